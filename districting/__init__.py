@@ -1,0 +1,26 @@
+"""Contiguous, balanced, compact zones from a layer of units, as a Pareto set of plans."""
+
+from importlib import import_module
+from typing import Any
+
+from districting.errors import DistrictingError, InputError, NoValidPlanError
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that `districting --help` loads neither geopandas nor numba.
+_HOMES = {
+    "Territory": "districting.territory.core",
+    "read": "districting.territory.reading",
+}
+
+__all__ = ["DistrictingError", "InputError", "NoValidPlanError", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'districting' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

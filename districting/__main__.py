@@ -1,0 +1,5 @@
+"""`python -m districting`."""
+
+from districting.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""What makes a plan valid and good. Knows nothing of how plans are found."""

@@ -1,0 +1,163 @@
+"""The plain scorer. It shares no code with the kernels and has the last word on every plan."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from districting.arrays import Bools, Floats, Ints
+from districting.errors import listing
+from districting.model.objectives import (
+    OBJECTIVES,
+    is_cut,
+    zone_count,
+    zone_sums,
+    zones_per_group,
+)
+from districting.model.problem import Bounds, Problem
+
+
+@dataclass(frozen=True)
+class Breach:
+    """A broken constraint, in words, with the zones and units (row numbers) that break it."""
+
+    constraint: str
+    message: str
+    zones: tuple[int, ...] = ()
+    units: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScoredPlan:
+    """A plan with all that a table or a map says of it."""
+
+    name: str
+    labels: Ints
+    zone_names: tuple[str, ...]
+    # Every objective that the problem allows, the problem's own first.
+    scores: dict[str, float]
+    load_names: tuple[str, ...]
+    loads: Floats
+    bounds: Bounds
+    pieces: Ints
+    breaches: tuple[Breach, ...]
+
+    @property
+    def valid(self) -> bool:
+        return not self.breaches
+
+    @property
+    def contiguous(self) -> bool:
+        return bool((self.pieces <= 1).all())
+
+
+def components(units: int, edges: Ints) -> Ints:
+    """The connected component of each unit, numbered from 0."""
+    graph = coo_array((np.ones(len(edges), dtype=bool), tuple(edges.T)), shape=(units, units))
+    return connected_components(graph, directed=False)[1]
+
+
+def zone_pieces(problem: Problem, plan: Ints) -> Ints:
+    """The number of connected pieces of each zone."""
+    piece = components(len(plan), problem.edges[~is_cut(problem.edges, plan)])
+    one_unit_each = np.unique(piece, return_index=True)[1]
+    return np.bincount(plan[one_unit_each] + 1, minlength=zone_count(plan) + 1)[1:]
+
+
+def zone_loads(problem: Problem, plan: Ints) -> Floats:
+    return np.column_stack([zone_sums(plan, load.values) for load in problem.loads])
+
+
+def enclaves(problem: Problem, plan: Ints) -> Bools:
+    """The zones that touch one other zone and nothing else, not even the outside."""
+    assert problem.outer is not None
+    sides = plan[problem.edges[is_cut(problem.edges, plan)]]
+    meetings = np.unique(np.vstack([sides, sides[:, ::-1]]), axis=0)
+    neighbours = np.bincount(meetings[:, 0] + 1, minlength=zone_count(plan) + 1)[1:]
+    return (neighbours == 1) & (zone_sums(plan, problem.outer.astype(np.float64)) == 0)
+
+
+def _rows(flags: Bools) -> tuple[int, ...]:
+    return tuple(np.flatnonzero(flags).tolist())
+
+
+def _zone_breaches(problem: Problem, plan: Ints, names: Sequence[str]) -> Iterator[Breach]:
+    zones = zone_count(plan)
+    if zones not in problem.zone_counts:
+        wanted = listing(problem.zone_counts)
+        yield Breach("zones", f"It has {zones} zones, where {wanted} are asked for")
+    pieces = zone_pieces(problem, plan)
+    flagged = {"empty": (pieces == 0, "Zones with no unit")}
+    if problem.contiguous:
+        flagged["contiguity"] = (pieces > 1, "Disconnected zones")
+    if problem.no_enclaves:
+        flagged["enclave"] = (enclaves(problem, plan), "Zones wholly inside another")
+    for constraint, (flags, what) in flagged.items():
+        if rows := _rows(flags):
+            yield Breach(constraint, f"{what}: {listing(names[zone] for zone in rows)}", rows)
+    loads, bounds = zone_loads(problem, plan), problem.bounds(zones)
+    for column, excess in enumerate(bounds.excess(loads).T):
+        if rows := _rows(excess > 0):
+            worst = int(excess.argmax())
+            side = "over" if loads[worst, column] > bounds.upper[worst, column] else "under"
+            message = (
+                f"{problem.loads[column].name} is out of bounds in {len(rows)} of {zones} zones, "
+                f"most in zone {names[worst]} ({loads[worst, column]:,.10g}, which is "
+                f"{excess[worst]:,.6g} {side})"
+            )
+            yield Breach("size", message, rows)
+
+
+def _unit_breaches(problem: Problem, plan: Ints) -> Iterator[Breach]:
+    if rows := _rows(plan < 0):
+        yield Breach("unassigned", f"Unassigned units: {listing(problem.ids[plan < 0])}", (), rows)
+    if problem.locks is not None:
+        known = (plan >= 0) & (plan < problem.locks.banned.shape[1])
+        misplaced = known & problem.locks.banned[problem.locks.rule, np.where(known, plan, 0)]
+        if rows := _rows(misplaced):
+            message = f"Units in a zone they are locked out of: {listing(problem.ids[misplaced])}"
+            yield Breach("locks", message, (), rows)
+    if problem.never_split and (split := _rows(zones_per_group(problem, plan) > 1)):
+        names = (problem.group_names[group] if problem.group_names else group for group in split)
+        yield Breach("splits", f"Split areas: {listing(names)}")
+
+
+def breaches(
+    problem: Problem, plan: Ints, zone_names: Sequence[str] | None = None
+) -> tuple[Breach, ...]:
+    """Every constraint that the plan breaks; a valid plan has none."""
+    names = zone_names or problem.zone_names(zone_count(plan))
+    return (*_unit_breaches(problem, plan), *_zone_breaches(problem, plan, names))
+
+
+def costs(problem: Problem, plan: Ints) -> Floats:
+    """The problem's objectives, with maximised ones negated so that less is always better."""
+    return np.array(
+        [(-1 if goal.maximise else 1) * goal.measure(problem, plan) for goal in problem.objectives]
+    )
+
+
+def score_plan(
+    problem: Problem, plan: Ints, name: str, zone_names: Sequence[str] | None = None
+) -> ScoredPlan:
+    """Score a plan, valid or not, that has at least one assigned unit."""
+    zones = zone_count(plan)
+    names = tuple(zone_names or problem.zone_names(zones))
+    goals = {goal.name: goal for goal in problem.objectives}
+    goals |= {key: goal for key, goal in OBJECTIVES.items() if key not in goals}
+    scores = {
+        key: goal.measure(problem, plan) for key, goal in goals.items() if not goal.lacks(problem)
+    }
+    return ScoredPlan(
+        name=name,
+        labels=plan,
+        zone_names=names,
+        scores=scores,
+        load_names=tuple(load.name for load in problem.loads),
+        loads=zone_loads(problem, plan),
+        bounds=problem.bounds(zones),
+        pieces=zone_pieces(problem, plan),
+        breaches=breaches(problem, plan, names),
+    )

@@ -1,0 +1,1 @@
+"""Run folders, exports, tables and maps. Knows nothing of the search."""

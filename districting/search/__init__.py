@@ -1,0 +1,1 @@
+"""The multi-objective evolutionary search and its kernels: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Files in, clean units and their contiguity graph out. Knows nothing of zones."""
