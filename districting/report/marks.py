@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from districting.arrays import Floats, Ints, Texts
-from districting.model.problem import Problem
+from districting.model.problem import Locks, Problem
 
 
 def _no_units() -> Ints:
@@ -21,28 +21,27 @@ class Marks:
     # Units × loads, in the order of `ScoredPlan.load_names`.
     loads: Floats | None = None
     maximised: tuple[str, ...] = ()
-    # Row numbers.
+    # The zones that `homes`, `locks` and `start` count from 0.
+    zone_names: tuple[str, ...] = ()
+    # A row number per zone, or -1.
     homes: Ints = field(default_factory=_no_units)
-    locked: Ints = field(default_factory=_no_units)
+    locks: Locks | None = None
+    start: Ints | None = None
     # The name of each unit's keep-together area.
     areas: Texts | None = None
 
     @classmethod
     def of(cls, problem: Problem) -> Marks:
-        homes, locked, areas = _no_units(), _no_units(), None
-        if problem.roster is not None:
-            homes = problem.roster.homes[problem.roster.homes >= 0]
-        if problem.locks is not None:
-            # A frozen zone bars every other unit, so only those left with one zone are marked.
-            choices = (~problem.locks.banned).sum(axis=1)
-            locked = np.setdiff1d(np.flatnonzero(choices[problem.locks.rule] == 1), homes)
+        roster, areas = problem.roster, None
         if problem.groups is not None:
             names = problem.group_names or [str(n) for n in range(problem.groups.max() + 1)]
             areas = np.array(names, dtype=object)[problem.groups]
         return cls(
             loads=np.column_stack([load.values for load in problem.loads]),
             maximised=tuple(goal.name for goal in problem.objectives if goal.maximise),
-            homes=homes,
-            locked=locked,
+            zone_names=() if roster is None else roster.names,
+            homes=_no_units() if roster is None else roster.homes,
+            locks=problem.locks,
+            start=problem.start,
             areas=areas,
         )
