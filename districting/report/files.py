@@ -1,0 +1,119 @@
+"""Writing one output file: whole or not at all, and never over a file that is not ours."""
+
+import hashlib
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import platformdirs
+
+from districting.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def flush(path: Path) -> None:
+    """Put a file, or a folder's list of files, on the disk, so that a power cut keeps it."""
+    if not path.is_dir():
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())
+        return
+    # Windows and some network file systems cannot do this for a folder.
+    with suppress(OSError):
+        handle = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+@contextmanager
+def explained(target: Path) -> Iterator[None]:
+    """Turn the system's refusal to write into a message with a remedy."""
+    try:
+        yield
+    except OSError as error:
+        cause = str(error.strerror or error).rstrip(".")
+        raise InputError(
+            f"Cannot write {target}: {cause}. Choose a place that is writable and has room."
+        ) from error
+
+
+def check_writable(folder: Path) -> None:
+    """Raise OSError unless the folder takes a file, or can be made. Leaves nothing behind."""
+    nearest = next(place for place in (folder, *folder.parents) if os.path.lexists(place))
+    with tempfile.TemporaryDirectory(prefix=".districting-", dir=nearest) as trial:
+        for name in folder.relative_to(nearest).parts:
+            Path(trial, name).mkdir(exist_ok=True)
+        Path(trial, ".trial").write_bytes(bytes(4096))
+
+
+def _receipt(path: Path) -> Path:
+    """Where the digest of a file that we wrote is kept. A CSV has no room for a maker's mark."""
+    name = hashlib.sha256(os.fsencode(path.resolve())).hexdigest()
+    return platformdirs.user_cache_path("districting") / "written" / name
+
+
+def _is_ours(path: Path) -> bool:
+    try:
+        return path.is_file() and _receipt(path).read_text() == digest(path)
+    except OSError:
+        return False
+
+
+def _parts(path: Path) -> list[Path]:
+    """The files that make up an output, the main one last."""
+    others = _SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else ()
+    return [*(path.with_suffix(suffix) for suffix in others), path]
+
+
+def check_output(path: PathLike) -> None:
+    """Refuse, before the work is done, a file that cannot or may not be written."""
+    path = Path(path).expanduser()
+    with explained(path):
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Give --out a file name.")
+        for part in reversed(_parts(path)):
+            if os.path.lexists(part) and not _is_ours(part):
+                raise InputError(
+                    f"{part} exists, and districting did not write it or it has changed since. "
+                    "Move or delete it, or choose another --out."
+                )
+        check_writable(path.absolute().parent)
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[Path]:
+    """A temporary file of the same name, which takes the place of `path` when it is whole."""
+    path = Path(path).expanduser()
+    check_output(path)
+    with explained(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        stage = Path(tempfile.mkdtemp(prefix=".districting-", dir=path.parent))
+        try:
+            yield stage / path.name
+            written = {part: stage / part.name for part in _parts(path)}
+            digests = {part: digest(new) for part, new in written.items() if new.exists()}
+            for part in digests:
+                flush(written[part])
+            for part, new in written.items():
+                if part in digests or part == path:
+                    new.replace(part)
+                else:
+                    part.unlink(missing_ok=True)
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+    with suppress(OSError):
+        _receipt(path).parent.mkdir(parents=True, exist_ok=True)
+        for part, content in digests.items():
+            _receipt(part).write_text(content)

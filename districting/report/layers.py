@@ -1,0 +1,124 @@
+"""A plan as GIS layers: its units and its dissolved zones, in the input's CRS."""
+
+import re
+import warnings
+from collections.abc import Iterable
+from itertools import count
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from districting.arrays import Ints
+from districting.model.scorer import ScoredPlan
+from districting.report.zones import dissolved, is_named, zone_layer
+from districting.territory.core import Territory
+
+DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON"}
+UNITS, ZONES = "units", "zones"
+
+# Names that GeoPackage and geopandas keep for themselves.
+_RESERVED = ("fid", "geom", "geometry")
+_SHAPEFILE_NAME_BYTES = 10
+_STORED_AS_IS = ("string", "empty")
+
+
+def field_names(names: Iterable[object], taken: Iterable[str], most_bytes: int = 200) -> list[str]:
+    """Names that differ in more than case and fit the format. Those that already do are kept."""
+    texts = [str(name) for name in names]
+    used = {name.casefold() for name in (*_RESERVED, *taken)}
+    fields = dict.fromkeys(range(len(texts)), "")
+    for place, text in enumerate(texts):
+        if text.casefold() not in used and 0 < len(text.encode()) <= most_bytes:
+            used.add(text.casefold())
+            fields[place] = text
+    for place in [place for place, field in fields.items() if not field]:
+        endings = (f"_{number}" if number else "" for number in count())
+        stem = (texts[place] or "column").encode()
+        tries = (stem[: most_bytes - len(end)].decode(errors="ignore") + end for end in endings)
+        fields[place] = next(name for name in tries if name.casefold() not in used)
+        used.add(fields[place].casefold())
+    return list(fields.values())
+
+
+def attribute_names(territory: Territory) -> list[str]:
+    """The id column, then the input's others."""
+    return list(dict.fromkeys([territory.id_column, *territory.table.columns]))
+
+
+def _storable(column: pd.Series) -> pd.Series:
+    """Numbers, dates and text as they are; lists, mixtures and the like as their text."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        column = column.astype(object)
+    column = column.infer_objects()
+    if column.dtype.kind in "biufM" or pd.api.types.infer_dtype(column) in _STORED_AS_IS:
+        return column.astype("float32") if column.dtype == "float16" else column
+    return column.astype(object).map(str, na_action="ignore").astype(object)
+
+
+def _write(frame: pd.DataFrame, geometry: gpd.GeoSeries | None, path: Path, layer: str) -> None:
+    driver = DRIVERS[path.suffix.lower()]
+    table = pd.DataFrame({name: _storable(column) for name, column in frame.items()})
+    mixed = False
+    if geometry is not None:
+        table = gpd.GeoDataFrame(table, geometry=geometry.array)
+        # ArcGIS opens no layer that mixes single and multipart shapes.
+        mixed = geometry.geom_type.nunique() > 1
+    # GDAL before 3.7, as in older QGIS, warns about every GeoPackage of a later version.
+    options = {"VERSION": "1.2"} if driver == "GPKG" and not path.exists() else {}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="'crs' was not provided")
+        try:
+            pyogrio.write_dataframe(
+                table,
+                path,
+                layer=layer,
+                driver=driver,
+                promote_to_multi=mixed,
+                dataset_options=options,
+            )
+        except (DataSourceError, DataLayerError) as error:
+            # GDAL quotes whole SQL statements before it comes to the cause.
+            raise OSError(re.split(r"failed ?: ", str(error))[-1][-200:]) from error
+    _check_whole(path, layer if driver == "GPKG" else None, len(table))
+
+
+def _check_whole(path: Path, layer: str | None, rows: int) -> None:
+    """GDAL does not report a write that fails while it closes a file."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            last = pyogrio.read_dataframe(path, layer=layer, skip_features=rows - 1)
+    except (DataSourceError, DataLayerError, shapely.errors.GEOSException):
+        last = pd.DataFrame()
+    if len(last) != 1 or (isinstance(last, gpd.GeoDataFrame) and last.geometry.isna().any()):
+        raise OSError("the file came out incomplete, as on a full disk")
+
+
+def _name_bytes(path: Path) -> int:
+    return _SHAPEFILE_NAME_BYTES if path.suffix.lower() == ".shp" else 200
+
+
+def write_units(territory: Territory, plan: ScoredPlan, numbers: Ints, path: Path) -> list[str]:
+    """Write the units with their zone. Gives the field that holds each attribute."""
+    own = {"zone": numbers[plan.labels]}
+    if is_named(plan, numbers):
+        own["zone_name"] = pd.Index(plan.zone_names, dtype=object)[plan.labels].to_numpy()
+    names = attribute_names(territory)
+    fields = field_names(names, own, _name_bytes(path))
+    columns = [territory.ids, *(territory.table[name] for name in names[1:])]
+    frame = pd.DataFrame(dict(zip(fields, columns, strict=True)) | own, copy=False)
+    _write(frame, territory.geometry, path, UNITS)
+    return fields
+
+
+def write_zones(territory: Territory, plan: ScoredPlan, numbers: Ints, path: Path) -> None:
+    frame, geometry = zone_layer(plan, numbers), None
+    frame.columns = pd.Index(field_names(frame.columns, (), _name_bytes(path)))
+    if territory.geometry is not None:
+        shapes = dissolved(territory.geometry.to_numpy(), plan.labels, len(numbers))
+        geometry = gpd.GeoSeries(shapes, crs=territory.geometry.crs)
+    _write(frame, geometry, path, ZONES)

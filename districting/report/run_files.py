@@ -1,0 +1,122 @@
+"""The content of a run folder, format 1. docs/results.md describes it."""
+
+from __future__ import annotations
+
+import warnings
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from districting.errors import InputError
+from districting.report import arrays_file, folder, layers, record
+from districting.report.files import PathLike
+from districting.report.spreadsheet import write_csv
+from districting.territory.core import Territory
+
+if TYPE_CHECKING:
+    import folium
+
+    from districting.report.result import Result
+
+_DAMAGE = (
+    *(KeyError, IndexError, TypeError, ValueError, AttributeError, EOFError),
+    *(zipfile.BadZipFile, zlib.error, DataSourceError, DataLayerError),
+)
+
+
+def save(result: Result, out: PathLike, draw: Callable[[], folium.Map] | None) -> None:
+    territory = result.territory
+
+    def write(stage: Path) -> dict[str, Any]:
+        write_csv(result.plans, stage / folder.PLANS)
+        write_csv(result.scores, stage / folder.SCORES)
+        best = result.plan()
+        fields = layers.write_units(territory, best, result.numbers(best), stage / folder.LAYERS)
+        layers.write_zones(territory, best, result.numbers(best), stage / folder.LAYERS)
+        field_of = dict(zip(layers.attribute_names(territory), fields, strict=True))
+        columns = [[str(name), field_of[name]] for name in territory.table.columns]
+        arrays = {
+            "fields": arrays_file.as_array({"id": fields[0], "columns": columns}),
+            "zone_numbers": arrays_file.as_array(result.zone_numbers),
+            **arrays_file.pack_territory(territory),
+            **arrays_file.pack_marks(result.marks),
+            **arrays_file.pack_plans("plans", result.scored),
+            **arrays_file.pack_plans("references", result.references),
+        }
+        arrays_file.write_arrays(arrays, stage / folder.ARRAYS)
+        if draw is not None:
+            draw().save(str(stage / folder.MAP))
+        choice = {"objectives": result.objectives, "recommended": result.recommended}
+        return choice | record.describe(result.record, territory)
+
+    checkpoint = folder.replace(out, write, with_map=draw is not None) / folder.CHECKPOINT
+    if not result.record.interrupted:
+        with suppress(OSError):
+            checkpoint.unlink()
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    remedy = (
+        f"Restore it, or give {folder.PLANS} and the input to `districting score` or `compare`."
+    )
+    if not path.exists():
+        raise InputError(f"{path} is missing. {remedy}")
+    try:
+        yield
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"{path} is not as the run wrote it. {remedy}") from error
+
+
+def stored_arrays(place: Path, run: dict[str, Any]) -> arrays_file.Arrays:
+    with _reading(place / folder.ARRAYS):
+        if not folder.unchanged(place, run, folder.ARRAYS):
+            raise ValueError("Its digest is not the one in run.json.")
+        return arrays_file.read_arrays(place / folder.ARRAYS)
+
+
+def _units(path: Path, arrays: arrays_file.Arrays) -> dict[str, Any]:
+    """A GIS that merely opens a GeoPackage changes its bytes, so the ids are checked instead."""
+    with _reading(path):
+        fields = arrays_file.as_value(arrays["fields"])
+        units = pyogrio.read_dataframe(path, layer=layers.UNITS)
+        found = arrays_file.unpack_territory(arrays, units)
+        if units[fields["id"]].tolist() != found["ids"].tolist():
+            raise ValueError("Its units are not the run's.")
+        columns = {name: units[field] for name, field in fields["columns"] if field in units}
+        return found | {"table": pd.DataFrame(columns, index=units.index)}
+
+
+def read(place: Path) -> dict[str, Any]:
+    """The fields of the Result that was saved in a folder."""
+    with folder.opened(place) as run:
+        arrays = stored_arrays(place, run)
+        units = _units(place / folder.LAYERS, arrays)
+        if (place / folder.PLANS).exists() and not folder.unchanged(place, run, folder.PLANS):
+            warnings.warn(
+                f"{place / folder.PLANS} changed after the run. The run's own plans are used; "
+                "to check the changed ones, give that file to `districting score`.",
+                stacklevel=3,
+            )
+    with _reading(place / folder.RUN):
+        source = {name: run["input"][name] for name in ("name", "fingerprint", "id_column")}
+        numbers = arrays_file.as_value(arrays["zone_numbers"])
+        return {
+            "territory": Territory(**units, **source, notes=record.notes_of(run)),
+            "recommended": run["recommended"],
+            "objectives": tuple(run["objectives"]),
+            "scored": arrays_file.unpack_plans("plans", arrays),
+            "references": arrays_file.unpack_plans("references", arrays),
+            "zone_numbers": numbers and tuple(numbers),
+            "marks": arrays_file.unpack_marks(arrays),
+            "record": record.record_of(run),
+        }
