@@ -11,6 +11,10 @@ __version__ = "0.1.0"
 _HOMES = {
     "Territory": "districting.territory.core",
     "read": "districting.territory.reading",
+    "partition": "districting.api",
+    "objective": "districting.request.custom",
+    "Result": "districting.report.result",
+    "load": "districting.report.result",
 }
 
 __all__ = ["DistrictingError", "InputError", "NoValidPlanError", *_HOMES]

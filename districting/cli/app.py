@@ -1,27 +1,75 @@
 """The command table, and the one place where failures become messages and exit statuses."""
 
+import os
+import signal
 import sys
+from typing import Annotated, Any
 
 import typer
 
+import districting
+from districting.cli.progress import say
 from districting.errors import DistrictingError
+
+_INTERRUPTED = 130
 
 app = typer.Typer(
     help="Split a territory into contiguous, balanced, compact zones.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
 )
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"districting {districting.__version__}")
+        raise typer.Exit
+
+
 @app.callback()
-def _options() -> None:
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
     pass
 
 
 def main() -> None:
+    signalled = False
+
+    def interrupt(number: int, frame: Any) -> None:
+        nonlocal signalled
+        signalled = True
+        raise KeyboardInterrupt
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, interrupt)
     try:
         app()
-    except DistrictingError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(error.exit_status)
+    except BaseException as error:
+        # A library may dress an interruption up as a failure of its own.
+        status = error.code if isinstance(error, SystemExit) else None
+        if status == _INTERRUPTED or (signalled and status != 0):
+            _leave_at_once()
+        if isinstance(error, DistrictingError):
+            say(f"Error: {error}")
+            sys.exit(error.exit_status)
+        if isinstance(error, MemoryError):
+            say("Error: Out of memory. Use fewer --workers, or a machine with more.")
+            sys.exit(1)
+        raise
+    finally:
+        # The work is done, and a signal while Python shuts down must not say otherwise.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)
+
+
+def _leave_at_once() -> None:
+    """An orderly exit would wait for threads that are still compiling or searching."""
+    say("Stopped before there was a result to write.")
+    sys.stdout.flush()
+    os._exit(_INTERRUPTED)

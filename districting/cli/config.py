@@ -1,0 +1,80 @@
+"""`--config`: a TOML file whose keys are the flags, read as the command's defaults."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from districting.errors import InputError, suggestion
+
+# Options shown with these placeholders take a file or something else.
+COLUMN_OR_FILE = "COL|FILE"
+UNIT_OR_FILE = "ID=ZONE|FILE"
+
+
+def load_config(context: typer.Context, path: Path | None) -> Path | None:
+    if path is None:
+        return None
+    own = _options(context.command)
+    commands: Any = context.find_root().command
+    known = {key for command in commands.commands.values() for key in _options(command)}
+    if context.command.name != "run":
+        # A study's file can serve other commands too, but its `out` is the run's.
+        own.pop("out", None)
+    defaults = {}
+    for key, value in _read(path).items():
+        flag = key.replace("_", "-")
+        if flag not in known:
+            raise InputError(f"{path}: {key!r} is not an option. {suggestion(flag, sorted(own))}")
+        if flag in own:
+            defaults[own[flag].name] = _default(path, flag, own[flag], value)
+    context.default_map = defaults
+    return path
+
+
+def _options(command: Any) -> dict[str, Any]:
+    options = {max(option.opts, key=len).lstrip("-").lower(): option for option in command.params}
+    return {flag: option for flag, option in options.items() if flag != "config"}
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        content = path.read_bytes()
+        wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        return tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from error
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Text needs quotes, as in tolerance = '1%'."
+        ) from error
+
+
+def _default(path: Path, flag: str, option: Any, value: Any) -> Any:
+    """A TOML value as it would be typed on the command line."""
+    if getattr(option, "is_flag", False) != isinstance(value, bool):
+        wanted = "a value, not true or false" if isinstance(value, bool) else "true or false"
+        raise InputError(f"{path}: {flag} takes {wanted}.")
+    if isinstance(value, bool):
+        return value
+    if isinstance(value, dict):
+        if flag not in ("param", "pin", "bar"):
+            raise InputError(f"{path}: {flag} takes a value or a list, not a table.")
+        return [f"{key}={each}" for key, given in value.items() for each in _listed(given)]
+    words = [_beside(path, option, str(each)) for each in _listed(value)]
+    return words if option.multiple else ("-" if flag == "zones" else ",").join(words)
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _beside(config: Path, option: Any, word: str) -> str:
+    """Paths count from the file, so that a study runs the same from any folder."""
+    path = config.parent / Path(word).expanduser()
+    if option.type.name in ("path", "file", "directory"):
+        return str(path)
+    return str(path) if "FILE" in (option.metavar or "") and path.exists() else word
