@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from districting.arrays import Bools, Floats, Ints, Texts
+from districting.errors import listing
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -21,6 +22,14 @@ class Note:
     kind: str
     message: str
     units: tuple[str, ...] = ()
+
+
+def unit_note(kind: str, what: str, ids: Texts, advice: str = "") -> list[Note]:
+    """A note that lists these units, or none if there are none."""
+    if not len(ids):
+        return []
+    count = f"{len(ids):,} unit{'s' * (len(ids) > 1)}"
+    return [Note(kind, f"{what} ({count}): {listing(ids)}. {advice}".strip(), tuple(ids))]
 
 
 def _no_pairs() -> Ints:
