@@ -15,6 +15,7 @@ _HOMES = {
     "objective": "districting.request.custom",
     "Result": "districting.report.result",
     "load": "districting.report.result",
+    "score": "districting.scoring",
 }
 
 __all__ = ["DistrictingError", "InputError", "NoValidPlanError", *_HOMES]

@@ -14,6 +14,18 @@ DEFAULT = "moea"
 # Imported when chosen, since each compiles kernels or needs an optional package.
 ALGORITHMS = {
     "moea": "districting.search.moea:solve",
+    "nsga2": "districting.baselines.nsga2:solve",
+    "kl": "districting.baselines.kernighan_lin:solve_kl",
+    "rkl": "districting.baselines.kernighan_lin:solve_rkl",
+    "pkl": "districting.baselines.kernighan_lin:solve_pkl",
+    "cp": "districting.baselines.cyclic:solve_cp",
+    "multistart-cp": "districting.baselines.cyclic:solve_multistart_cp",
+    "gcma": "districting.baselines.gcma:solve",
+    "genggp3": "districting.baselines.genggp3:solve",
+    "conditional-ga": "districting.baselines.chen:solve_conditional",
+    "sga": "districting.baselines.chen:solve_simple",
+    "metis": "districting.baselines.metis:solve",
+    "recom": "districting.baselines.recom:solve",
 }
 
 # Keywords of a `solve` that have options of their own.

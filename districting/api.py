@@ -41,7 +41,7 @@ def make_budget(
     cores = available_cores() if workers is None else whole("workers", workers, 1)
     return Budget(
         seed=int(seed),
-        generations=None if generations is None else whole("generations", generations, 0),
+        generations=None if generations is None else whole("generations", generations, 1),
         time_limit=None if time_limit is None else amount("time_limit", time_limit),
         workers=min(cores, _MOST_WORKERS),
         on_progress=progress or (lambda _: None),
@@ -99,13 +99,16 @@ def partition(
     if resume or (checkpoint is not None and _takes(solve, "checkpoint")):
         state = _checkpoint(checkpoint, run_key(territory, problem, method), resume, notes)
         solve = _given(solve, "checkpoint", state, f"{algorithm} cannot --resume.")
-    if on_note is not None:
-        for note in notes:
-            on_note(note.message)
+    say = on_note or (lambda message: None)
+    for note in notes:
+        say(note.message)
 
     with stop_on_signals(budget):
         outcome = watched(partial(solve, problem), budget)
         interrupted = bool(budget.stop[0])
+        if failure := outcome.details.get("checkpoint_error"):
+            notes.append(Note("resume", f"The checkpoint could not be written: {failure}."))
+            say(notes[-1].message)
         try:
             scored, _ = best_plans(problem, outcome, most)
         except NoValidPlanError as error:

@@ -8,7 +8,14 @@ from typing import Annotated, Any
 import typer
 
 import districting
+from districting.cli.compare import compare
+from districting.cli.export import export
+from districting.cli.compare import compare
+from districting.cli.export import export
 from districting.cli.progress import say
+from districting.cli.run import run
+from districting.cli.score import score
+from districting.cli.score import score
 from districting.errors import DistrictingError
 
 _INTERRUPTED = 130
@@ -20,6 +27,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
+for command in (run, score, compare, export):
+    app.command()(command)
+app.command()(score)
+app.command()(compare)
+app.command()(export)
 
 
 def _show_version(asked: bool) -> None:

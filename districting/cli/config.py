@@ -1,5 +1,6 @@
 """`--config`: a TOML file whose keys are the flags, read as the command's defaults."""
 
+import os
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -74,7 +75,12 @@ def _listed(value: Any) -> list[Any]:
 
 def _beside(config: Path, option: Any, word: str) -> str:
     """Paths count from the file, so that a study runs the same from any folder."""
-    path = config.parent / Path(word).expanduser()
+    if option.name == "objectives":
+        goals = (goal.strip() for goal in word.split(","))
+        return ",".join(str(config.parent / goal) if ".py:" in goal else goal for goal in goals)
+    path = config.parent / os.path.expanduser(word)
     if option.type.name in ("path", "file", "directory"):
         return str(path)
-    return str(path) if "FILE" in (option.metavar or "") and path.exists() else word
+    # A plan may be written RUN:plan_3.
+    exists = os.path.exists(path) or (":" in word and os.path.exists(str(path).rpartition(":")[0]))
+    return str(path) if "FILE" in (option.metavar or "") and exists else word

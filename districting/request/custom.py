@@ -22,11 +22,15 @@ from districting.model.problem import Objective, Problem
 @dataclass(frozen=True)
 class _Declared:
     function: Callable[..., float]
-    __name__: str
+    name: str
     maximise: bool
 
     def __call__(self, *arguments: Any) -> float:
         return self.function(*arguments)
+
+    @property
+    def __name__(self) -> str:
+        return self.name
 
 
 def objective(
@@ -76,7 +80,7 @@ def custom_objective(function: Callable[..., float], table: Any) -> Objective:
     # A resumed run must notice an edit to the function.
     with suppress(OSError, TypeError):
         vars(measure)["source"] = inspect.getsource(declared.function)
-    return Objective(declared.__name__, measure, declared.maximise, custom=True)
+    return Objective(declared.name, measure, declared.maximise, custom=True)
 
 
 def _wants_table(function: Callable[..., float]) -> bool:
@@ -94,7 +98,7 @@ def _measure(declared: _Declared, extra: tuple[Any, ...], problem: Problem, plan
     numbers = plan.astype(np.int64) + 1
     if roster is not None and plan.max() < len(roster.numbers):
         numbers = np.array([0, *roster.numbers])[numbers]
-    what = f"The objective {declared.__name__}"
+    what = f"The objective {declared.name}"
     try:
         value = float(declared(numbers, *extra))
     except Exception as error:
