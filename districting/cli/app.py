@@ -10,11 +10,10 @@ import typer
 import districting
 from districting.cli.compare import compare
 from districting.cli.export import export
-from districting.cli.compare import compare
-from districting.cli.export import export
+from districting.cli.graph import graph
+from districting.cli.inspect import inspect
 from districting.cli.progress import say
 from districting.cli.run import run
-from districting.cli.score import score
 from districting.cli.score import score
 from districting.errors import DistrictingError
 
@@ -27,11 +26,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-for command in (run, score, compare, export):
+for command in (run, inspect, graph, score, compare, export):
     app.command()(command)
-app.command()(score)
-app.command()(compare)
-app.command()(export)
 
 
 def _show_version(asked: bool) -> None:

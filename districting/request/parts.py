@@ -39,11 +39,12 @@ def divide(
 ) -> Parts:
     """`by_graph` makes a part of each piece that is cut off from the rest."""
     frozen_zone = np.where((fixtures.only >= 0) & fixtures.frozen[fixtures.only], fixtures.only, -1)
-    key = np.zeros(len(problem), dtype=np.int64) if regions is None else regions.of_unit.copy()
+    key = np.zeros(len(problem), dtype=np.int64) if regions is None else regions.of_unit
     key = np.where(frozen_zone >= 0, -1 - frozen_zone, key)
+    key = key.astype(np.int64)
     if by_graph:
         piece = components(len(problem), problem.edges[~is_cut(problem.edges, key)])
-        key = np.where(frozen_zone >= 0, key, piece)
+        key = np.where(frozen_zone >= 0, key, key * len(problem) + piece)
     _, example, of_unit, sizes = np.unique(
         key, return_index=True, return_inverse=True, return_counts=True
     )

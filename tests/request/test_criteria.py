@@ -139,7 +139,7 @@ def test_a_foreign_plan_meets_the_start_by_name_or_else_by_place():
     swapped = judged(ROWS, ("35", "20", "10"), start="ward")
     renamed = judged(ROWS, "xyz", start="ward")
     assert swapped.scores["moved"] == pytest.approx(84 / 90)
-    assert renamed.scores["moved"] == pytest.approx(33 / 90)
+    assert renamed.scores["moved"] == pytest.approx(25 / 90)
 
 
 def test_a_foreign_plan_may_number_a_regions_zones_in_any_way():

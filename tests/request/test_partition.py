@@ -35,9 +35,9 @@ def offering(*plans):
 
 
 def test_only_valid_plans_that_nothing_beats_come_through(run_with):
-    solve = offering(LOPSIDED, HOOKS, SCATTERED, [2, 2, 2, 0, 0, 0, 1, 1, 1], ROWS)
+    solve = offering(LOPSIDED, ROWS, SCATTERED, [2, 2, 0, 2, 0, 0, 1, 1, 1], HOOKS)
     result = run_with(solve, objectives="cut-edges,spread")
-    assert result.plans.drop(columns="id").to_dict("list") == {"plan_1": [z + 1 for z in ROWS]}
+    assert result.plans.drop(columns="id").to_dict("list") == {"plan_1": [z + 1 for z in HOOKS]}
     assert result.scores["recommended"].tolist() == [True]
 
 
