@@ -18,12 +18,16 @@ LAYERS = {
     ),
     "north_carolina_counties": ("sids2/sids2.shp", 4267, ["FIPS", "NAME", "BIR74", "BIR79"]),
     "mexico_states": ("mexico/mexicojoin.shp", 4326, ["CODE", "NAME", "INEGI", "PCGDP2000"]),
+    "baltimore_sales": ("baltim/baltim.shp", 26785, ["STATION", "PRICE", "NROOM", "AGE", "SQFT"]),
 }
 
 
 def build(folder: Path) -> None:
     for name, (example, crs, columns) in LAYERS.items():
         layer = gpd.read_file(EXAMPLES / example).set_crs(crs, allow_override=True)
+        if name == "baltimore_sales":
+            # The example counts in thousands of feet.
+            layer.geometry = layer.scale(1000, 1000, origin=(0, 0))
         with (
             tempfile.TemporaryDirectory() as scratch,
             zipfile.ZipFile(folder / f"{name}.zip", "w") as archive,

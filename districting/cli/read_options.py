@@ -1,11 +1,13 @@
 """The options of every command that reads units."""
 
-import sys
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from districting.cli.progress import say
+from districting.errors import InputError
 
 if TYPE_CHECKING:
     from districting.territory.core import Territory
@@ -36,13 +38,14 @@ class ReadOptions:
         str | None, _option("NAME", "Of legacy text, such as cp1252. Default: detected.")
     ] = None
     contiguity: Annotated[
-        str, _option("rook|queen", "Neighbours share a border (rook) or any point (queen).")
+        str,
+        _option("RULE", "rook (a border), queen (any point), or strict (rook, no flaws mended)."),
     ] = "rook"
     snap: Annotated[
         float | None, _option("METRES", "The widest gap between neighbours. Default: up to 1.")
     ] = None
     islands: Annotated[
-        str, _option("bridge|error|keep", "Bridge to the nearest land, refuse, or leave apart.")
+        str, _option("RULE", "bridge (to the nearest land), error (refuse), or keep (apart).")
     ] = "bridge"
     links: Annotated[
         Path | None, _option("FILE", "A table of two ids a row, then add (default) or remove.")
@@ -69,12 +72,11 @@ class ReadOptions:
             settings["islands"] = "keep"
         territory = read(units, **settings)
         for note in () if quiet else territory.notes:
-            print(f"Note: {printable(note.message)}", file=sys.stderr)
+            say(f"Note: {note.message}")
         return territory
 
-
-def printable(text: str) -> str:
-    """Text from a file, with control characters spelt out so that a terminal obeys none."""
-    return "".join(
-        repr(sign)[1:-1] if sign < " " or "\x7f" <= sign <= "\x9f" else sign for sign in text
-    )
+    def check_apart(self, units: str, out: Path) -> None:
+        """A file that we wrote may be replaced, but not while it is the input."""
+        for given in (Path(units), self.links, self.weights, self.join):
+            if given is not None and given.expanduser().resolve() == out.expanduser().resolve():
+                raise InputError(f"{out} is an input, which is never changed. Give another --out.")

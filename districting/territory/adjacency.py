@@ -19,7 +19,7 @@ _ADDS = ("", "add", "+", "1", "link", "connect", "true", "yes")
 _REMOVES = ("remove", "-", "0", "-1", "cut", "delete", "drop", "disconnect", "false", "no")
 
 
-def _with_edges(territory: Territory, edges: Ints, *notes: Note) -> Territory:
+def with_edges(territory: Territory, edges: Ints, *notes: Note) -> Territory:
     """Other edges. A border that is no longer an edge becomes a seam, and the reverse."""
     changes: dict[str, Any] = {"edges": edges, "notes": (*territory.notes, *notes)}
     if territory.edge_weight is not None:
@@ -59,7 +59,7 @@ def with_weights(territory: Territory, weights: Any, encoding: str | None) -> Te
     edges, edge = pairs.grouped(rows[graph.edges])
     note = Note("weights", f"Adjacencies are those of {name}, matched by {by}.")
     weight: Floats | None = graph.values.get("weight")
-    territory = _with_edges(territory, edges, *graph.notes, note)
+    territory = with_edges(territory, edges, *graph.notes, note)
     return replace(territory, edge_weight=None if weight is None else pairs.sums(edge, weight))
 
 
@@ -148,7 +148,7 @@ def with_links(territory: Territory, added: Ints, removed: Ints) -> Territory:
         if len(edges)
     ]
     kept = territory.edges[~pairs.among(territory.edges, removed)]
-    return _with_edges(territory, pairs.distinct(kept, added), *notes)
+    return with_edges(territory, pairs.distinct(kept, added), *notes)
 
 
 def with_islands(territory: Territory, islands: str, barred: Ints) -> Territory:
@@ -178,7 +178,7 @@ def with_islands(territory: Territory, islands: str, barred: Ints) -> Territory:
         "--links sets other crossings."
     )
     note = Note("islands", message, _concerned(territory, bridges))
-    joined = _with_edges(territory, pairs.distinct(territory.edges, bridges), note)
+    joined = with_edges(territory, pairs.distinct(territory.edges, bridges), note)
     return replace(joined, bridges=bridges)
 
 

@@ -9,6 +9,7 @@ import shapely
 
 from districting.arrays import Ints, Texts
 from districting.territory import pairs
+from districting.territory.adjacency import with_edges
 from districting.territory.borders import Borders, default_snap, find_borders
 from districting.territory.core import Note, Territory, unit_note
 from districting.territory.projection import Projection, choose_projection, parse_crs
@@ -23,8 +24,9 @@ from districting.territory.threads import in_chunks
 
 
 def with_geometry(
-    territory: Territory, geometry: gpd.GeoSeries, *, crs: Any, queen: bool, snap: float | None
+    territory: Territory, geometry: gpd.GeoSeries, *, crs: Any, rule: str, snap: float | None
 ) -> Territory:
+    queen, snap = rule == "queen", 0.0 if rule == "strict" else snap
     ids, own = territory.ids, geometry.to_numpy().copy()
     of_points = is_point_layer(own, ids)
     source = geometry.crs if crs is None else parse_crs(crs)
@@ -39,12 +41,15 @@ def with_geometry(
     else:
         own, shapes, repairs = clean_polygons(own, ids, projection)
         borders, said = _of_polygons(shapes, ids, projection, queen, snap)
+        said = [note for note in said if rule != "strict" or note.kind != "snapped"]
         xy = shapely.get_coordinates(in_chunks(shapely.centroid, shapes))
         notes += repairs
     edges = borders.edges
     if queen:
-        edges = pairs.distinct(edges, borders.corners, _touching(shapes))
-    return replace(
+        edges = pairs.distinct(
+            edges, borders.corners, _by_libpysal("build_fuzzy_contiguity", shapes)
+        )
+    territory = replace(
         territory,
         edges=edges,
         border=pairs.values_at(edges, borders.edges, borders.length),
@@ -56,18 +61,21 @@ def with_geometry(
         shapes=gpd.GeoSeries(shapes, crs=projection.crs),
         notes=(*territory.notes, *notes, *said),
     )
+    if rule == "strict" and not of_points:
+        return with_edges(territory, _by_libpysal("build_contiguity", own, rook=True, strict=True))
+    return territory
 
 
-def _touching(shapes: Any) -> Ints:
-    """Pairs with any point in common."""
+def _by_libpysal(builder: str, shapes: Any, **options: bool) -> Ints:
+    """Importing it takes seconds, which the default rule is spared."""
     from libpysal.graph import Graph
 
     if len(shapes) < 2:
         return pairs.distinct([])
-    links = Graph.build_fuzzy_contiguity(gpd.GeoSeries(shapes)).adjacency.index
+    links = getattr(Graph, builder)(gpd.GeoSeries(shapes), **options).adjacency.index
     touching = np.column_stack([links.get_level_values(end) for end in (0, 1)])
     # libpysal gives an island a link to itself.
-    return touching[touching[:, 0] < touching[:, 1]]
+    return pairs.distinct(touching[touching[:, 0] != touching[:, 1]])
 
 
 def _of_polygons(

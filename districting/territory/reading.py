@@ -18,6 +18,7 @@ from districting.territory.core import Note, Territory
 from districting.territory.graph_files import is_graph_file, read_graph
 from districting.territory.graph_nodes import with_graph
 from districting.territory.joining import with_join
+from districting.territory.survey import id_columns
 from districting.territory.tables import TableSource, read_table
 
 
@@ -42,7 +43,9 @@ def read(
     JSON or a METIS graph. The keywords are the command line's options of the same names.
     Whatever was repaired or assumed is in the result's `notes`.
     """
-    _check_choice("--contiguity", contiguity, ("rook", "queen"))
+    _check_choice("--contiguity", contiguity, ("rook", "queen", "strict"))
+    if contiguity == "strict" and snap:
+        raise InputError("--contiguity strict mends no gaps. Leave it or --snap out.")
     _check_choice("--islands", islands, ("bridge", "error", "keep"))
     if snap is not None and not 0 <= snap < math.inf:
         raise InputError(f"--snap is a distance in metres, 0 or more, not {snap}.")
@@ -69,8 +72,7 @@ def read(
         else:
             from districting.territory.polygons import with_geometry
 
-            queen = contiguity == "queen"
-            territory = with_geometry(territory, geometry, crs=crs, queen=queen, snap=snap)
+            territory = with_geometry(territory, geometry, crs=crs, rule=contiguity, snap=snap)
         if weights is not None:
             territory = with_weights(territory, weights, encoding)
         if links is not None:
@@ -156,24 +158,6 @@ def _check_ids(table: pd.DataFrame, column: str) -> None:
     others = id_columns(table)
     choose = f"Choose a unique column with --id ({listing(others, 4)})" if others else "Correct it"
     raise InputError(f"{fault}. {choose}, or leave --id out to number the rows.")
-
-
-def id_columns(table: pd.DataFrame) -> list[str]:
-    """The columns that could serve as ids, the likeliest first."""
-    found = []
-    for name, values in table.items():
-        if pd.api.types.is_float_dtype(values) and (values % 1 != 0).any():
-            continue
-        # Most columns repeat early, which spares turning all of them into text.
-        if all(len(set(as_texts(part)) - {""}) == len(part) for part in (values[:2000], values)):
-            found.append(str(name))
-    hints = ("geoid", "fips", "id", "code", "key", "name")
-
-    def rank(name: str) -> tuple[int, bool]:
-        hint = next((at for at, hint in enumerate(hints) if hint in name.lower()), len(hints))
-        return hint, pd.api.types.is_numeric_dtype(table[name])
-
-    return sorted(found, key=rank)
 
 
 def _sealed(territory: Territory) -> Territory:

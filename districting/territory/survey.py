@@ -1,0 +1,63 @@
+"""Which columns could serve as ids and as loads."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from districting.errors import InputError
+from districting.territory.columns import as_texts, numbers
+from districting.territory.core import Territory
+
+_ID_HINTS = ("geoid", "fips", "id$|^id", "code", "key", "name")
+_LOAD_HINTS = ("^tot.?pop|^pop.?tot|^pop(ulation)?[_0-9]*$|^jinko$", "pop", "vap|load|weight|tot")
+_NO_LOAD = re.compile(
+    r"^(x|y|id|lon|lng|lat\w*|long\w*|unit|zone|ward|cd\d*|hdist|send|sld\w+|region)_*$"
+    r"|_id$|geoid|fips|fp\d*$|code$|key$|intpt|pct|perim|^shape_|^boundary_",
+    re.IGNORECASE,
+)
+
+
+def _rank(name: str, hints: tuple[str, ...]) -> int:
+    found = (at for at, hint in enumerate(hints) if re.search(hint, name, re.IGNORECASE))
+    return next(found, len(hints))
+
+
+def id_columns(table: pd.DataFrame) -> list[str]:
+    """The columns with a different value for every unit, the likeliest first."""
+    found = []
+    for name, values in table.items():
+        if pd.api.types.is_float_dtype(values) and (values % 1 != 0).any():
+            continue
+        # Most columns repeat early, which spares turning all of them into text.
+        if all(len(set(as_texts(part)) - {""}) == len(part) for part in (values[:2000], values)):
+            found.append(str(name))
+    # Counts of people differ too, by chance.
+    named = [name for name in found if _rank(name, _ID_HINTS) < len(_ID_HINTS)]
+    textual = [name for name in found if not pd.api.types.is_numeric_dtype(table[name])]
+    likely = list(dict.fromkeys(named + textual)) or found
+    return sorted(likely, key=lambda name: _rank(name, _ID_HINTS))
+
+
+def load_columns(territory: Territory) -> dict[str, float]:
+    """The columns of amounts with their totals, the likeliest first."""
+    totals = {}
+    for name, column in territory.table.items():
+        if name == territory.id_column or _NO_LOAD.search(str(name)):
+            continue
+        if not pd.api.types.is_numeric_dtype(column):
+            start = as_texts(column[:200])
+            if any(re.match(r"0\d|[^\W\d]", text) for text in start):
+                continue
+        try:
+            values = numbers(territory, str(name))
+        except InputError:
+            continue
+        ordered = np.sort(values)
+        if values.sum() > 0 and not (len(values) > 3 and (np.diff(ordered) == 1).all()):
+            totals[str(name)] = float(values.sum())
+    return dict(sorted(totals.items(), key=lambda item: _rank(item[0], _LOAD_HINTS)))
+
+
+def is_named_as_load(name: str) -> bool:
+    return _rank(name, _LOAD_HINTS) < len(_LOAD_HINTS)
