@@ -57,7 +57,8 @@ class Arcs:
         ceiling = np.where(shapely.is_closed(self.lines), shapely.length(self.lines) / 20, np.inf)
         allowed = max(most_points, 3 * len(self.lines))
         for _ in range(_COARSENING_ROUNDS):
-            lines = shapely.simplify(self.lines, np.minimum(tolerance, ceiling), False)
+            capped = np.minimum(tolerance, ceiling)
+            lines = shapely.simplify(self.lines, capped, preserve_topology=False)
             if shapely.get_num_coordinates(lines).sum() <= allowed:
                 break
             tolerance = tolerance * 2

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from textwrap import fill
 from typing import IO
 
 import geopandas as gpd
@@ -44,11 +45,12 @@ def draw_plan(
     west, south, east, north = shapely.total_bounds(units)
     width = max(east - west, north - south) or 1.0
     sides = np.clip(np.array([east - west, north - south]) / width, 0.45, 1) * _LONGER_SIDE
+    inches = (max(sides[0], 6.0), sides[1] + 0.9)
     installed = set(font_manager.get_font_names())
     fonts = ["DejaVu Sans", *(font for font in _FALLBACK_FONTS if font in installed)]
     # Without parse_math, a name with two dollar signs would be typeset as a formula.
     with mpl.rc_context({"text.parse_math": False, "font.family": fonts, "text.color": _INK}):
-        figure = Figure(figsize=(max(sides[0], 6.0), sides[1] + 0.9), layout="constrained")
+        figure = Figure(figsize=inches, layout="constrained")
         axes = figure.add_subplot(aspect="equal")
         axes.set_axis_off()
         draw = _draw_points if shapely.get_dimensions(units).max() == 0 else _draw_polygons
@@ -57,19 +59,19 @@ def draw_plan(
             _label(axes, places, zone_names)
         axes.update_datalim([(west, south), (east, north)])
         axes.margins(0.02)
-        figure.suptitle(title, x=0.02, ha="left", size=14, weight="bold", wrap=True)
-        figure.supxlabel(caption, x=0.02, ha="left", size=9, wrap=True)
+        figure.suptitle(fill(title, int(inches[0] * 7)), x=0.02, ha="left", size=14, weight="bold")
+        figure.supxlabel(fill(caption, int(inches[0] * 14)), x=0.02, ha="left", size=9)
     return figure
 
 
 def save_figure(figure: Figure, target: Path | str | IO[bytes], format: str) -> None:
     """Write 'png' or 'svg'. The same figure gives the same bytes, and SVG text stays text."""
-    with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "districting"}):
-        with warnings.catch_warnings():
-            if format == "svg":
-                warnings.filterwarnings("ignore", "Glyph .* missing")
-            metadata = {"Date": None} if format == "svg" else None
-            figure.savefig(target, format=format, dpi=_DOTS_PER_INCH, metadata=metadata)
+    settings = mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "districting"})
+    with settings, warnings.catch_warnings():
+        if format == "svg":
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+        metadata = {"Date": None} if format == "svg" else None
+        figure.savefig(target, format=format, dpi=_DOTS_PER_INCH, metadata=metadata)
 
 
 def _planar(shapes: gpd.GeoSeries) -> Geometries:

@@ -1,0 +1,196 @@
+// The geometry: arcs with a cell on each side. Any grouping of cells is drawn from the same arcs.
+// A cell is a unit or, on a very large map, a set of units. -1 is the outside, or no group.
+
+function runningSum(steps) {
+  let sum = 0;
+  return Int32Array.from(steps, (step) => (sum += step));
+}
+
+class Atlas {
+  constructor(data) {
+    const { kind, geographic, origin, step, cells, cellWidth, links } = data;
+    Object.assign(this, { kind, geographic, origin, step, cells, cellWidth, links });
+    this.x = runningSum(data.dx);
+    this.y = runningSum(data.dy);
+    this.first = runningSum([0, ...data.counts]);
+    this.left = runningSum(data.left);
+    this.right = this.left.map((left, arc) => (data.right[arc] ? left + data.right[arc] : -1));
+    this.arcs = this.left.map((_, arc) => arc);
+    // After the arcs' points come the centres of the units, and then the pins.
+    this.firstCentre = this.first.at(-1);
+    this.firstPin = this.firstCentre + data.centres;
+    this.measureArcs();
+  }
+
+  measureArcs() {
+    const { x, y, first, arcs } = this;
+    for (const name of ["west", "south", "east", "north", "head", "tail"]) {
+      this[name] = new Int32Array(arcs.length);
+    }
+    const nodes = new Map();
+    const node = (point) => {
+      const place = x[point] * 2 ** 25 + y[point];
+      if (!nodes.has(place)) nodes.set(place, nodes.size);
+      return nodes.get(place);
+    };
+    for (const arc of arcs) {
+      let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
+      for (let point = first[arc]; point < first[arc + 1]; point++) {
+        west = Math.min(west, x[point]);
+        east = Math.max(east, x[point]);
+        south = Math.min(south, y[point]);
+        north = Math.max(north, y[point]);
+      }
+      this.west[arc] = west;
+      this.south[arc] = south;
+      this.east[arc] = east;
+      this.north[arc] = north;
+      this.tail[arc] = node(first[arc]);
+      this.head[arc] = node(first[arc + 1] - 1);
+    }
+  }
+
+  latLng(x, y) {
+    const metres = L.point(this.origin[0] + x * this.step, this.origin[1] + y * this.step);
+    return L.Projection.SphericalMercator.unproject(metres);
+  }
+
+  pin(index) {
+    return this.latLng(this.x[this.firstPin + index], this.y[this.firstPin + index]);
+  }
+
+  box(arcs) {
+    const box = { west: Infinity, south: Infinity, east: -Infinity, north: -Infinity };
+    for (const arc of arcs) {
+      box.west = Math.min(box.west, this.west[arc]);
+      box.south = Math.min(box.south, this.south[arc]);
+      box.east = Math.max(box.east, this.east[arc]);
+      box.north = Math.max(box.north, this.north[arc]);
+    }
+    return box;
+  }
+
+  bounds(arcs = this.arcs) {
+    const { west, south, east, north } = this.box(arcs);
+    return L.latLngBounds(this.latLng(west, south), this.latLng(east, north));
+  }
+
+  lines(arcs) {
+    return Array.from(arcs, (arc) =>
+      range(this.first[arc + 1] - this.first[arc]).map((offset) =>
+        this.latLng(this.x[this.first[arc] + offset], this.y[this.first[arc] + offset]),
+      ),
+    );
+  }
+
+  arcsOf(cell) {
+    return this.arcs.filter((arc) => this.left[arc] === cell || this.right[arc] === cell);
+  }
+
+  // Calls `found` with each x at which an arc crosses the horizontal line through y.
+  crossings(arc, y, found) {
+    if (y < this.south[arc] || y > this.north[arc]) return;
+    for (let point = this.first[arc] + 1; point < this.first[arc + 1]; point++) {
+      const [y0, y1] = [this.y[point - 1], this.y[point]];
+      if (y0 > y === y1 > y) continue;
+      found(this.x[point - 1] + ((y - y0) / (y1 - y0)) * (this.x[point] - this.x[point - 1]));
+    }
+  }
+
+  cellAt(latLng) {
+    const metres = L.Projection.SphericalMercator.project(latLng);
+    const [x, y] = [metres.x, metres.y].map((value, axis) => (value - this.origin[axis]) / this.step);
+    const inside = new Set();
+    const cross = (cell) => cell < 0 || inside.delete(cell) || inside.add(cell);
+    for (const arc of this.arcs) {
+      this.crossings(arc, y, (at) => at > x && cross(this.left[arc]) && cross(this.right[arc]));
+    }
+    return inside.size ? Math.min(...inside) : -1;
+  }
+
+  // Joins cells into groups: the arcs that part them, and for each group its own arcs and rings.
+  dissolve(groupOf, count) {
+    const sides = range(count).map(() => []);
+    const borders = [];
+    for (const arc of this.arcs) {
+      const left = groupOf[this.left[arc]];
+      const right = this.right[arc] < 0 ? -1 : groupOf[this.right[arc]];
+      if (left === right) continue;
+      borders.push(arc);
+      if (left >= 0) sides[left].push(arc);
+      if (right >= 0) sides[right].push(~arc);
+    }
+    const groups = sides.map((own) => ({
+      arcs: own.map((side) => (side < 0 ? ~side : side)),
+      rings: this.rings(own),
+    }));
+    return { borders, groups };
+  }
+
+  // The cells that pass a test, as one group.
+  select(test) {
+    const groupOf = new Int8Array(this.cells).map((_, cell) => (test(cell) ? 0 : -1));
+    return this.dissolve(groupOf, 1).groups[0];
+  }
+
+  // Chains sides into closed rings. A side is an arc, or ~arc for the same arc walked backwards.
+  rings(sides) {
+    const leaving = new Map();
+    for (const side of sides) {
+      const node = side < 0 ? this.head[~side] : this.tail[side];
+      if (leaving.has(node)) leaving.get(node).push(side);
+      else leaving.set(node, [side]);
+    }
+    const rings = [];
+    for (const unused of leaving.values()) {
+      const ring = [];
+      // As many sides leave a node as reach it, so a walk can only stop where it began.
+      for (let side = unused.pop(); side !== undefined; ) {
+        ring.push(side);
+        side = leaving.get(side < 0 ? this.tail[~side] : this.head[side])?.pop();
+      }
+      if (ring.length) rings.push(ring);
+    }
+    return rings;
+  }
+
+  // A place for a label inside a group, far from its border, and how far that is.
+  heart({ arcs }) {
+    const { south, north } = this.box(arcs);
+    const spans = range(15).flatMap((row) => {
+      const y = Math.floor(south + ((north - south) * (row + 1)) / 16) + 0.5;
+      const xs = [];
+      for (const arc of arcs) this.crossings(arc, y, (x) => xs.push(x));
+      xs.sort((a, b) => a - b);
+      return range(xs.length >> 1).map((pair) => ({ y, from: xs[2 * pair], to: xs[2 * pair + 1] }));
+    });
+    spans.sort((a, b) => b.to - b.from - (a.to - a.from));
+    let best = null;
+    for (const { y, from, to } of spans.slice(0, 24)) {
+      for (const share of [0.5, 0.3, 0.7]) {
+        const x = from + (to - from) * share;
+        const room = this.clearance(arcs, x, y);
+        if (!best || room > best.room * 1.03) best = { at: this.latLng(x, y), room };
+      }
+    }
+    return best;
+  }
+
+  clearance(arcs, x, y) {
+    let nearest = Infinity;
+    for (const arc of arcs) {
+      const across = Math.max(this.west[arc] - x, x - this.east[arc], 0);
+      const along = Math.max(this.south[arc] - y, y - this.north[arc], 0);
+      if (across ** 2 + along ** 2 >= nearest) continue;
+      for (let point = this.first[arc] + 1; point < this.first[arc + 1]; point++) {
+        const dx = this.x[point - 1] - this.x[point];
+        const dy = this.y[point - 1] - this.y[point];
+        const px = x - this.x[point];
+        const py = y - this.y[point];
+        const share = Math.min(1, Math.max(0, (px * dx + py * dy) / (dx * dx + dy * dy || 1)));
+        nearest = Math.min(nearest, (px - share * dx) ** 2 + (py - share * dy) ** 2);
+      }
+    }
+    return Math.sqrt(nearest);
+  }
+}

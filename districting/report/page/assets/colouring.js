@@ -1,0 +1,78 @@
+// Zone colours that differ between neighbours and change as little as possible between plans.
+// A colour is a number; those past the palette stand for its colours with a hatch.
+
+class Colouring {
+  constructor({ colours, gentle }, anchor, load) {
+    Object.assign(this, { palette: colours, gentle, anchor, load });
+    this.anchorColours = this.choose(anchor.neighbours, []);
+  }
+
+  look(colour) {
+    const size = this.palette.length;
+    return { fill: this.palette[colour % size], hatch: Math.floor(colour / size) };
+  }
+
+  alone(plan) {
+    if (plan === this.anchor) return this.anchorColours;
+    const partners = matchZones(this.anchor, plan, this.load);
+    return this.choose(
+      plan.neighbours,
+      partners.map((partner) => this.anchorColours[partner]),
+    );
+  }
+
+  // Partners are coloured as one zone, which has the neighbours of both.
+  together(plan, other, partners) {
+    const neighbours = plan.neighbours.map((zones) => new Set(zones));
+    const joint = partners.map((zone) => (zone >= 0 ? zone : neighbours.push(new Set()) - 1));
+    other.neighbours.forEach((zones, zone) => {
+      for (const next of zones) neighbours[joint[zone]].add(joint[next]);
+    });
+    const colours = this.choose(neighbours, this.alone(plan));
+    return [colours.slice(0, plan.zones), joint.map((zone) => colours[zone])];
+  }
+
+  choose(neighbours, wishes) {
+    const size = this.palette.length;
+    const few = neighbours.length <= size;
+    const everyone = range(neighbours.length);
+    const colours = [];
+    const used = [];
+    for (const zone of few ? everyone : smallestLast(neighbours)) {
+      const rivals = few ? everyone : [...neighbours[zone]];
+      const taken = new Set(rivals.map((other) => colours[other]));
+      const wished = new Set(rivals.map((other) => wishes[other]));
+      const free = range(taken.size + size).filter((colour) => !taken.has(colour));
+      const colour = least(free, (colour) => [
+        Math.floor(colour / size),
+        Number(colour !== wishes[zone]),
+        Number(wished.has(colour)),
+        Math.max(colour, this.gentle - 1),
+        used[colour] ?? 0,
+      ]);
+      colours[zone] = colour;
+      used[colour] = (used[colour] ?? 0) + 1;
+    }
+    return colours;
+  }
+}
+
+// An order in which a zone of a planar map has at most five neighbours before it.
+function smallestLast(neighbours) {
+  const degree = neighbours.map((zones) => zones.size);
+  const buckets = [];
+  const file = (zone) => (buckets[degree[zone]] ??= []).push(zone);
+  range(degree.length).forEach(file);
+  const removed = new Set();
+  while (removed.size < degree.length) {
+    const zone = buckets.find((bucket) => bucket?.length).pop();
+    if (removed.has(zone)) continue;
+    removed.add(zone);
+    for (const other of neighbours[zone]) {
+      if (removed.has(other)) continue;
+      degree[other]--;
+      file(other);
+    }
+  }
+  return [...removed].reverse();
+}

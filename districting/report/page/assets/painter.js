@@ -1,0 +1,135 @@
+// Draws parts of the atlas on a canvas, leaving out what is off it or smaller than a pixel.
+
+const INK = "#1d2733";
+const ALARM = "#c01c28";
+const NO_ZONE = "#d9dde2";
+const FINEST_STEP = 0.8;
+
+class Painter {
+  // A grid point (x, y) lands on the pixel (left + x * scale, top - y * scale).
+  constructor(context, atlas, frame) {
+    Object.assign(this, { context, atlas }, frame);
+    this.cellWidth = atlas.cellWidth * this.scale;
+    this.west = -this.left / this.scale;
+    this.east = (this.width - this.left) / this.scale;
+    this.north = this.top / this.scale;
+    this.south = (this.top - this.height) / this.scale;
+    context.lineJoin = "round";
+  }
+
+  sees(arc) {
+    const { atlas } = this;
+    return (
+      atlas.east[arc] >= this.west &&
+      atlas.west[arc] <= this.east &&
+      atlas.north[arc] >= this.south &&
+      atlas.south[arc] <= this.north
+    );
+  }
+
+  seesPoint(point) {
+    const [x, y] = [this.atlas.x[point], this.atlas.y[point]];
+    return x >= this.west && x <= this.east && y >= this.south && y <= this.north;
+  }
+
+  pixelX(point) {
+    return this.left + this.atlas.x[point] * this.scale;
+  }
+
+  pixelY(point) {
+    return this.top - this.atlas.y[point] * this.scale;
+  }
+
+  // The same points are kept in both directions, so that the two sides of a border meet.
+  trace(side, opens) {
+    const { atlas, context } = this;
+    const arc = side < 0 ? ~side : side;
+    const last = atlas.first[arc + 1] - 1;
+    const kept = [atlas.first[arc]];
+    if (this.sees(arc)) {
+      const gap = FINEST_STEP / this.scale;
+      for (let point = kept[0] + 1, before = kept[0]; point < last; point++) {
+        const moved =
+          Math.abs(atlas.x[point] - atlas.x[before]) + Math.abs(atlas.y[point] - atlas.y[before]);
+        if (moved > gap) kept.push((before = point));
+      }
+    }
+    kept.push(last);
+    if (side < 0) kept.reverse();
+    if (opens) context.moveTo(this.pixelX(kept[0]), this.pixelY(kept[0]));
+    for (let index = 1; index < kept.length; index++) {
+      context.lineTo(this.pixelX(kept[index]), this.pixelY(kept[index]));
+    }
+  }
+
+  fill({ rings }, style, opacity = this.opacity) {
+    const { context } = this;
+    context.beginPath();
+    for (const ring of rings) ring.forEach((side, index) => this.trace(side, index === 0));
+    Object.assign(context, { fillStyle: style, globalAlpha: opacity });
+    context.fill();
+    context.globalAlpha = 1;
+  }
+
+  hatch(group, colour, turn = 0) {
+    const size = 7 + 3 * (turn >> 2);
+    const tile = Object.assign(document.createElement("canvas"), { width: size, height: size });
+    const pen = tile.getContext("2d");
+    pen.fillStyle = colour;
+    pen.fillRect(0, 0, 1.5, size);
+    const pattern = this.context.createPattern(tile, "repeat");
+    pattern.setTransform(new DOMMatrix().rotate([45, -45, 90, 0][turn % 4]));
+    this.fill(group, pattern, 1);
+  }
+
+  // Many short paths are stroked much sooner than one long one.
+  strokeEach(count, draw, colour, width, dashes = []) {
+    const { context } = this;
+    Object.assign(context, { strokeStyle: colour, lineWidth: width });
+    context.lineCap = width > 1 && !dashes.length ? "round" : "butt";
+    context.setLineDash(dashes);
+    for (let from = 0; from < count; from += 200) {
+      context.beginPath();
+      for (let index = from; index < Math.min(count, from + 200); index++) draw(index);
+      context.stroke();
+    }
+  }
+
+  stroke(arcs, ...pen) {
+    const draw = (index) => this.sees(arcs[index]) && this.trace(arcs[index], true);
+    this.strokeEach(arcs.length, draw, ...pen);
+  }
+
+  // Unit borders fade in as the units grow large enough to tell apart.
+  unitBorders(rgb, strongest) {
+    const strength = Math.min(1, (this.cellWidth - 3.5) / 10);
+    if (strength > 0) this.stroke(this.atlas.arcs, `rgb(${rgb} / ${strongest * strength})`, 0.7);
+  }
+
+  // Straight lines between the points `first + ends[0]` and `first + ends[1]`, and so on.
+  links(ends, first, ...pen) {
+    const draw = (index) => {
+      const [from, to] = [first + ends[2 * index], first + ends[2 * index + 1]];
+      if (ends.length > 2000 && !this.seesPoint(from) && !this.seesPoint(to)) return;
+      this.context.moveTo(this.pixelX(from), this.pixelY(from));
+      this.context.lineTo(this.pixelX(to), this.pixelY(to));
+    };
+    this.strokeEach(ends.length / 2, draw, ...pen);
+  }
+
+  dots(from, to, colour, radius) {
+    const { context } = this;
+    context.fillStyle = colour;
+    for (let point = from; point < to; point++) {
+      if (!this.seesPoint(point)) continue;
+      context.beginPath();
+      context.arc(this.pixelX(point), this.pixelY(point), radius, 0, 2 * Math.PI);
+      context.fill();
+    }
+  }
+
+  centres(colour) {
+    const radius = Math.min(3, this.cellWidth / 9);
+    if (radius > 0.5) this.dots(this.atlas.firstCentre, this.atlas.firstPin, colour, radius);
+  }
+}

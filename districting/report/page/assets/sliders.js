@@ -1,0 +1,50 @@
+// A slider for each objective: the worst score that the reader will accept.
+
+class Sliders {
+  constructor(page) {
+    this.page = page;
+    this.sliders = page.objectives.map((goal) => this.slider(goal)).filter(Boolean);
+    fill(
+      byId("sliders"),
+      this.sliders.map(({ row }) => row),
+    );
+    byId("narrow").hidden = !this.sliders.length;
+    byId("reset").onclick = () => {
+      for (const { input } of this.sliders) input.value = input.max;
+      page.narrowed();
+      this.sliders[0].input.focus();
+    };
+  }
+
+  // It stops at each plan's score, from the best to the worst, so that every step does something.
+  slider(goal) {
+    const sign = goal.maximise ? -1 : 1;
+    const scores = this.page.plans
+      .filter((plan) => !plan.existing && plan.scores[goal.index] !== null)
+      .map((plan) => plan.scores[goal.index]);
+    const stops = [...new Set(scores)].sort((a, b) => sign * (a - b));
+    if (stops.length < 2) return null;
+    const last = stops.length - 1;
+    const input = html("input", { type: "range", min: 0, max: last, value: last });
+    input.setAttribute("aria-label", goal.label);
+    input.oninput = () => this.page.narrowed();
+    const limit = html("span", { class: "limit" });
+    const row = html("label", { title: goal.meaning }, html("span", {}, goal.label), input, limit);
+    return { goal, sign, stops, input, limit, row };
+  }
+
+  passes(plan) {
+    const within = ({ goal, sign, stops, input }) =>
+      input.value === input.max || sign * plan.scores[goal.index] <= sign * stops[input.value];
+    return plan.existing || this.sliders.every(within);
+  }
+
+  update() {
+    for (const { goal, stops, input, limit } of this.sliders) {
+      const value = score(goal, stops[input.value]);
+      limit.textContent = `${goal.maximise ? "≥" : "≤"} ${value}`;
+      input.setAttribute("aria-valuetext", `${goal.maximise ? "at least" : "at most"} ${value}`);
+    }
+    byId("reset").hidden = this.sliders.every(({ input }) => input.value === input.max);
+  }
+}

@@ -1,0 +1,103 @@
+// The list of a plan's zones, with each load against its bounds.
+
+function swatch({ fill, hatch }) {
+  const turn = [135, 45, 0, 90][(hatch + 3) % 4];
+  const lines = `repeating-linear-gradient(${turn}deg, ${INK} 0 1px, #0000 1px 4px), `;
+  return html("i", { class: "swatch", style: `background:${hatch ? lines : ""}${fill}` });
+}
+
+function boundsInWords(lower, upper) {
+  if (upper === null) return lower > 0 ? `at least ${amount(lower)}` : "no bounds";
+  return lower > 0 ? `${amount(lower)} to ${amount(upper)}` : `at most ${amount(upper)}`;
+}
+
+// Draws one load of every zone on a common scale, with the zone's ideal in the middle.
+function gauges(plan, load) {
+  const [held, target, lower, upper] = ["loads", "target", "lower", "upper"].map(
+    (key) => plan[key][load],
+  );
+  const off = (value, zone) => (value - target[zone]) / (target[zone] || 1);
+  const widest = range(plan.zones)
+    .flatMap((zone) =>
+      [held[zone], lower[zone] || null, upper[zone]].map((value) =>
+        value === null ? 0 : Math.abs(off(value, zone)),
+      ),
+    )
+    .reduce((a, b) => Math.max(a, b), 1e-9);
+  const place = (value, zone) => Math.max(0, Math.min(100, 50 + (44 * off(value, zone)) / widest));
+  return (zone) => {
+    const [from, to] = [place(lower[zone], zone), place(upper[zone] ?? Infinity, zone)];
+    const outside = plan.outside[load][zone];
+    const side = held[zone] < lower[zone] ? "under" : "over";
+    const title = `Ideal ${amount(target[zone])}; allowed: ${boundsInWords(lower[zone], upper[zone])}`;
+    return [
+      html("span", { class: "load" }, amount(held[zone])),
+      html(
+        "span",
+        { class: outside ? "gauge outside" : "gauge", title },
+        html("i", { class: "allowed", style: `left:${from}%;right:${100 - to}%` }),
+        html("i", { class: "held", style: `left:${place(held[zone], zone)}%` }),
+      ),
+      html(
+        "span",
+        { class: outside ? "off outside" : "off", title: outside ? `Out of bounds: ${side}` : null },
+        signedPercent(off(held[zone], zone)),
+        outside ? " !" : null,
+      ),
+    ];
+  };
+}
+
+const sameForAll = (plan, load) =>
+  [plan.lower[load], plan.upper[load]].every((limits) => new Set(limits).size === 1);
+
+function zoneList(plan, looks, loadNames, view) {
+  const loads = range(loadNames.length);
+  const gaugeOf = loads.map((load) => gauges(plan, load));
+  const allowed = (load, zone) => boundsInWords(plan.lower[load][zone], plan.upper[load][zone]);
+  const even = loads.map((load) => sameForAll(plan, load));
+  const roomy = loads.length > 1 || !even[0] || plan.zoneNames.some((name) => name.length > 4);
+  const rows = plan.zoneNames.map((name, zone) => {
+    const { arcs } = plan.shapes.groups[zone];
+    const [point, leave] = [() => view.highlight(arcs), () => view.highlight([])];
+    const attributes = {
+      class: "zone",
+      tabindex: zone ? -1 : 0,
+      onmouseenter: point,
+      onfocus: point,
+      onmouseleave: leave,
+      onblur: leave,
+      onclick: () => arcs.length && view.zoomTo(plan.atlas.bounds(arcs)),
+    };
+    const pieces = plan.pieces[zone];
+    const faulty = plan.breaches.some(
+      ({ constraint, zones }) => ["contiguity", "empty"].includes(constraint) && zones.includes(zone),
+    );
+    return html(
+      "button",
+      attributes,
+      html("span", { class: "who" }, swatch(looks[zone]), html("b", {}, name)),
+      loads.map((load) => [
+        roomy && html("small", { class: "what" }, loads.length > 1 ? loadNames[load] : ""),
+        gaugeOf[load](zone),
+        !even[load] && html("small", { class: "aside" }, `allowed: ${allowed(load, zone)}`),
+      ]),
+      faulty && html("small", { class: "aside outside" }, pieces ? `in ${pieces} pieces` : "empty"),
+    );
+  });
+  const list = html("div", { class: roomy ? "zone-list roomy" : "zone-list" }, rows);
+  withArrowKeys(
+    list,
+    () => rows,
+    (row) => row.focus(),
+  );
+  const bounds = loads.map((load) =>
+    html(
+      "p",
+      {},
+      html("b", {}, loadNames[load]),
+      ` ${even[load] ? allowed(load, 0) : "bounds differ by zone"}`,
+    ),
+  );
+  return [html("header", {}, html("h2", {}, counted(plan.zones, "zone")), bounds), list];
+}

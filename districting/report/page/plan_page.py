@@ -1,0 +1,164 @@
+"""The page for choosing among plans."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import folium
+import numpy as np
+
+from districting.arrays import Ints
+from districting.model.objectives import OBJECTIVES
+from districting.model.scorer import ScoredPlan
+from districting.report.marks import Marks
+from districting.report.page import atlas
+from districting.report.page.attributes import identities, json_numbers, shading_columns
+from districting.report.page.criteria import criteria, groupings
+from districting.report.page.document import document
+from districting.report.wording import wording
+from districting.territory.core import Territory
+
+_SCRIPTS = (
+    "matching",
+    "colouring",
+    "plans",
+    "chart",
+    "sliders",
+    "table",
+    "shading",
+    "overlays",
+    "zones",
+    "pane",
+    "download",
+)
+
+
+def plan_map(
+    territory: Territory,
+    plans: Sequence[ScoredPlan],
+    *,
+    objectives: Sequence[str],
+    recommended: str | None = None,
+    references: Sequence[ScoredPlan] = (),
+    marks: Marks | None = None,
+    title: str | None = None,
+    tiles: str | None = None,
+    cdn: bool = False,
+) -> folium.Map:
+    """A page of `plans`, beside the existing plans `references`."""
+    marks = marks or Marks()
+    everything = [*plans, *references]
+    measures = _measures(everything, objectives, marks)
+    badges = _badges(plans, [goal for goal in measures if goal["objective"]])
+    marked = sorted(plans, key=lambda plan: (plan.name != recommended, plan not in badges))
+    cells, fitting = _cells(territory, [*marked[:1], *references, *marked[1:]], marks)
+    cell_units = atlas.one_unit_per_cell(cells)
+    load_names = everything[0].load_names
+    unit_loads = np.ones((len(territory), 1)) if marks.loads is None else marks.loads
+    data = {
+        "title": title or f"Plans for {territory.name}",
+        "atlas": atlas.atlas(territory, cells, marks.homes[marks.homes >= 0]),
+        "units": identities(territory),
+        "cellOfUnit": None if atlas.units_are_drawn(territory) else cells,
+        "loadNames": load_names,
+        "loads": [
+            {"name": name, "values": json_numbers(np.bincount(cells, values).round(6))}
+            for name, values in zip(
+                ["units"] if marks.loads is None else load_names, unit_loads.T, strict=True
+            )
+        ],
+        "columns": shading_columns(territory, set() if marks.loads is None else set(load_names)),
+        "criteria": criteria(marks, cell_units),
+        "measures": measures,
+        "plans": [
+            _plan(plan, measures, cells, cell_units)
+            | {
+                "existing": plan in references,
+                "recommended": plan in plans and plan.name == recommended,
+                "badges": badges.get(plan, []),
+            }
+            for plan in everything
+            if plan in fitting
+        ],
+        "plansLeftOut": len(everything) - len(fitting),
+    }
+    fallback = _score_table(everything, objectives)
+    return document("plan-page", _SCRIPTS, data, fallback=fallback, tiles=tiles, cdn=cdn)
+
+
+def _measures(
+    plans: Sequence[ScoredPlan], objectives: Sequence[str], marks: Marks
+) -> list[dict[str, Any]]:
+    """Every score that the chart can show, the objectives first."""
+    maximised = {*marks.maximised, *(name for name, goal in OBJECTIVES.items() if goal.maximise)}
+    keys = dict.fromkeys([*objectives, *(key for plan in plans for key in plan.scores)])
+    return [
+        wording(key)._asdict()
+        | {"key": key, "maximise": key in maximised, "objective": key in objectives}
+        for key in keys
+    ]
+
+
+def _badges(
+    plans: Sequence[ScoredPlan], goals: list[dict[str, Any]]
+) -> dict[ScoredPlan, list[str]]:
+    """The first valid plan that is best at each objective, where plans differ in it."""
+    valid = [plan for plan in plans if plan.valid]
+    badges: dict[ScoredPlan, list[str]] = {}
+    for goal in goals:
+        scores = np.array([plan.scores.get(goal["key"], np.nan) for plan in valid], dtype=float)
+        if len(np.unique(scores)) > 1:
+            best = np.nanargmax(scores) if goal["maximise"] else np.nanargmin(scores)
+            badges.setdefault(valid[best], []).append(goal["best"])
+    return badges
+
+
+def _cells(
+    territory: Territory, plans: Sequence[ScoredPlan], marks: Marks
+) -> tuple[Ints, set[ScoredPlan]]:
+    """The cell of each unit, and as many of the plans, from the first, as a page can hold."""
+    if atlas.units_are_drawn(territory):
+        return np.arange(len(territory)), set(plans)
+    cells: Ints = plans[0].labels + 1
+    for groups in [plans[0].labels, *groupings(marks)]:
+        cells = atlas.divided(cells, groups)
+    for count, plan in enumerate(plans[1:], start=1):
+        finer = atlas.divided(cells, plan.labels)
+        if finer.max() >= atlas.MOST_UNITS_DRAWN and count >= 2:
+            return cells, set(plans[:count])
+        cells = finer
+    return cells, set(plans)
+
+
+def _plan(
+    plan: ScoredPlan, measures: list[dict[str, Any]], cells: Ints, cell_units: Ints
+) -> dict[str, Any]:
+    scores = np.array([plan.scores.get(measure["key"], np.nan) for measure in measures], float)
+    amounts = {"loads": plan.loads, **plan.bounds._asdict()}
+    return {
+        "name": plan.name,
+        "zoneOf": plan.labels[cell_units],
+        "zoneNames": plan.zone_names,
+        "scores": json_numbers(scores),
+        **{key: [json_numbers(load) for load in table.T] for key, table in amounts.items()},
+        "outside": (plan.bounds.excess(plan.loads) > 0).T.astype(int),
+        "pieces": plan.pieces,
+        "breaches": [
+            {
+                "constraint": breach.constraint,
+                "message": breach.message,
+                "zones": breach.zones,
+                "cells": np.unique(cells[list(breach.units)]),
+            }
+            for breach in plan.breaches
+        ],
+    }
+
+
+def _score_table(plans: Sequence[ScoredPlan], objectives: Sequence[str]) -> str:
+    rows = [["plan", *objectives]] + [
+        [plan.name, *(f"{plan.scores.get(key, np.nan):.6g}" for key in objectives)]
+        for plan in plans
+    ]
+    cells = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows)
+    return f"<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>"
