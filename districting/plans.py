@@ -194,7 +194,7 @@ def _of_table(
     if table.frame.shape[1] < 2 or table.frame.empty:
         raise InputError(f"{table.name} needs two columns, id and zone, and a row for each unit.")
     key, rows, notes = _unit_rows(territory, table.name, table.frame)
-    notes = (*(getattr(note, "message", note) for note in table.notes), *notes)
+    notes = (*(note.message for note in table.notes), *notes)
     columns = [part] if part else _zone_columns(table, key, every)
     plans = []
     for column in columns:

@@ -13,6 +13,7 @@ from districting.plans import read_plans
 from districting.report.scorecard import Card, scorecard, totals
 from districting.request import Criteria, Judge
 from districting.territory.core import Territory
+from districting.territory.pieces import scattered_note
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +29,11 @@ def verdict(territory: Territory, specs: Iterable[Any], criteria: Mapping[str, A
     given = read_plans(territory, specs)
     plans = [judge.score(plan.name, plan.labels, plan.zone_names) for plan in given]
     cards = [scorecard(territory, judge.problem, plan) for plan in plans]
-    notes = dict.fromkeys(note for plan in given for note in plan.notes)
-    return Verdict(judge.problem, plans, cards, list(notes))
+    notes = [note for plan in given for note in plan.notes]
+    for plan in plans:
+        scattered = scattered_note(territory, plan.labels, plan.zone_names, plan.name)
+        notes += [note.message for note in scattered]
+    return Verdict(judge.problem, plans, cards, list(dict.fromkeys(notes)))
 
 
 def score(territory: Territory, *plans: Any, **criteria: Any) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """`districting compare`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +8,7 @@ import typer
 from districting.cli.groups import with_option_groups
 from districting.cli.map_options import MapOptions
 from districting.cli.problem_options import ProblemOptions
+from districting.cli.progress import say
 from districting.cli.read_options import ReadOptions, Units
 from districting.cli.score import AsJson, Plans, judged, print_verdict
 from districting.errors import InputError
@@ -47,4 +47,4 @@ def compare(
     with writing(out) as temporary:
         page.save(str(temporary))
     print_verdict(found, as_json)
-    print(f"Wrote {out}", file=sys.stderr)
+    say(f"Wrote {out}.")

@@ -1,11 +1,12 @@
 """`districting export`."""
 
-import sys
 import warnings
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from districting.cli.progress import say
 
 
 def export(
@@ -33,5 +34,5 @@ def export(
         result = load(run)
         result.export(out, plan=plan, dissolve=dissolve)
     for message in dict.fromkeys(str(warning.message) for warning in caught):
-        print(f"Warning: {message}", file=sys.stderr)
-    print(f"Wrote {result.plan(plan).name} to {out}", file=sys.stderr)
+        say(f"Note: {message}")
+    say(f"Wrote {result.plan(plan).name} to {out}.")

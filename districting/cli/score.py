@@ -1,8 +1,6 @@
 """`districting score`, and the part of it that `compare` shares."""
 
 import json
-import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -10,6 +8,7 @@ import typer
 from districting.cli.config import COLUMN_OR_FILE
 from districting.cli.groups import with_option_groups
 from districting.cli.problem_options import ProblemOptions
+from districting.cli.progress import say
 from districting.cli.read_options import ReadOptions, Units
 
 if TYPE_CHECKING:
@@ -28,15 +27,14 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print a list with one obje
 
 
 def judged(
-    units: Path, plans: list[str], reading: ReadOptions, problem: ProblemOptions
+    units: str, plans: list[str], reading: ReadOptions, problem: ProblemOptions
 ) -> "tuple[Territory, Verdict]":
-    from districting.report.tables import printable
     from districting.scoring import verdict
 
     territory = reading.read(units, contiguous=not problem.no_contiguity)
     found = verdict(territory, plans, problem.criteria())
     for note in found.notes:
-        print(f"Note: {printable(note)}", file=sys.stderr)
+        say(f"Note: {note}")
     return territory, found
 
 

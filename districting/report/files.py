@@ -52,10 +52,12 @@ def explained(target: Path) -> Iterator[None]:
 def check_writable(folder: Path) -> None:
     """Raise OSError unless the folder takes a file, or can be made. Leaves nothing behind."""
     nearest = next(place for place in (folder, *folder.parents) if os.path.lexists(place))
-    with tempfile.TemporaryDirectory(prefix=".districting-", dir=nearest) as trial:
-        for name in folder.relative_to(nearest).parts:
-            Path(trial, name).mkdir(exist_ok=True)
-        Path(trial, ".trial").write_bytes(bytes(4096))
+    for name in folder.relative_to(nearest).parts:
+        # This fails in another way for a name that the file system cannot hold.
+        with suppress(FileNotFoundError):
+            (nearest / name).stat()
+    with tempfile.TemporaryFile(dir=nearest) as trial:
+        trial.write(bytes(4096))
 
 
 def _receipt(path: Path) -> Path:

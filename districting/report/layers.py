@@ -1,5 +1,6 @@
 """A plan as GIS layers: its units and its dissolved zones, in the input's CRS."""
 
+import glob
 import re
 import warnings
 from collections.abc import Iterable
@@ -23,6 +24,7 @@ UNITS, ZONES = "units", "zones"
 # Names that GeoPackage and geopandas keep for themselves.
 _RESERVED = ("fid", "geom", "geometry")
 _SHAPEFILE_NAME_BYTES = 10
+_INCOMPLETE = "the file came out incomplete, as on a full disk"
 _STORED_AS_IS = ("string", "empty")
 
 
@@ -54,7 +56,10 @@ def _storable(column: pd.Series) -> pd.Series:
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object)
     column = column.infer_objects()
-    if column.dtype.kind in "biufM" or pd.api.types.infer_dtype(column) in _STORED_AS_IS:
+    too_large = column.dtype.kind == "u" and column.max() > 2**63 - 1
+    if (column.dtype.kind in "biufM" and not too_large) or pd.api.types.infer_dtype(
+        column
+    ) in _STORED_AS_IS:
         return column.astype("float32") if column.dtype == "float16" else column
     return column.astype(object).map(str, na_action="ignore").astype(object)
 
@@ -65,6 +70,13 @@ def _write(frame: pd.DataFrame, geometry: gpd.GeoSeries | None, path: Path, laye
     mixed = False
     if geometry is not None:
         table = gpd.GeoDataFrame(table, geometry=geometry.array)
+        if driver == "GeoJSON" and geometry.crs and not geometry.crs.to_authority(None, 100):
+            warnings.warn(
+                f"GeoJSON cannot name the input's CRS, so {path.name} is in longitude and "
+                "latitude. A .gpkg or .shp keeps the CRS.",
+                stacklevel=2,
+            )
+            table = table.to_crs(4326)
         # ArcGIS opens no layer that mixes single and multipart shapes.
         mixed = geometry.geom_type.nunique() > 1
     # GDAL before 3.7, as in older QGIS, warns about every GeoPackage of a later version.
@@ -82,20 +94,27 @@ def _write(frame: pd.DataFrame, geometry: gpd.GeoSeries | None, path: Path, laye
             )
         except (DataSourceError, DataLayerError) as error:
             # GDAL quotes whole SQL statements before it comes to the cause.
-            raise OSError(re.split(r"failed ?: ", str(error))[-1][-200:]) from error
-    _check_whole(path, layer if driver == "GPKG" else None, len(table))
+            cause = re.split(r"failed ?: ", str(error))[-1][-200:]
+            raise OSError(f"{_INCOMPLETE} ({cause})") from error
+    if not _is_whole(path, layer if driver == "GPKG" else None, table):
+        raise OSError(_INCOMPLETE)
 
 
-def _check_whole(path: Path, layer: str | None, rows: int) -> None:
+def _is_whole(path: Path, layer: str | None, table: pd.DataFrame) -> bool:
     """GDAL does not report a write that fails while it closes a file."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            last = pyogrio.read_dataframe(path, layer=layer, skip_features=rows - 1)
+        with warnings.catch_warnings(action="ignore"):
+            last = pyogrio.read_dataframe(path, layer=layer, skip_features=len(table) - 1)
     except (DataSourceError, DataLayerError, shapely.errors.GEOSException):
-        last = pd.DataFrame()
-    if len(last) != 1 or (isinstance(last, gpd.GeoDataFrame) and last.geometry.isna().any()):
-        raise OSError("the file came out incomplete, as on a full disk")
+        return False
+    if last.shape != (1, table.shape[1]):
+        return False
+    if not isinstance(table, gpd.GeoDataFrame):
+        return True
+    if layer and not pyogrio.read_info(path, layer=layer)["capabilities"]["fast_spatial_filter"]:
+        return False
+    parts = path.parent.glob(f"{glob.escape(path.stem)}.*")
+    return last.geometry.notna().all() and all(part.stat().st_size for part in parts)
 
 
 def _name_bytes(path: Path) -> int:

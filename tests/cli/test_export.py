@@ -1,0 +1,105 @@
+"""`districting export`."""
+
+import csv
+import os
+from pathlib import Path
+from xml.etree import ElementTree
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+
+import districting
+from districting.plans import read_plan
+from tests.report.made import HALVES, IDS, STEPS, contents, square_result, squares
+
+
+@pytest.fixture
+def export(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    frame = squares(population_2010=1, population_2020=2, Zone="R1", 名前="鳥取").to_crs(2263)
+    square_result(frame=frame).save("run", map=False)
+    return lambda words: cli("export", "run", *words.split())
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson"])
+def test_units_and_zones_in_the_crs_of_the_input(export, suffix):
+    assert export(f"--plan plan_2 --out units.{suffix}").status == 0
+    assert export(f"--plan 2 --out zones.{suffix} --dissolve").status == 0
+    units, zones = gpd.read_file(f"units.{suffix}"), gpd.read_file(f"zones.{suffix}")
+    assert units.crs == zones.crs == "EPSG:2263"
+    assert (units["code"].tolist(), units["zone"].tolist()) == (IDS, list(STEPS + 1))
+    assert units.iloc[0, 4:8].tolist() == [1, 2, "R1", "鳥取"]
+    assert zones["people"].tolist() == [80, 80]
+    assert zones.area.tolist() == pytest.approx(units.dissolve("zone").area.tolist())
+
+
+def test_geojson_keeps_a_crs_that_has_no_code(tmp_path):
+    frame = squares().to_crs("+proj=aea +lat_1=30 +lat_2=40 +lon_0=-93 +datum=WGS84")
+    with pytest.warns(UserWarning, match="longitude and latitude"):
+        square_result(frame=frame).export(tmp_path / "units.geojson")
+    back = gpd.read_file(tmp_path / "units.geojson").to_crs(frame.crs)
+    assert back.total_bounds == pytest.approx(frame.total_bounds, abs=0.1)
+
+
+def test_the_assignment_is_the_recommended_plan(export):
+    assert export("--out plan.csv").status == 0
+    rows = [f"{unit},{zone + 1}" for unit, zone in zip(IDS, HALVES, strict=True)]
+    assert Path("plan.csv").read_text().splitlines() == ["code,zone", *rows]
+    assert export("--out plan.csv --dissolve").status == 0
+    assert pd.read_csv("plan.csv")["people"].tolist() == [79, 81]
+
+
+def test_figures(export):
+    assert export("--out plan.png").status == export("--out plan.svg").status == 0
+    assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
+    assert ElementTree.parse("plan.svg").getroot().tag.endswith("svg")
+
+
+def test_formulas_stay_text_and_read_back_unchanged(tmp_path):
+    ids = ["=1+1", "+A1", "-A1", "@SUM(A1)", "'=x", "''+x", "'plain", "-5", 'a,"b"', "é|;", "NA"]
+    ids += IDS[len(ids) :]
+    result = square_result(frame=squares(code=ids))
+    result.save(tmp_path / "run", map=False)
+    districting.load(tmp_path / "run").export(tmp_path / "plan.csv")
+    for file in (tmp_path / "plan.csv", tmp_path / "run" / "plans.csv"):
+        rows = list(csv.reader(file.read_text(encoding="utf-8-sig").splitlines()))
+        guarded = ["'=1+1", "'+A1", "'-A1", "'@SUM(A1)", "''=x", "'''+x", *ids[6:]]
+        assert [row[0] for row in rows[1:]] == guarded
+        spec = f"{file}:{rows[0][1]}"
+        assert read_plan(result.territory, spec).labels.tolist() == HALVES.tolist()
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("--out plan.xyz", ".gpkg, .shp"),
+        ("--out plan.csv --plan plan_7", "no plan 'plan_7'"),
+        ("--out run", "is a folder"),
+        ("--out run/plans.csv", "Move or delete"),
+        ("--out mine.csv", "mine.csv exists"),
+        ("--out mine.shp", "mine.dbf exists"),
+        ("--out mine.csv/plan.csv", "Cannot write"),
+    ],
+)
+def test_refusals_change_nothing(export, tmp_path, words, said):
+    for name in ("mine.csv", "mine.dbf"):
+        Path(name).write_text("mine")
+    before = contents(tmp_path)
+    status, _, err = export(words)
+    assert (status, said in err) == (2, True), err
+    assert contents(tmp_path) == before
+
+
+def test_an_export_replaces_our_own_unless_it_was_edited(export):
+    assert export("--out plan.shp").status == export("--out plan.shp --dissolve").status == 0
+    assert len(gpd.read_file("plan.shp")) == 2
+    Path("plan.dbf").write_text("edited")
+    assert export("--out plan.shp").status == 2
+    assert not [name for name in os.listdir() if name.startswith(".")]
+
+
+def test_what_is_not_a_run_folder(cli, tmp_path):
+    for place, said in ((tmp_path, "no run.json"), (tmp_path / "gone", "does not exist")):
+        status, _, err = cli("export", place, "--out", tmp_path / "plan.csv")
+        assert (status, said in err) == (2, True)
