@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import districting
+from districting.cli.benchmark import benchmark
 from districting.cli.compare import compare
 from districting.cli.export import export
 from districting.cli.graph import graph
@@ -26,7 +27,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-for command in (run, inspect, graph, score, compare, export):
+for command in (run, inspect, graph, score, compare, export, benchmark):
     app.command()(command)
 
 

@@ -1,0 +1,1 @@
+"""Algorithms raced on one problem, with the same budget and several seeds."""

@@ -1,0 +1,1 @@
+"""The four papers' tables, ours beside theirs, printed as Markdown."""

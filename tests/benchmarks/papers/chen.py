@@ -1,0 +1,40 @@
+"""Chen, Wang and Okazaki's Table 3: python -m tests.benchmarks.papers.chen SHARED_DIR"""
+
+import argparse
+import re
+from pathlib import Path
+
+import numpy as np
+
+from tests.benchmarks.papers.common import cuts, print_header, print_row
+from tests.problems import graph_problem
+
+
+def random_graph(vertices, edges):
+    pairs = np.column_stack(np.triu_indices(vertices, 1))
+    chosen = np.random.default_rng(edges).choice(pairs, edges, replace=False)
+    return graph_problem(vertices, chosen, 2, tolerance=0.0, contiguous=False)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("shared", type=Path)
+    parser.add_argument("--runs", type=int, default=3)
+    options = parser.parse_args()
+    text = (options.shared / "papers" / "chen-wang-okazaki-bisection-ga.txt").read_text()
+    print_header(
+        f"Best (mean) of {options.runs} runs",
+        *("Vertices", "Edges", "sga", "paper", "conditional-ga", "paper", "gcma", "paper's best"),
+    )
+    for row in re.findall(r"^(\d+)\t0\.\d+" + r"\t(\d+)" * 5 + "$", text, re.MULTILINE):
+        vertices, edges, simple, *others, proposed = map(int, row)
+        problem, cells = random_graph(vertices, edges), []
+        for algorithm, theirs in (("sga", simple), ("conditional-ga", proposed)):
+            ours, _ = cuts(algorithm, problem, options.runs)
+            cells += [f"{ours.min():.0f} ({ours.mean():.1f})", theirs]
+        reference = cuts("gcma", problem, 1)[0][0]
+        print_row(vertices, edges, *cells, f"{reference:.0f}", min(*others, proposed))
+
+
+if __name__ == "__main__":
+    main()

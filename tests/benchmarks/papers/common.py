@@ -1,0 +1,36 @@
+import time
+
+import numpy as np
+
+from districting.algorithms import solver
+from districting.model.scorer import breaches, costs
+from districting.search.contract import Budget
+
+
+def print_row(*cells):
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def print_header(title, *columns):
+    print(f"\n{title}\n")
+    print_row(*columns)
+    print_row(*["---"] * len(columns))
+
+
+def cuts(algorithm, problem, runs, **parameters):
+    """The cut of each seed's run, and the mean seconds of processor time."""
+    solve, found, seconds = solver(algorithm, parameters), [], []
+    for seed in range(runs):
+        began = []
+        # The first report that is not about compiling starts the clock.
+        budget = Budget(
+            seed=seed,
+            workers=1,
+            on_progress=lambda now, began=began: now.compiling or began.append(time.process_time()),
+        )
+        outcome = solve(problem, budget)
+        seconds.append(time.process_time() - began[0])
+        (plan,) = outcome.plans
+        assert not breaches(problem, plan) and outcome.details["repaired_outputs"] == 0
+        found.append(costs(problem, plan)[0])
+    return np.array(found), float(np.mean(seconds))
