@@ -14,7 +14,7 @@ def panel(title: str) -> Callable[..., Any]:
     """A maker of options that `--help` lists under one title."""
 
     def option(metavar: str | None, text: str, *flags: str, **rest: Any) -> Any:
-        return typer.Option(*flags, metavar=metavar, help=text, rich_help_panel=title, **rest)
+        return typer.Option(*flags, metavar=metavar or "", help=text, rich_help_panel=title, **rest)
 
     return option
 

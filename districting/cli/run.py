@@ -118,7 +118,7 @@ def _connected(address: str | None) -> Iterator[Any]:
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'districting[dask]'.") from None
     try:
-        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+        client = Client(address, timeout=_SECONDS_TO_CONNECT)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(
             f"Cannot reach a Dask scheduler at {address}: {error}. Start one with "

@@ -65,8 +65,10 @@ def divide(
         example,
         tuple(map(name, example, sizes)),
         ~free,
-        " with ".join(options) or "the graph's lack of links",
-        f"drop {' or '.join(options)}" if options else "join the pieces with --links",
+        " with ".join(options) or "the disconnected graph",
+        f"drop {' or '.join(options)}"
+        if options
+        else "join the pieces (--islands bridge, --links)",
     )
 
 

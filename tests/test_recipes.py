@@ -1,0 +1,72 @@
+"""The recipes in docs/recipes.md, run as written but for a short search."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from districting.cli.app import app
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture
+def follow(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
+    monkeypatch.chdir(tmp_path)
+
+    def follow_recipe(title):
+        text = (
+            (ROOT / "docs" / "recipes.md").read_text().split(f"\n## {title}")[1].split("\n## ")[0]
+        )
+        for name, content in re.findall(r"as `(\S+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL):
+            Path(name).write_text(content)
+        script = "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL))
+        for line in script.replace("\\\n", "").splitlines():
+            _, *words = shlex.split(line)
+            words += ["--generations", "3"] if words[0] == "run" else []
+            assert CliRunner().invoke(app, words, catch_exceptions=False).exit_code == 0
+
+    return follow_recipe
+
+
+def plans_in(folder):
+    assert (Path(folder) / "map.html").exists()
+    return pd.read_csv(Path(folder) / "plans.csv", index_col=0)
+
+
+def layer(name):
+    return gpd.read_file(f"sample_data/{name}.zip")
+
+
+def test_wards(follow):
+    follow("Redraw wards")
+    births = layer("north_carolina_counties")["BIR79"].to_numpy()
+    old, plans = plans_in("old")["plan_1"], plans_in("redrawn")
+    for name in plans:
+        wards = pd.Series(births).groupby(plans[name].to_numpy()).sum()
+        assert wards.tolist() == pytest.approx([births.sum() / 6] * 6, rel=0.01)
+    moved = plans.ne(old, axis=0).T @ births / births.sum()
+    assert moved.idxmin() == "plan_1" and moved.min() < 0.2
+
+
+def test_sales_territories(follow):
+    follow("Sales territories")
+    price = layer("baltimore_sales")["PRICE"]
+    agents = price.groupby(pd.read_csv("agents.csv")["zone"])
+    assert agents.sum().tolist() == pytest.approx([price.sum() / 6] * 6, rel=0.05)
+    assert agents.size().tolist() == pytest.approx([211 / 6] * 6, rel=0.2)
+
+
+def test_school_catchments(follow):
+    follow("School catchments")
+    schools, plans = pd.read_csv("schools.csv"), plans_in("catchments")
+    for name in plans:
+        assert (plans[name].value_counts().sort_index().to_numpy() <= schools["capacity"]).all()
+        assert plans.loc[schools["home"], name].tolist() == [1, 2, 3, 4]
+        assert plans.loc[53, name] != 1
