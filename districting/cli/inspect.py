@@ -76,10 +76,12 @@ def _findings(
 
     yield from _layout(territory)
     ids = survey.id_columns(territory.table)
-    yield "Id columns", listing(ids) or "none; rows are numbered from 0"
-    totals = survey.load_columns(territory)
+    naming = "" if reading.id else "; without --id, units go by row number from 0"
+    yield "Id columns", (listing(ids) or "none") + naming
+    totals, faults = survey.load_columns(territory)
     described = (f"{name} (total {amount(total)})" for name, total in totals.items())
     yield "Load columns", listing(described, 6) or "none; zones balance the number of units"
+    yield from (("", fault) for fault in faults[:3])
     for index, text in enumerate([note.message for note in territory.notes] or ["none"]):
         yield "" if index else "Notes", text
 
@@ -128,7 +130,7 @@ def _layout(territory: "Territory") -> Iterator[tuple[str, str]]:
     bridged = f", of which {len(bridges):,} bridged" if len(bridges) else ""
     yield "Adjacencies", f"{len(edges):,}{bridged}"
     sizes = np.sort(np.bincount(pairs.components(count, edges[~pairs.among(edges, bridges)])))
-    each = f", with {listing(f'{size:,}' for size in sizes[::-1])} units" if len(sizes) > 1 else ""
+    each = f" (units in each: {listing(sizes[::-1])})" if len(sizes) > 1 else ""
     yield "Components", f"{len(sizes):,}{each}"
 
 

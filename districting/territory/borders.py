@@ -48,15 +48,16 @@ def find_borders(shapes: Any, snap: float, projection: Projection, *, queen: boo
     exact, group = pairs.grouped(sides)
     exact_length = pairs.sums(group, lengths)
     del sides, lengths, group
-    reach = max(snap, NOISE)
-    loose = loose.bent(projection, max(snap / 20, 1e-3))
+    slack = max(snap / 20, 1e-3)
+    reach = max(snap, NOISE if projection.transformer is None else 4 * slack)
+    loose = loose.bent(projection, slack)
     near = _near(loose, reach, queen)
     facing, facing_length, gap, meets = _by_unit_pair(loose, near)
     flush = (gap < NOISE) & (facing_length > 1000 * NOISE)
     long_enough = facing_length > np.maximum(reach, gap * np.where(meets, _WEDGE, 2))
     taken = pairs.sums(near.segments.ravel(), np.repeat(near.length, 2), len(loose))
     bare = (loose.length - taken).clip(0)
-    overlaps, overlap_length, overlap_area, covered = _overlaps(shapes, loose, bare, reach)
+    overlaps, overlap_length, overlap_area, covered = _overlaps(shapes, loose, near, bare, reach)
     # Where four units meet, the diagonal pair overlaps in a speck as wide as it is long.
     smaller = shapely.area(shapes[overlaps]).min(axis=1)
     sliver = (overlap_length**2 > 16 * overlap_area) & (overlap_length > 2 * reach)
@@ -156,7 +157,7 @@ def _by_unit_pair(loose: Segments, near: _Near) -> tuple[Ints, Floats, Floats, B
 
 
 def _overlaps(
-    shapes: Any, loose: Segments, bare: Floats, reach: float
+    shapes: Any, loose: Segments, near: _Near, bare: Floats, reach: float
 ) -> tuple[Ints, Floats, Floats, Floats]:
     """Overlapping pairs with their border and area, and each segment's length in other units."""
     open_ = np.flatnonzero(_matters(bare, loose.length, reach))
@@ -176,7 +177,12 @@ def _overlaps(
     shapely.destroy_prepared(hosts)
     cut = shapely.intersection(lines[line[crossing]], shapes[host[crossing]])
     inside[crossing] = shapely.length(cut)
-    inside = np.minimum(inside, bare[open_[line]])
+    # What already faces that unit is not counted again. Segments are numbered on from the units.
+    claims = np.column_stack([loose.unit[near.segments[:, ::-1]].ravel(), near.segments.ravel()])
+    claims, claim = pairs.grouped(claims + np.array([0, len(shapes)]))
+    wanted = np.column_stack([host, open_[line] + len(shapes)])
+    inside -= pairs.values_at(wanted, claims, pairs.sums(claim, np.repeat(near.length, 2)))
+    inside = inside.clip(0, bare[open_[line]])
     units, group = pairs.grouped(np.column_stack([host, some.unit[line]]))
     area = shapely.area(shapely.intersection(shapes[units[:, 0]], shapes[units[:, 1]]))
     # The border runs down the middle: half of one outline and half of the other.

@@ -155,13 +155,14 @@ def _choose(
 def _detect(words: Sequence[bytes], name: str) -> str:
     from charset_normalizer import from_bytes
 
-    # Statistics misjudge a few accents in short names, which are Windows-1252 far more often.
-    if _fits(words, "cp1252") and _reads_as_western(words[:2000]):
-        return "cp1252"
     possible = [encoding for encoding in _LEGACY if _fits(words, encoding)]
     sample = b" ".join(words[:: 1 + len(words) // 2000])
     if "cp932" in possible and _reads_as_japanese(sample):
         return "cp932"
+    # Statistics misjudge a few accents in short names, which are Windows-1252 far more often.
+    for encoding in ("cp1252", "cp1250", "cp850", "mac_roman"):
+        if encoding in possible and _oddity(words[:2000], encoding) <= 0.05:
+            return encoding
     for match in from_bytes(sample, cp_isolation=possible, threshold=0.5):
         for encoding in possible:
             if encoding in match.could_be_from_charset:
@@ -172,16 +173,19 @@ def _detect(words: Sequence[bytes], name: str) -> str:
     )
 
 
-def _reads_as_western(words: Sequence[bytes]) -> bool:
-    text = " ".join(word.decode("cp1252") for word in words)
+def _oddity(words: Sequence[bytes], encoding: str) -> float:
+    """How often the signs beyond ASCII stand where no Latin spelling would put them."""
+    text = " ".join(word.decode(encoding) for word in words)
     runs = re.findall(r"[^\x00-\x7f]+", text)
-    inside = re.findall(r"[^\x00-\x7f](?=[A-Za-z])", text)
-    odd = sum(len(run) > 2 for run in runs) + len(re.findall("[ƒ‚„†‡ˆ‰]|[a-z][ŽŸŠ]", text))
+    odd = sum(len(run) > 3 for run in runs) + len(re.findall("[ƒ‚„†‡ˆ‰¤¦¨¬¯¸]", text))
+    odd += sum(sign.isupper() for sign in re.findall(r"(?<=[a-z])[^\x00-\x7f]", text))
     odd += sum(
         unicodedata.category(sign) not in ("Ll", "Lu", "Zs") and sign not in "’‘“«´–—°ºª"
-        for sign in inside
+        for sign in re.findall(r"[^\x00-\x7f](?=[^\W\d])", text)
     )
-    return odd <= len(runs) / 20
+    # Accents are a minority in Latin words, which other scripts read as Latin are not.
+    unlettered = sum(len(word) > 2 for word in re.findall(r"\b[^\x00-\x7f]+\b", text))
+    return (odd + unlettered) / len(runs)
 
 
 def _reads_as_japanese(sample: bytes) -> bool:

@@ -111,7 +111,8 @@ def _read_any(
     titles = [title for title, kind in listed if kind] or [title for title, _ in listed]
     if not titles:
         raise InputError(f"{name} has no layers.")
-    options: dict[str, Any] = {"layer": _choose_layer(titles, layer, name)}
+    title = _choose_layer(titles, layer, name)
+    options: dict[str, Any] = {"layer": title} if len(listed) > 1 else {}
     if name.lower().endswith("json"):
         # Or else an id such as 2020-01-05 becomes a date.
         options["DATE_AS_STRING"] = "YES"

@@ -11,10 +11,10 @@ MOST_UNPACKED_BYTES = 4 * 2**30
 MOST_TEXT_BYTES = 2**30
 
 
-def check_units(count: int, name: str) -> None:
+def check_units(count: int, name: str, what: str = "units") -> None:
     if count > MOST_UNITS:
         raise InputError(
-            f"{name} has {count:,} units or more, and the limit is {MOST_UNITS:,}. "
+            f"{name} has {count:,} {what}, and the limit is {MOST_UNITS:,}. "
             "Merge them into larger units, or run each region on its own."
         )
 
@@ -32,7 +32,7 @@ def check_archive(path: Path, most: int) -> None:
         raise InputError(f"{path.name} needs a password. Unpack it first.")
     if size > most:
         raise InputError(
-            f"{path.name} unpacks to {size / 2**30:,.1f} GiB, and the limit is "
+            f"{path.name} unpacks to {size:,} bytes, and the limit is "
             f"{most / 2**30:,.3g} GiB. If you trust it, unpack it and give the file inside."
         )
 
@@ -59,7 +59,7 @@ def read_bounded(path: Path) -> bytes:
         raise InputError(f"{path} is a folder. Give the file inside it.")
     if (size := path.stat().st_size) > MOST_TEXT_BYTES:
         raise InputError(
-            f"{path.name} holds {size / 2**30:,.1f} GiB, and the limit for a table or a graph "
+            f"{path.name} holds {size:,} bytes, and the limit for a table or a graph "
             f"file is {MOST_TEXT_BYTES / 2**30:,.3g} GiB. Drop the columns you do not need."
         )
     return path.read_bytes()

@@ -38,13 +38,13 @@ class Segments:
 
         Or else a vertex that lay on a neighbour's long side would now lie metres off it.
         """
-        if projection.transformer is None or not slack or not len(self):
+        if projection.transformer is None or not len(self):
             return self
         start, end = projection.backward(self.start), projection.backward(self.end)
         sag = np.hypot(*(projection.forward((start + end) / 2) - (self.start + self.end) / 2).T)
         # A sag as long as the segment is a jump across the edge of the input's map.
         sag = np.where(sag < self.length / 4, sag, 0)
-        pieces = np.ceil(np.sqrt(sag / slack)).clip(1, 100).astype(np.int64)
+        pieces = np.ceil(np.sqrt(sag / slack)).clip(1, 200).astype(np.int64)
         whole = np.repeat(np.arange(len(self)), pieces)
         step = np.arange(len(whole)) - np.repeat(pieces.cumsum() - pieces, pieces)
         split, inner = self[whole], np.flatnonzero(step)

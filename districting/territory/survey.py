@@ -12,8 +12,8 @@ from districting.territory.core import Territory
 _ID_HINTS = ("geoid", "fips", "id$|^id", "code", "key", "name")
 _LOAD_HINTS = ("^tot.?pop|^pop.?tot|^pop(ulation)?[_0-9]*$|^jinko$", "pop", "vap|load|weight|tot")
 _NO_LOAD = re.compile(
-    r"^(x|y|id|lon|lng|lat\w*|long\w*|unit|zone|ward|cd\d*|hdist|send|sld\w+|region)_*$"
-    r"|_id$|geoid|fips|fp\d*$|code$|key$|intpt|pct|perim|^shape_|^boundary_",
+    r"^(x|y|id|lon|lng|lat\w*|long\w*|unit|zone|ward|cd\d*|hdist|send|sld\w+|region|county|state)_*$"
+    r"|_id$|geoid|fips|fp\d*$|code\d*$|key$|intpt|pct|perim|^shape_|^boundary_",
     re.IGNORECASE,
 )
 
@@ -39,9 +39,9 @@ def id_columns(table: pd.DataFrame) -> list[str]:
     return sorted(likely, key=lambda name: _rank(name, _ID_HINTS))
 
 
-def load_columns(territory: Territory) -> dict[str, float]:
-    """The columns of amounts with their totals, the likeliest first."""
-    totals = {}
+def load_columns(territory: Territory) -> tuple[dict[str, float], list[str]]:
+    """The columns of amounts with their totals, likeliest first, and the faults of likely ones."""
+    totals, faults = {}, []
     for name, column in territory.table.items():
         if name == territory.id_column or _NO_LOAD.search(str(name)):
             continue
@@ -51,12 +51,13 @@ def load_columns(territory: Territory) -> dict[str, float]:
                 continue
         try:
             values = numbers(territory, str(name))
-        except InputError:
+        except InputError as error:
+            faults += [str(error)] * is_named_as_load(str(name))
             continue
         ordered = np.sort(values)
         if values.sum() > 0 and not (len(values) > 3 and (np.diff(ordered) == 1).all()):
             totals[str(name)] = float(values.sum())
-    return dict(sorted(totals.items(), key=lambda item: _rank(item[0], _LOAD_HINTS)))
+    return dict(sorted(totals.items(), key=lambda item: _rank(item[0], _LOAD_HINTS))), faults
 
 
 def is_named_as_load(name: str) -> bool:

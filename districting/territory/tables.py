@@ -166,6 +166,8 @@ def _text_rows(text: str, name: str) -> tuple[list[_Row], str]:
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{name} is not a text table. Save it as CSV or .xlsx.")
     text = text.rstrip("\0")
+    lines = max(text.count("\n"), text.count("\r"))
+    limits.check_units(lines - 1, name, "rows")
     if stated := re.match(r'"?sep=(.)"?[^\r\n]*', text, re.IGNORECASE):
         separator, text = stated[1], text[stated.end() :]
     else:
