@@ -111,6 +111,8 @@ class Request:
 
     def problem(self, counts: range, *, to_search: bool, names: Sequence[str] = ()) -> Problem:
         """With `to_search`, impossible sizes are refused. `names` serve where zones have none."""
+        if to_search and self._base.most_zones:
+            counts = counts[min(zones.surely_reachable(self._base), len(counts)) - 1 :]
         problem = replace(self._base, zone_counts=tuple(counts))
         by_graph = to_search and problem.contiguous
         pieces = components(len(problem), problem.edges).max() + 1 if by_graph else 1

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
 
 from districting.arrays import Floats, Ints
 from districting.errors import InputError, listing, suggestion
 from districting.model.objectives import zone_sums
-from districting.model.problem import ROUNDING_SLACK, Load
+from districting.model.problem import ROUNDING_SLACK, Load, Problem
 from districting.request.criteria import MOST_ZONES, Criteria, flag, parse_zones, within_limit
 from districting.request.phrases import counted, figure
 from districting.request.zone_table import ZoneTable
@@ -104,6 +106,27 @@ def _most_possible(load: Load) -> int:
             f"{MOST_ZONES:,}. Raise it, or run each part of the territory on its own."
         )
     return max(most, 1)
+
+
+def surely_reachable(problem: Problem) -> int:
+    """A number of zones that some valid plan has, for a search for the most to start from.
+
+    Where a least load is the only bound, zones can be cut from a spanning tree, leaves first.
+    """
+    load = problem.loads[0]
+    bounds = (load.tolerance, load.maximum, *problem.loads[1:])
+    if any(each is not None for each in bounds) or problem.never_split or problem.no_enclaves:
+        return 1
+    indptr, indices, _ = problem.adjacency
+    graph = csr_array((np.ones(len(indices)), indices, indptr), shape=(len(problem), len(problem)))
+    order, parents = (part.tolist() for part in breadth_first_order(graph, 0))
+    carried, zones = load.values.tolist(), 0
+    for unit in reversed(order):
+        if carried[unit] >= load.minimum:
+            zones += 1
+        elif unit != 0:
+            carried[parents[unit]] += carried[unit]
+    return max(zones, 1)
 
 
 def start_names(names: Sequence[str], loads: Floats, zones: int, named: Sequence[Any]) -> Names:

@@ -5,7 +5,11 @@ python -m tests.benchmarks.criteria SHARED_DIR [--seconds 5] [--seeds 3]
 
 import argparse
 import statistics
+from itertools import count
 from pathlib import Path
+
+import numpy as np
+from scipy.stats import zscore
 
 import districting
 from districting.report.tables import print_table, shown
@@ -39,23 +43,33 @@ def targets(territory, options):
 
 
 def python_cost(territory, options):
-    """The same objective, compiled and as a function."""
+    """The same objectives, compiled and as functions."""
     tails, heads = territory.edges.T.copy()
+    trait = zscore(territory.table["HISP"].to_numpy(dtype=float))
 
     def cuts(plan):
         return (plan[tails] != plan[heads]).sum()
 
-    for label, objective, name in (
-        ("compiled", "cut-edges", "cut-edges"),
-        ("Python", cuts, "cuts"),
-    ):
-        results = runs(territory, options, zones=5, tolerance="1%", objectives=objective)
-        pace = [each.record.generations / each.record.search_seconds for each in results]
-        moves = [
-            each.record.details["moves_tried"] / each.record.search_seconds for each in results
-        ]
-        medians = (f"{statistics.median(pace):.1f}", f"{statistics.median(moves):,.0f}")
-        yield [label, median_best(results, name), *medians]
+    def squares(plan):
+        return len(plan) - (np.bincount(plan, trait)[1:] ** 2 / np.bincount(plan)[1:]).sum()
+
+    def calls_and_best(function):
+        calls = count()
+
+        def counted(plan):
+            next(calls)
+            return function(plan)
+
+        results = runs(territory, options, objectives=counted, **common)
+        seconds = sum(each.record.search_seconds for each in results)
+        return median_best(results, "counted"), f"{next(calls) / seconds:,.0f}"
+
+    common = {"zones": 5, "tolerance": "1%", "similar": "HISP"}
+    for name, function in (("cut-edges", cuts), ("heterogeneity", squares)):
+        results = runs(territory, options, objectives=name, **common)
+        pace = (each.record.details["moves_tried"] / each.record.search_seconds for each in results)
+        compiled = (median_best(results, name), f"{statistics.median(pace):,.0f}")
+        yield [name, *compiled, *calls_and_best(function)]
 
 
 def main():
@@ -68,7 +82,7 @@ def main():
     header = ["objective", "target", "enacted", "alone", "with the default three"]
     print_table(header, list(targets(territory, options)))
     print()
-    header = ["cut edges as", "best", "generations/s", "moves/s"]
+    header = ["objective", "compiled: best", "moves/s", "in Python: best", "calls/s"]
     print_table(header, list(python_cost(territory, options)))
 
 

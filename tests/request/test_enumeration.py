@@ -189,6 +189,9 @@ def front(plans, names):
 def test_the_problem_allows_exactly_the_plans_that_the_words_do(case):
     criteria, expected = request(case)
     problem = problem_of(**criteria)
+    if problem.most_zones:
+        assert problem.zone_counts[0] <= max(map(max, expected)) <= problem.zone_counts[-1]
+        expected = [plan for plan in expected if plan.max() in problem.zone_counts]
     if problem.roster:
         found = {tuple(np.array(problem.roster.numbers)[plan]) for plan in valid_plans(problem)}
     else:
