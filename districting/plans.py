@@ -14,9 +14,10 @@ import pandas as pd
 
 from districting.arrays import Ints, Texts
 from districting.errors import InputError, listing, suggestion
+from districting.model.scorer import ScoredPlan
 from districting.report import arrays_file, folder, run_files
 from districting.report.result import Result, place_of
-from districting.territory.columns import column_name, texts
+from districting.territory.columns import as_texts, column_name, texts
 from districting.territory.core import Territory
 from districting.territory.tables import Table, match_ids, read_table
 
@@ -114,7 +115,7 @@ def _of_values(territory: Territory, values: Any) -> Assignment:
             f"A plan needs a zone for each of the {len(territory):,} units, and this one has "
             f"{zones.size:,}. Give a column, a file, a run folder, or zones by unit id."
         )
-    return _labelled(name, np.where(pd.isna(zones), "", zones.astype(str)))
+    return _labelled(name, as_texts(zones))
 
 
 def _is_keyed(territory: Territory, values: pd.Series) -> bool:
@@ -123,10 +124,9 @@ def _is_keyed(territory: Territory, values: pd.Series) -> bool:
         return True
     if territory.id_column == _ROW_NUMBERS and _ROW_NUMBERS not in territory.table:
         return not pd.api.types.is_integer_dtype(values.index) and values.index.name is not None
-    keys = values.index.astype(str).to_numpy(dtype=object)
-    return (
-        not isinstance(values.index, pd.RangeIndex) and (match_ids(territory.ids, keys) >= 0).all()
-    )
+    if isinstance(values.index, pd.RangeIndex):
+        return False
+    return bool((match_ids(territory.ids, as_texts(values.index)) >= 0).all())
 
 
 def _districtr(path: Path) -> Table:
@@ -163,15 +163,14 @@ def _of_folder(
     if wanted:
         scored = (scored[place_of(wanted, [plan.name for plan in scored])],)
     keys = pd.DataFrame({run["input"]["id_column"]: arrays_file.unit_ids(arrays)})
-    numbers = arrays_file.as_value(arrays["zone_numbers"])
-    return _of_run(territory, str(place), keys, scored, numbers)
+    return _of_run(territory, str(place), keys, scored, run_files.zone_numbers(run))
 
 
 def _of_run(
     territory: Territory,
     source: str,
     keys: pd.DataFrame,
-    plans: Sequence[Any],
+    plans: Sequence[ScoredPlan],
     numbers: Sequence[int] | None,
 ) -> list[Assignment]:
     _, rows, notes = _unit_rows(territory, source, keys)

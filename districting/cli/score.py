@@ -33,6 +33,8 @@ def judged(
 
     territory = reading.read(units, contiguous=not problem.no_contiguity)
     found = verdict(territory, plans, problem.criteria())
+    if not problem.balance:
+        say("Note: Without --balance, a zone's load is its number of units.")
     for note in found.notes:
         say(f"Note: {note}")
     return territory, found

@@ -1,5 +1,6 @@
 """One plan as a GIS layer, an assignment file or a figure."""
 
+import warnings
 from pathlib import Path
 
 import pandas as pd
@@ -30,15 +31,20 @@ def export(
         raise InputError(
             f"{territory.name} is a graph with no shapes, which {suffix} needs. Export to .csv."
         )
+    if suffix == ".shp" != path.suffix:
+        raise InputError(f"A shapefile's suffixes are in lower case. Write {path.stem}.shp.")
     with writing(path) as temporary:
         if suffix == ".csv":
             frame = zone_layer(plan, numbers) if dissolve else _assignment(territory, plan, numbers)
             write_csv(frame, temporary)
         elif suffix in _FIGURES:
             _draw(territory, plan, temporary)
+        elif dissolve:
+            layers.write_zones(territory, plan, numbers, temporary)
         else:
-            write = layers.write_zones if dissolve else layers.write_units
-            write(territory, plan, numbers, temporary)
+            fields = layers.write_units(territory, plan, numbers, temporary)
+            if renamed := [f"{name} to {field}" for name, field in fields.items() if name != field]:
+                warnings.warn(f"Renamed to fit {path.name}: {listing(renamed)}.", stacklevel=3)
 
 
 def _assignment(territory: Territory, plan: ScoredPlan, numbers: Ints) -> pd.DataFrame:

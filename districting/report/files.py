@@ -14,7 +14,8 @@ from districting.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
-_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+# With the spatial indexes that a GIS adds, which would not fit new shapes.
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn")
 
 
 def digest(path: Path) -> str:

@@ -77,7 +77,8 @@ def _manifest(folder: Path) -> dict[str, Any] | None:
             f"{folder} is a run folder of format {run['format']}, and this version of "
             f"districting knows format {FORMAT}. Upgrade districting to use that folder."
         )
-    return run if run["format"] >= 1 and isinstance(run.get("files"), dict) else None
+    whole = all(isinstance(run.get(key), dict) for key in ("files", "input"))
+    return run if run["format"] >= 1 and whole else None
 
 
 def _listed(folder: Path) -> dict[str, Any]:
@@ -112,6 +113,14 @@ def _is_checkpoint(path: Path) -> bool:
             return "key.npy" in archive.namelist()
     except (OSError, zipfile.BadZipFile):
         return False
+
+
+def remove_checkpoint(folder: Path) -> None:
+    """Also those that a kill left half written, which are named after their process."""
+    halves = [path for path in folder.glob(".checkpoint-*") if path.name.split("-")[-1].isdigit()]
+    for path in (folder / CHECKPOINT, *halves):
+        with suppress(OSError):
+            path.unlink()
 
 
 def unchanged(folder: Path, run: dict[str, Any], name: str) -> bool:

@@ -1,7 +1,9 @@
 """A plan as GIS layers: its units and its dissolved zones, in the input's CRS."""
 
 import glob
+import json
 import re
+import shutil
 import warnings
 from collections.abc import Iterable
 from itertools import count
@@ -46,11 +48,6 @@ def field_names(names: Iterable[object], taken: Iterable[str], most_bytes: int =
     return list(fields.values())
 
 
-def attribute_names(territory: Territory) -> list[str]:
-    """The id column, then the input's others."""
-    return list(dict.fromkeys([territory.id_column, *territory.table.columns]))
-
-
 def _storable(column: pd.Series) -> pd.Series:
     """Numbers, dates and text as they are; lists, mixtures and the like as their text."""
     if isinstance(column.dtype, pd.CategoricalDtype):
@@ -70,13 +67,6 @@ def _write(frame: pd.DataFrame, geometry: gpd.GeoSeries | None, path: Path, laye
     mixed = False
     if geometry is not None:
         table = gpd.GeoDataFrame(table, geometry=geometry.array)
-        if driver == "GeoJSON" and geometry.crs and not geometry.crs.to_authority(None, 100):
-            warnings.warn(
-                f"GeoJSON cannot name the input's CRS, so {path.name} is in longitude and "
-                "latitude. A .gpkg or .shp keeps the CRS.",
-                stacklevel=2,
-            )
-            table = table.to_crs(4326)
         # ArcGIS opens no layer that mixes single and multipart shapes.
         mixed = geometry.geom_type.nunique() > 1
     # GDAL before 3.7, as in older QGIS, warns about every GeoPackage of a later version.
@@ -98,6 +88,17 @@ def _write(frame: pd.DataFrame, geometry: gpd.GeoSeries | None, path: Path, laye
             raise OSError(f"{_INCOMPLETE} ({cause})") from error
     if not _is_whole(path, layer if driver == "GPKG" else None, table):
         raise OSError(_INCOMPLETE)
+    if driver == "GeoJSON" and geometry is not None and geometry.crs and not geometry.crs.to_epsg():
+        _name_crs(path, geometry.crs.to_wkt())
+
+
+def _name_crs(path: Path, wkt: str) -> None:
+    """GDAL writes no CRS into GeoJSON unless it has a code, though it reads one in full."""
+    bare = path.replace(path.with_suffix(".bare"))
+    member = json.dumps({"type": "name", "properties": {"name": wkt}})
+    with bare.open("rb") as source, path.open("wb") as target:
+        target.write(source.readline() + f'"crs": {member},\n'.encode())
+        shutil.copyfileobj(source, target)
 
 
 def _is_whole(path: Path, layer: str | None, table: pd.DataFrame) -> bool:
@@ -121,17 +122,19 @@ def _name_bytes(path: Path) -> int:
     return _SHAPEFILE_NAME_BYTES if path.suffix.lower() == ".shp" else 200
 
 
-def write_units(territory: Territory, plan: ScoredPlan, numbers: Ints, path: Path) -> list[str]:
-    """Write the units with their zone. Gives the field that holds each attribute."""
+def write_units(
+    territory: Territory, plan: ScoredPlan, numbers: Ints, path: Path
+) -> dict[str, str]:
+    """Write the units with their zone. Gives the field that holds each column of the input."""
     own = {"zone": numbers[plan.labels]}
     if is_named(plan, numbers):
         own["zone_name"] = pd.Index(plan.zone_names, dtype=object)[plan.labels].to_numpy()
-    names = attribute_names(territory)
+    names = list(dict.fromkeys([territory.id_column, *territory.table.columns]))
     fields = field_names(names, own, _name_bytes(path))
     columns = [territory.ids, *(territory.table[name] for name in names[1:])]
     frame = pd.DataFrame(dict(zip(fields, columns, strict=True)) | own, copy=False)
     _write(frame, territory.geometry, path, UNITS)
-    return fields
+    return dict(zip(names, fields, strict=True))
 
 
 def write_zones(territory: Territory, plan: ScoredPlan, numbers: Ints, path: Path) -> None:

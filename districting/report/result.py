@@ -119,7 +119,11 @@ class Result:
         exports.export(self.territory, chosen, self.numbers(chosen), path, dissolve=dissolve)
 
     def plan(self, name: str | int | None = None) -> ScoredPlan:
-        return self.scored[place_of(name or self.recommended, [plan.name for plan in self.scored])]
+        return self.scored[
+            place_of(
+                self.recommended if name is None else name, [plan.name for plan in self.scored]
+            )
+        ]
 
     def numbers(self, plan: ScoredPlan) -> Ints:
         """The number that files give each of a plan's zones."""

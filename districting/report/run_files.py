@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import warnings
-import zipfile
-import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,10 +23,19 @@ if TYPE_CHECKING:
 
     from districting.report.result import Result
 
-_DAMAGE = (
-    *(KeyError, IndexError, TypeError, ValueError, AttributeError, EOFError),
-    *(zipfile.BadZipFile, zlib.error, DataSourceError, DataLayerError),
-)
+_DAMAGE = (LookupError, TypeError, ValueError, AttributeError, DataSourceError, DataLayerError)
+
+
+def _arrays(result: Result, fields: dict[str, str]) -> arrays_file.Arrays:
+    territory = result.territory
+    columns = [[str(name), fields[name]] for name in territory.table.columns]
+    return {
+        "fields": arrays_file.as_array({"id": fields[territory.id_column], "columns": columns}),
+        **arrays_file.pack_territory(territory),
+        **arrays_file.pack_marks(result.marks),
+        **arrays_file.pack_plans("plans", result.scored),
+        **arrays_file.pack_plans("references", result.references),
+    }
 
 
 def save(result: Result, out: PathLike, draw: Callable[[], folium.Map] | None) -> None:
@@ -40,26 +47,23 @@ def save(result: Result, out: PathLike, draw: Callable[[], folium.Map] | None) -
         best = result.plan()
         fields = layers.write_units(territory, best, result.numbers(best), stage / folder.LAYERS)
         layers.write_zones(territory, best, result.numbers(best), stage / folder.LAYERS)
-        field_of = dict(zip(layers.attribute_names(territory), fields, strict=True))
-        columns = [[str(name), field_of[name]] for name in territory.table.columns]
-        arrays = {
-            "fields": arrays_file.as_array({"id": fields[0], "columns": columns}),
-            "zone_numbers": arrays_file.as_array(result.zone_numbers),
-            **arrays_file.pack_territory(territory),
-            **arrays_file.pack_marks(result.marks),
-            **arrays_file.pack_plans("plans", result.scored),
-            **arrays_file.pack_plans("references", result.references),
-        }
-        arrays_file.write_arrays(arrays, stage / folder.ARRAYS)
+        arrays_file.write_arrays(_arrays(result, fields), stage / folder.ARRAYS)
         if draw is not None:
             draw().save(str(stage / folder.MAP))
-        choice = {"objectives": result.objectives, "recommended": result.recommended}
-        return choice | record.describe(result.record, territory)
+        zones = zip(result.zone_numbers or (), best.zone_names, strict=False)
+        return {
+            "objectives": result.objectives,
+            "recommended": result.recommended,
+            "zones": [{"zone": int(number), "name": name} for number, name in zones],
+        } | record.describe(result.record, territory)
 
-    checkpoint = folder.replace(out, write, with_map=draw is not None) / folder.CHECKPOINT
+    place = folder.replace(out, write, with_map=draw is not None)
     if not result.record.interrupted:
-        with suppress(OSError):
-            checkpoint.unlink()
+        folder.remove_checkpoint(place)
+
+
+def zone_numbers(run: dict[str, Any]) -> tuple[int, ...] | None:
+    return tuple(zone["zone"] for zone in run.get("zones", ())) or None
 
 
 @contextmanager
@@ -71,8 +75,6 @@ def _reading(path: Path) -> Iterator[None]:
         raise InputError(f"{path} is missing. {remedy}")
     try:
         yield
-    except InputError:
-        raise
     except _DAMAGE as error:
         raise InputError(f"{path} is not as the run wrote it. {remedy}") from error
 
@@ -109,14 +111,13 @@ def read(place: Path) -> dict[str, Any]:
             )
     with _reading(place / folder.RUN):
         source = {name: run["input"][name] for name in ("name", "fingerprint", "id_column")}
-        numbers = arrays_file.as_value(arrays["zone_numbers"])
         return {
             "territory": Territory(**units, **source, notes=record.notes_of(run)),
             "recommended": run["recommended"],
             "objectives": tuple(run["objectives"]),
             "scored": arrays_file.unpack_plans("plans", arrays),
             "references": arrays_file.unpack_plans("references", arrays),
-            "zone_numbers": numbers and tuple(numbers),
+            "zone_numbers": zone_numbers(run),
             "marks": arrays_file.unpack_marks(arrays),
             "record": record.record_of(run),
         }

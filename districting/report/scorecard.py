@@ -21,11 +21,13 @@ _SHAPES = ("polsby-popper", "reock", "convex-hull")
 _MOST_NAMED = 20
 
 
-def _cut_off(problem: Problem, plan: ScoredPlan) -> list[Ints]:
+def _cut_off(problem: Problem, plan: ScoredPlan) -> Sequence[Ints]:
     """For each zone, the units outside its largest piece."""
     labels = plan.labels
-    piece = components(len(labels), problem.edges[~is_cut(problem.edges, labels)])
     strays = [np.empty(0, dtype=np.intp)] * len(plan.zone_names)
+    if plan.contiguous:
+        return strays
+    piece = components(len(labels), problem.edges[~is_cut(problem.edges, labels)])
     for zone in np.flatnonzero(plan.pieces > 1):
         rows = np.flatnonzero(labels == zone)
         strays[zone] = rows[piece[rows] != np.bincount(piece[rows]).argmax()]

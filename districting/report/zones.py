@@ -1,5 +1,7 @@
 """Zones as shapes and as rows of a table."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -15,7 +17,7 @@ Geometries = NDArray[np.object_]
 _AREA_AGREEMENT = 1e-9
 
 
-def _members(labels: Ints, zones: int) -> list[Ints]:
+def _members(labels: Ints, zones: int) -> Sequence[Ints]:
     order = np.argsort(labels, kind="stable")
     return np.split(order, np.searchsorted(labels[order], np.arange(zones)))[1:]
 

@@ -34,12 +34,18 @@ def test_units_and_zones_in_the_crs_of_the_input(export, suffix):
     assert zones.area.tolist() == pytest.approx(units.dissolve("zone").area.tolist())
 
 
-def test_geojson_keeps_a_crs_that_has_no_code(tmp_path):
-    frame = squares().to_crs("+proj=aea +lat_1=30 +lat_2=40 +lon_0=-93 +datum=WGS84")
-    with pytest.warns(UserWarning, match="longitude and latitude"):
-        square_result(frame=frame).export(tmp_path / "units.geojson")
-    back = gpd.read_file(tmp_path / "units.geojson").to_crs(frame.crs)
-    assert back.total_bounds == pytest.approx(frame.total_bounds, abs=0.1)
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson"])
+@pytest.mark.parametrize("crs", ["+proj=aea +lat_1=30 +lat_2=40 +lon_0=-93", "ESRI:102003"])
+def test_a_crs_with_no_epsg_code_is_kept(tmp_path, crs, suffix):
+    square_result(frame=squares().to_crs(crs)).export(tmp_path / f"units.{suffix}")
+    back = gpd.read_file(tmp_path / f"units.{suffix}")
+    assert back.total_bounds == pytest.approx(squares().to_crs(crs).total_bounds)
+    assert back.to_crs(32615).total_bounds == pytest.approx(squares().total_bounds, abs=0.01)
+
+
+def test_renamed_columns_are_listed(export):
+    err = export("--out units.shp").err
+    assert "population_2010 to population, population_2020 to populati_1, Zone to Zone_1" in err
 
 
 def test_the_assignment_is_the_recommended_plan(export):
@@ -75,6 +81,7 @@ def test_formulas_stay_text_and_read_back_unchanged(tmp_path):
     [
         ("--out plan.xyz", ".gpkg, .shp"),
         ("--out plan.csv --plan plan_7", "no plan 'plan_7'"),
+        ("--out plan.SHP", "plan.shp"),
         ("--out run", "is a folder"),
         ("--out run/plans.csv", "Move or delete"),
         ("--out mine.csv", "mine.csv exists"),

@@ -55,7 +55,7 @@ def test_the_tables(score):
     rows = [
         line.split() for line in score("--balance people --plan halves --plan steps").split("\n")
     ]
-    assert "1 8 79 76 to 84 -1.25% 1 0.698 0.509 1.000".split() in rows
+    assert "1 8 79 76 to 84 -1.25% 1 0.698 0.509 1.000" in map(" ".join, rows)
     assert ["plan", "halves", "steps"] in rows
     assert ["cut-edges", "4", "6"] in rows
 

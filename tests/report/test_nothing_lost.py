@@ -153,7 +153,7 @@ def test_a_file_that_appears_during_the_save_is_kept(tmp_path):
     def write(stage):
         (stage / "plans.csv").write_text("ours")
         (tmp_path / "plans.csv").write_text("theirs")
-        return {}
+        return {"input": {}}
 
     with pytest.raises(InputError, match="did not write"):
         folder.replace(tmp_path, write, with_map=False)
@@ -192,8 +192,9 @@ def test_the_checkpoint_goes_only_when_the_run_is_over(tmp_path, later):
         districting.load(tmp_path)
     square_result(record={"interrupted": True}).save(tmp_path, map=False)
     assert (tmp_path / "checkpoint.npz").exists()
+    (tmp_path / ".checkpoint-4711").touch()
     later.save(tmp_path, map=False)
-    assert not (tmp_path / "checkpoint.npz").exists()
+    assert not list(tmp_path.glob("*checkpoint*"))
 
 
 def test_saves_to_one_folder_take_turns(tmp_path, later):

@@ -216,9 +216,9 @@ def test_a_result_holds_no_invalid_plan():
 
 def test_the_table_marks_the_plans_worth_a_look():
     lines = repr(square_result(references=[(ROW > 0).astype(int)])).splitlines()
-    assert [line.split() for line in lines[2:5]] == [
-        "plan_1 2 4 1.25% 0.698 recommended, fewest cut edges, most compact".split(),
-        "plan_2 2 6 0% 0.513 most even".split(),
-        "today 2 4 50.0% 0.636 existing, not valid".split(),
+    assert [" ".join(line.split()) for line in lines[2:5]] == [
+        "plan_1 2 4 1.25% 0.698 recommended, fewest cut edges, most compact",
+        "plan_2 2 6 0% 0.513 most even",
+        "today 2 4 50.0% 0.636 existing, not valid",
     ]
     assert lines[5].startswith("today: people is out of bounds")
