@@ -119,12 +119,16 @@ def _matched_segments(territory: Territory) -> _Segments:
         unmatched = _unmatched(territory, segments, width * _GAP_WIDTH)
         if not 0 < len(unmatched) < before / 2:
             break
-        shapes[unmatched] = shapely.coverage_clean(
-            shapes[unmatched],
-            gap_width=width * _GAP_WIDTH,
-            snapping_distance=width * _SNAP_DISTANCE,
-            merge_strategy="min_area",
-        )
+        try:
+            shapes[unmatched] = shapely.coverage_clean(
+                shapes[unmatched],
+                gap_width=width * _GAP_WIDTH,
+                snapping_distance=width * _SNAP_DISTANCE,
+                merge_strategy="min_area",
+            )
+        except shapely.errors.GEOSException:
+            # Unmended borders are merely drawn twice, which must not cost a run its map.
+            break
         segments, before = _segments(shapes), len(unmatched)
     return segments
 

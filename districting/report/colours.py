@@ -7,8 +7,8 @@ import numpy as np
 
 from districting.arrays import Ints
 
-# Any two stay over 20 apart in CIELAB under protanopia, deuteranopia and tritanopia too.
-PALETTE = ("#6b9cf4", "#fad968", "#99d7ac", "#db8e4c", "#855aaa", "#5b8e63", "#e1dff0", "#a25480")
+# Any two stay about 20 or more apart in CIELAB, with protanopia, deuteranopia or tritanopia too.
+PALETTE = ("#7dbdfd", "#f6dc83", "#a8dabd", "#ed9d7c", "#a27fbc", "#e2ddf7", "#b16084", "#4d7a4e")
 # The first colours are the gentlest. Many zones share them evenly before any other is used.
 GENTLE = 5
 

@@ -20,7 +20,7 @@ from districting.report.colours import GENTLE, PALETTE
 
 _LEAFLET_CDN = "https://cdn.jsdelivr.net/npm/leaflet@1.9.4/dist"
 _COMMON_SCRIPTS = ("dom", "format", "atlas", "painter", "view")
-_STYLES = ("page", "map", "plans", "screens")
+_STYLES = ("page", "map", "chart", "table", "panes", "zones", "screens")
 _NOTEBOOK_HEIGHT = 780
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import folium
@@ -22,6 +23,7 @@ _SCRIPTS = (
     "matching",
     "colouring",
     "plans",
+    "axis",
     "chart",
     "sliders",
     "table",
@@ -53,13 +55,16 @@ def plan_map(
     marked = sorted(plans, key=lambda plan: (plan.name != recommended, plan not in badges))
     cells, fitting = _cells(territory, [*marked[:1], *references, *marked[1:]], marks)
     cell_units = atlas.one_unit_per_cell(cells)
+    drawn = atlas.units_are_drawn(territory)
     load_names = everything[0].load_names
     unit_loads = np.ones((len(territory), 1)) if marks.loads is None else marks.loads
     data = {
-        "title": title or f"Plans for {territory.name}",
+        "title": title or f"Plans for {Path(territory.name).stem}",
         "atlas": atlas.atlas(territory, cells, marks.homes[marks.homes >= 0]),
         "units": identities(territory),
-        "cellOfUnit": None if atlas.units_are_drawn(territory) else cells,
+        "cellOfUnit": None if drawn else cells,
+        # A sketch's borders are made up, so it shows the graph's own edges.
+        "edges": territory.edges.ravel() if drawn and territory.shapes is None else [],
         "loadNames": load_names,
         "loads": [
             {"name": name, "values": json_numbers(np.bincount(cells, values).round(6))}

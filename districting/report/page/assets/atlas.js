@@ -6,6 +6,9 @@ function runningSum(steps) {
   return Int32Array.from(steps, (step) => (sum += step));
 }
 
+// A side is an arc, or ~arc for the same arc walked backwards.
+const arcOf = (side) => (side < 0 ? ~side : side);
+
 class Atlas {
   constructor(data) {
     const { kind, geographic, origin, step, cells, cellWidth, links } = data;
@@ -27,6 +30,8 @@ class Atlas {
     for (const name of ["west", "south", "east", "north", "head", "tail"]) {
       this[name] = new Int32Array(arcs.length);
     }
+    this.length = new Float64Array(arcs.length);
+    this.sweep = new Float64Array(arcs.length);
     const nodes = new Map();
     const node = (point) => {
       const place = x[point] * 2 ** 25 + y[point];
@@ -40,6 +45,10 @@ class Atlas {
         east = Math.max(east, x[point]);
         south = Math.min(south, y[point]);
         north = Math.max(north, y[point]);
+        if (point === first[arc]) continue;
+        const [dx, dy] = [x[point] - x[point - 1], y[point] - y[point - 1]];
+        this.length[arc] += Math.sqrt(dx * dx + dy * dy);
+        this.sweep[arc] += (x[point] - dx / 2) * dy;
       }
       this.west[arc] = west;
       this.south[arc] = south;
@@ -99,7 +108,9 @@ class Atlas {
 
   cellAt(latLng) {
     const metres = L.Projection.SphericalMercator.project(latLng);
-    const [x, y] = [metres.x, metres.y].map((value, axis) => (value - this.origin[axis]) / this.step);
+    const [x, y] = [metres.x, metres.y].map(
+      (value, axis) => (value - this.origin[axis]) / this.step,
+    );
     const inside = new Set();
     const cross = (cell) => cell < 0 || inside.delete(cell) || inside.add(cell);
     for (const arc of this.arcs) {
@@ -108,32 +119,29 @@ class Atlas {
     return inside.size ? Math.min(...inside) : -1;
   }
 
-  // Joins cells into groups: the arcs that part them, and for each group its own arcs and rings.
+  // Joins cells into groups, each with the arcs around it, and the same arcs as rings.
   dissolve(groupOf, count) {
     const sides = range(count).map(() => []);
-    const borders = [];
     for (const arc of this.arcs) {
       const left = groupOf[this.left[arc]];
       const right = this.right[arc] < 0 ? -1 : groupOf[this.right[arc]];
       if (left === right) continue;
-      borders.push(arc);
       if (left >= 0) sides[left].push(arc);
       if (right >= 0) sides[right].push(~arc);
     }
-    const groups = sides.map((own) => ({
-      arcs: own.map((side) => (side < 0 ? ~side : side)),
+    return sides.map((own) => ({
+      arcs: own.map(arcOf),
       rings: this.rings(own),
     }));
-    return { borders, groups };
   }
 
   // The cells that pass a test, as one group.
   select(test) {
     const groupOf = new Int8Array(this.cells).map((_, cell) => (test(cell) ? 0 : -1));
-    return this.dissolve(groupOf, 1).groups[0];
+    return this.dissolve(groupOf, 1)[0];
   }
 
-  // Chains sides into closed rings. A side is an arc, or ~arc for the same arc walked backwards.
+  // Chains sides into closed rings.
   rings(sides) {
     const leaving = new Map();
     for (const side of sides) {
@@ -145,13 +153,23 @@ class Atlas {
     for (const unused of leaving.values()) {
       const ring = [];
       // As many sides leave a node as reach it, so a walk can only stop where it began.
-      for (let side = unused.pop(); side !== undefined; ) {
+      for (let side = unused.pop(); side !== undefined;) {
         ring.push(side);
         side = leaving.get(side < 0 ? this.tail[~side] : this.head[side])?.pop();
       }
-      if (ring.length) rings.push(ring);
+      if (ring.length) rings.push({ sides: ring, breadth: this.breadth(ring) });
     }
     return rings;
+  }
+
+  // About how wide a ring is on average: twice its area over its length.
+  breadth(sides) {
+    let [area, length] = [0, 0];
+    for (const side of sides) {
+      area += side < 0 ? -this.sweep[~side] : this.sweep[side];
+      length += this.length[arcOf(side)];
+    }
+    return (2 * Math.abs(area)) / (length || 1);
   }
 
   // A place for a label inside a group, far from its border, and how far that is.

@@ -1,29 +1,10 @@
 // The trade-off chart: a point for each plan, on two axes of the reader's choice.
 
-const CHART_MARGIN = { top: 10, right: 12, bottom: 22, left: 8 };
-const LETTER_WIDTH = 6.3;
 const MARKS = {
   plain: "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0",
   existing: "M0-7L7 0L0 7L-7 0Z",
   recommended: "M0-9L2.6-3.3L8.6-2.8L4.1 1.4L5.3 7.3L0 4.3L-5.3 7.3L-4.1 1.4L-8.6-2.8L-2.6-3.3Z",
 };
-
-function axisScale(values, measure) {
-  let low = values.length ? Math.min(...values) : 0;
-  let high = values.length ? Math.max(...values) : 0;
-  const whole = !measure.share && values.every(Number.isInteger);
-  const span = high - low || Math.max(Math.abs(high) / 2, Number(whole)) || 0.01;
-  const padding = span * (high > low ? 0.1 : 1);
-  const floor = low >= 0 ? 0 : -Infinity;
-  [low, high] = [low - padding, high + padding];
-  const power = 10 ** Math.floor(Math.log10((high - low) / 5));
-  const round = [1, 2, 5, 10].map((size) => size * power).find((size) => (high - low) / size <= 5.5);
-  const step = whole ? Math.max(1, round) : round;
-  const ticks = range(7)
-    .map((index) => (Math.ceil(low / step) + index) * step + 0)
-    .filter((tick) => tick >= floor && tick <= high);
-  return { ticks, share: (value) => (value - low) / (high - low) };
-}
 
 class Chart {
   constructor(page) {
@@ -77,31 +58,34 @@ class Chart {
     const plans = this.page.plans.filter((plan) =>
       measures.every(({ index }) => plan.scores[index] !== null),
     );
-    const [across, up] = measures.map((measure) =>
-      axisScale(
-        plans.map((plan) => plan.scores[measure.index]),
-        measure,
-      ),
-    );
-    const longest = Math.max(0, ...up.ticks.map((tick) => score(measures[1], tick).length));
-    const left = CHART_MARGIN.left + longest * LETTER_WIDTH;
-    const [right, bottom] = [width - CHART_MARGIN.right, height - CHART_MARGIN.bottom];
-    const x = (value) => left + across.share(value) * (right - left);
-    const y = (value) => bottom - up.share(value) * (bottom - CHART_MARGIN.top);
+    const [across, up] = measures.map((measure) => axisFor(plans, measure));
+    const [xWords, yWords] = measures.map((measure) => (tick) => score(measure, tick));
+    const left = 4 + Math.max(0, ...up.ticks.map((tick) => textWidth(yWords(tick), 11)));
+    const [top, right, bottom] = [10, width - 8, height - 22];
+    const xAt = (share) => left + share * (right - left);
+    const yAt = (share) => bottom - share * (bottom - top);
+    const x = (value) => xAt(across.share(value));
+    const y = (value) => yAt(up.share(value));
+    const upright = (x, kind) => svg("line", { x1: x, x2: x, y1: top, y2: bottom, class: kind });
+    const level = (y, kind) => svg("line", { x1: left, x2: right, y1: y, y2: y, class: kind });
 
     const grid = [
-      across.ticks.map((tick) => [
-        svg("line", { x1: x(tick), x2: x(tick), y1: CHART_MARGIN.top, y2: bottom }),
-        svg("text", { x: x(tick), y: bottom + 15, class: "across" }, score(measures[0], tick)),
+      legibleTicks(across, right - left, (tick) => textWidth(xWords(tick), 11) + 3).map((tick) => [
+        upright(x(tick)),
+        svg("text", { x: x(tick), y: bottom + 15, class: "across" }, xWords(tick)),
       ]),
-      up.ticks.map((tick) => [
-        svg("line", { x1: left, x2: right, y1: y(tick), y2: y(tick) }),
-        svg("text", { x: left - 5, y: y(tick) + 4, class: "up" }, score(measures[1], tick)),
+      legibleTicks(up, bottom - top, () => 12).map((tick) => [
+        level(y(tick)),
+        svg("text", { x: left - 5, y: y(tick) + 4, class: "up" }, yWords(tick)),
       ]),
+      across.breaks.map((share) => upright(xAt(share), "break")),
+      up.breaks.map((share) => level(yAt(share), "break")),
     ];
     this.points = plans
       .sort((a, b) => a.distinctions.length - b.distinctions.length)
-      .map((plan) => this.point(plan, x(plan.scores[measures[0].index]), y(plan.scores[measures[1].index])));
+      .map((plan) =>
+        this.point(plan, x(plan.scores[measures[0].index]), y(plan.scores[measures[1].index])),
+      );
     this.rings = svg("g", { class: "rings" });
     fill(
       this.frame,
@@ -109,8 +93,8 @@ class Chart {
         "svg",
         { width, height, role: "group", "aria-label": "Plans. Arrow keys step through them." },
         svg("g", { class: "grid", "aria-hidden": true }, grid),
-        this.points.map(({ node }) => node),
         this.captions({ left, right: width, bottom }),
+        this.points.map(({ node }) => node),
         this.rings,
       ),
     );
@@ -123,7 +107,9 @@ class Chart {
   point(plan, x, y) {
     const words = [
       [plan.name, ...plan.distinctions.map(({ words }) => words)].join(" · "),
-      ...this.page.objectives.map((goal) => `${goal.label} ${score(goal, plan.scores[goal.index])}`),
+      ...this.page.objectives.map(
+        (goal) => `${goal.label} ${score(goal, plan.scores[goal.index])}`,
+      ),
     ];
     const kinds = plan.distinctions.map(({ kind }) => kind);
     const node = svg(
@@ -156,9 +142,18 @@ class Chart {
       if (!text) return null;
       if (text.length > 24) text = `${text.slice(0, 23)}…`;
       if (plan.existing) text += plan.valid ? " (existing)" : " (existing, invalid)";
-      const size = { width: text.length * LETTER_WIDTH, height: 14 };
+      const size = { width: textWidth(text, 11), height: 14 };
       const places = [14, 28, 44].flatMap((gap) =>
-        [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]].map(([dx, dy]) => ({
+        [
+          [1, 0],
+          [-1, 0],
+          [0, -1],
+          [0, 1],
+          [1, -1],
+          [-1, -1],
+          [1, 1],
+          [-1, 1],
+        ].map(([dx, dy]) => ({
           ...size,
           gap,
           dx,
@@ -168,19 +163,26 @@ class Chart {
       );
       const place = least(places, (box) => [
         Number(
-          box.x - box.width / 2 < left || box.x + box.width / 2 > right || box.y < 7 || box.y > bottom - 7,
+          box.x - box.width / 2 < left ||
+            box.x + box.width / 2 > right ||
+            box.y < 7 ||
+            box.y > bottom - 7,
         ),
-        placed.filter((other) => overlap(box, other)).length,
-        this.points.filter((other) => overlap(box, other)).length + box.gap / 20,
+        placed.filter((other) => overlap({ ...box, width: box.width + 16 }, other)).length,
+        this.points.filter((other) => overlap(box, other)).length + box.gap / 40,
       ]);
       placed.push(place);
       const x = place.x - (place.dx * place.width) / 2;
       const anchor = ["end", "middle", "start"][place.dx + 1];
-      const foot = { x2: x - place.dx * 2, y2: place.y + (place.dx ? 0 : 6 * Math.sign(point.y - place.y)) };
+      const foot = {
+        x2: x - place.dx * 2,
+        y2: place.y + (place.dx ? 0 : 6 * Math.sign(point.y - place.y)),
+      };
       point.caption = svg(
         "g",
         { class: `caption ${distinction?.kind ?? ""}`, "aria-hidden": true },
-        place.gap > 14 && svg("line", { x1: point.x, y1: point.y, ...foot }),
+        (place.gap > 14 || place.y !== point.y) &&
+          svg("line", { x1: point.x, y1: point.y, ...foot }),
         svg("text", { x, y: place.y + 4, "text-anchor": anchor }, text),
       );
       return point.caption;

@@ -32,7 +32,10 @@ const option = (text, value) => html("option", { value }, text);
 
 // A checkbox that is also the key to what it draws.
 function layerSwitch(layer, changed) {
-  const box = html("input", { type: "checkbox", onchange: () => changed((layer.on = box.checked)) });
+  const box = html("input", {
+    type: "checkbox",
+    onchange: () => changed((layer.on = box.checked)),
+  });
   box.checked = layer.on;
   const key = layer.key && html("i", { class: `key ${layer.key}` });
   return html("label", { class: "switch" }, box, key || null, layer.name);
@@ -60,6 +63,13 @@ function least(items, keyOf) {
     if (!bestKey || key[differs] < bestKey[differs]) [best, bestKey] = [item, key];
   }
   return best;
+}
+
+const ruler = document.createElement("canvas").getContext("2d");
+
+function textWidth(text, size) {
+  ruler.font = `bold ${size}px ${(ruler.family ??= getComputedStyle(document.body).fontFamily)}`;
+  return ruler.measureText(text).width;
 }
 
 // Boxes are {x, y, width, height}, with x and y at the middle.

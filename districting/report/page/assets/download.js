@@ -9,7 +9,8 @@ function csvCell(text) {
 function downloadPlan(plan, { units, cellOfUnit }) {
   const zones = plan.zoneNames.map(csvCell);
   const rows = units.ids.map(
-    (id, unit) => `${csvCell(id)},${zones[plan.zoneOf[cellOfUnit ? cellOfUnit[unit] : unit]] ?? ""}\n`,
+    (id, unit) =>
+      `${csvCell(id)},${zones[plan.zoneOf[cellOfUnit ? cellOfUnit[unit] : unit]] ?? ""}\n`,
   );
   // The byte order mark tells Excel that the file is UTF-8.
   const file = new Blob([`\ufeff${csvCell(units.idColumn)},zone\n`, rows.join("")], {

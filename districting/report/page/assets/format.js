@@ -5,6 +5,7 @@ const significant = (digits, more = {}) =>
   new Intl.NumberFormat("en-US", { maximumSignificantDigits: digits, ...more });
 const THREE_DIGITS = significant(3);
 const FOUR_DIGITS = significant(4);
+const SHORT = significant(4, { notation: "compact" });
 const THREE_PLACES = significant(3, { minimumSignificantDigits: 3 });
 
 function amount(value) {
@@ -18,13 +19,16 @@ const percent = (share) => `${THREE_DIGITS.format(Math.abs(share) < 1e-12 ? 0 : 
 function signedPercent(share) {
   const size = Math.abs(share * 100);
   if (size < 1e-10) return "0%";
-  return `${share < 0 ? "−" : "+"}${size < 0.01 ? size.toPrecision(1) : size.toFixed(2)}%`;
+  const digits =
+    size < 0.01 ? size.toPrecision(1) : size.toFixed(size < 10 ? 2 : size < 100 ? 1 : 0);
+  return `${share < 0 ? "−" : "+"}${digits}%`;
 }
 
 function score(measure, value) {
   if (value === null) return "–";
   if (measure.share) return percent(value);
-  if (Math.abs(value) >= 1e7) return value.toExponential(3).replace(/\.?0*e\+/, "e");
+  if (Math.abs(value) >= 1e15) return value.toExponential(3).replace(/\.?0*e\+/, "e");
+  if (Math.abs(value) >= 1e7) return SHORT.format(value);
   return Math.abs(value) < 1 && value !== 0 ? THREE_PLACES.format(value) : amount(value);
 }
 

@@ -2,11 +2,13 @@
 
 function criteriaOverlays({ criteria, plans }, atlas) {
   return [
-    criteria.areas && areaOverlay(criteria.areas, atlas),
+    criteria.areas && areaOverlays(criteria.areas, atlas),
     criteria.locks && lockOverlay(criteria.locks, atlas),
     criteria.start && movedOverlay(criteria, atlas),
     plans.some((plan) => plan.breaches.length) && breachOverlay(atlas),
-  ].filter(Boolean);
+  ]
+    .flat()
+    .filter(Boolean);
 }
 
 // Remembers what `make` gives for each plan.
@@ -15,29 +17,27 @@ function perPlan(make) {
   return (plan) => known.get(plan) ?? known.set(plan, make(plan)).get(plan);
 }
 
-function areaOverlay(areas, atlas) {
-  const { borders } = atlas.dissolve(areas.of, areas.names.length);
+function areaOverlays(areas, atlas) {
+  const shapes = atlas.dissolve(areas.of, areas.names.length);
   const zonesIn = perPlan((plan) => {
     const zones = areas.names.map(() => new Set());
     plan.zoneOf.forEach((zone, cell) => zone >= 0 && zones[areas.of[cell]].add(zone));
     return zones.map(({ size }) => size);
   });
   const split = perPlan((plan) => atlas.select((cell) => zonesIn(plan)[areas.of[cell]] > 1));
-  return {
-    name: "Areas (split ones hatched)",
+  const borders = {
+    name: "Area borders",
     key: "areas",
     on: true,
-    paint(painter, plan) {
-      painter.hatch(split(plan), "#ffffffb0", 2);
-      painter.stroke(borders, "#ffffff", 2.4);
-      painter.stroke(borders, "#4d5a69", 0.8);
-    },
+    paint: (painter) => painter.outline(shapes, "#ffffff", 2.2),
     describe(cell, plan) {
       const zones = zonesIn(plan)[areas.of[cell]];
       const fate = zones > 1 ? `split among ${zones} zones` : "whole";
       return `Area ${areas.names[areas.of[cell]]}: ${fate}`;
     },
   };
+  const paint = (painter, plan) => painter.hatch(split(plan), "#ffffffb0", 2);
+  return [borders, { name: "Split areas", key: "split", on: false, paint }];
 }
 
 function lockOverlay(locks, atlas) {
@@ -47,7 +47,9 @@ function lockOverlay(locks, atlas) {
   );
   const regionOf = locks.of.map((_, cell) => rule(cell).region);
   const regions = locks.rules.reduce((most, { region }) => Math.max(most, region + 1), 0);
-  const fixed = atlas.dissolve(regionOf, regions).borders.filter((arc) => atlas.right[arc] >= 0);
+  const fixed = atlas
+    .dissolve(regionOf, regions)
+    .flatMap(({ arcs }) => arcs.filter((arc) => atlas.right[arc] >= 0));
   return {
     name: "Locks",
     key: "locks",
@@ -56,7 +58,7 @@ function lockOverlay(locks, atlas) {
       painter.hatch(pinned, "#1d273380", 0);
       painter.hatch(pinned, "#1d273380", 1);
       painter.hatch(barred, "#1d273380", 3);
-      painter.stroke([...pinned.arcs, ...barred.arcs], INK, 0.8);
+      painter.outline([pinned, barred], INK, 0.8);
       painter.stroke(fixed, INK, 3.5);
     },
     describe: (cell) => rule(cell).words,
@@ -72,8 +74,8 @@ function movedOverlay({ start, zoneNames }, atlas) {
     key: "moved",
     on: true,
     paint(painter, plan) {
-      painter.hatch(moved(plan), INK, 0);
-      painter.stroke(moved(plan).arcs, INK, 0.9);
+      painter.hatch(moved(plan), "#1d2733b0", 0);
+      painter.outline([moved(plan)], INK, 0.9);
     },
     describe(cell, plan) {
       if (!hasMoved(cell, plan)) return null;
@@ -96,9 +98,7 @@ function breachOverlay(atlas) {
       if (plan.valid) return;
       const { shape } = culprits(plan);
       painter.hatch(shape, ALARM, 1);
-      const arcs = [...plan.flagged].flatMap((zone) => plan.shapes.groups[zone].arcs);
-      painter.stroke([...arcs, ...shape.arcs], "#ffffff", 4);
-      painter.stroke([...arcs, ...shape.arcs], ALARM, 2);
+      painter.outline([shape, ...[...plan.flagged].map((zone) => plan.shapes[zone])], ALARM, 1.8);
     },
     describe(cell, plan) {
       if (plan.valid || !culprits(plan).cells.has(cell)) return null;

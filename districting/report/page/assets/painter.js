@@ -3,7 +3,9 @@
 const INK = "#1d2733";
 const ALARM = "#c01c28";
 const NO_ZONE = "#d9dde2";
+// In pixels.
 const FINEST_STEP = 0.8;
+const FINEST_RING = 0.5;
 
 class Painter {
   // A grid point (x, y) lands on the pixel (left + x * scale, top - y * scale).
@@ -43,7 +45,7 @@ class Painter {
   // The same points are kept in both directions, so that the two sides of a border meet.
   trace(side, opens) {
     const { atlas, context } = this;
-    const arc = side < 0 ? ~side : side;
+    const arc = arcOf(side);
     const last = atlas.first[arc + 1] - 1;
     const kept = [atlas.first[arc]];
     if (this.sees(arc)) {
@@ -65,7 +67,7 @@ class Painter {
   fill({ rings }, style, opacity = this.opacity) {
     const { context } = this;
     context.beginPath();
-    for (const ring of rings) ring.forEach((side, index) => this.trace(side, index === 0));
+    for (const { sides } of rings) sides.forEach((side, index) => this.trace(side, index === 0));
     Object.assign(context, { fillStyle: style, globalAlpha: opacity });
     context.fill();
     context.globalAlpha = 1;
@@ -100,6 +102,17 @@ class Painter {
     this.strokeEach(arcs.length, draw, ...pen);
   }
 
+  // Slivers between units get no outline until they can be seen, or the map would be speckled.
+  outline(groups, ...pen) {
+    const rings = groups.flatMap(({ rings }) => {
+      const broadest = rings.reduce((most, { breadth }) => Math.max(most, breadth), 0);
+      return rings.filter(
+        ({ breadth }) => breadth >= Math.min(broadest / 4, FINEST_RING / this.scale),
+      );
+    });
+    this.stroke([...new Set(rings.flatMap(({ sides }) => sides.map(arcOf)))], ...pen);
+  }
+
   // Unit borders fade in as the units grow large enough to tell apart.
   unitBorders(rgb, strongest) {
     const strength = Math.min(1, (this.cellWidth - 3.5) / 10);
@@ -115,6 +128,12 @@ class Painter {
       this.context.lineTo(this.pixelX(to), this.pixelY(to));
     };
     this.strokeEach(ends.length / 2, draw, ...pen);
+  }
+
+  // The graph's edges, fainter the closer they lie.
+  graph(edges, rgb, strongest) {
+    const strength = strongest * Math.min(1, 0.15 + this.cellWidth / 30);
+    this.links(edges, this.atlas.firstCentre, `rgb(${rgb} / ${strength})`, 0.9);
   }
 
   dots(from, to, colour, radius) {

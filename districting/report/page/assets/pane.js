@@ -33,11 +33,8 @@ class Pane {
       ),
     );
     fill(this.part(".scores"), scores);
-    fill(
-      this.part(".breach-list"),
-      plan.breaches.map(({ message }) => html("li", {}, message)),
-    );
     fill(this.part(".zones"), zoneList(plan, looks, page.data.loadNames, this.view));
+    if (!this.side) this.part(".zones").append(guide(page, plan));
     this.view.inspect(null);
   }
 
@@ -54,31 +51,34 @@ class Pane {
     const { page, plan, looks } = this;
     if (!plan) return;
     const { layers, shading } = page;
-    const { groups, borders } = plan.shapes;
     if (shading) shading.paint(painter);
     else {
       if (plan.zoneOf.includes(-1)) {
-        painter.fill(page.atlas.select((cell) => plan.zoneOf[cell] < 0), NO_ZONE);
+        painter.fill(
+          page.atlas.select((cell) => plan.zoneOf[cell] < 0),
+          NO_ZONE,
+        );
       }
-      groups.forEach((group, zone) => {
+      plan.shapes.forEach((group, zone) => {
         painter.fill(group, looks[zone].fill);
         if (looks[zone].hatch) painter.hatch(group, "#1d273370", looks[zone].hatch - 1);
       });
     }
     if (layers.units?.on) {
-      painter.unitBorders("255 255 255", 0.65);
+      painter.unitBorders("29 39 51", 0.22);
       if (page.atlas.kind !== "polygons") painter.centres("#1d2733a0");
     }
+    if (layers.links?.on) painter.graph(page.data.edges, "29 39 51", 0.4);
     const overlays = page.overlays.filter(({ on }) => on);
     for (const overlay of overlays) if (!overlay.aboveBorders) overlay.paint(painter, plan);
     if (page.change && layers.differences.on) {
       painter.fill(page.change.staying, "#ffffff", 0.74);
-      painter.stroke(page.change.moving.arcs, INK, 0.6);
+      painter.outline([page.change.moving], INK, 0.6);
     }
     const zoneWidth = painter.cellWidth * Math.sqrt(page.atlas.cells / plan.zones);
     const weight = zoneWidth > 90 ? 1.6 : zoneWidth > 30 ? 1 : 0.7;
-    if (shading) painter.stroke(borders, "#ffffffd0", weight + 2.4);
-    painter.stroke(borders, INK, shading ? weight + 0.4 : weight);
+    if (shading) painter.outline(plan.shapes, "#ffffffd0", weight + 2.4);
+    painter.outline(plan.shapes, INK, shading ? weight + 0.4 : weight);
     for (const overlay of overlays) if (overlay.aboveBorders) overlay.paint(painter, plan);
     this.placeMarkers(painter.scale);
   }
@@ -108,15 +108,19 @@ class Pane {
       const { at, room } = plan.hearts[zone];
       if (!visible.contains(at) || (plan.zones > 60 && room * scale < 4)) continue;
       const name = plan.zoneNames[zone];
-      const size = plan.zones <= 20 && name.length <= 4 ? 15 : plan.zones <= 20 ? 13 : 11;
+      const size = [15, 13].find((size) => room * scale > 14 + textWidth(name, size) / 2) ?? 11;
       const { x, y } = map.latLngToLayerPoint(at);
-      const width = Math.min(name.length * size * 0.62, 150) + 2;
-      const shift = [0, 15, -15]
-        .filter((dy) => Math.abs(dy) <= room * scale)
+      const width = Math.min(textWidth(name, size), 150) + (plan.flagged.has(zone) ? 20 : 6);
+      const shift = [0, 7, -7, 14, -14]
+        .filter((dy) => !dy || Math.abs(dy) + 5 <= room * scale)
         .find((dy) => !placed.some((box) => overlap(box, { x, y: y + dy, width, height: size })));
       if (shift === undefined) continue;
       const kind = plan.flagged.has(zone) ? "zone-label outside" : "zone-label";
-      const label = html("span", { class: kind, style: `font-size:${size}px;top:${shift}px` }, name);
+      const label = html(
+        "span",
+        { class: kind, style: `font-size:${size}px;top:${shift}px` },
+        name,
+      );
       place(at, label, { x, y: y + shift, width, height: size });
     }
   }
@@ -137,7 +141,7 @@ class Pane {
       ...criteria.homes
         .filter(({ unit }) => unit === cell)
         .map(({ zone }) => `Home of zone ${criteria.zoneNames[zone]}`),
-      ...page.overlays.map((overlay) => overlay.describe(cell, plan)),
+      ...page.overlays.map((overlay) => overlay.describe?.(cell, plan)),
     ];
     return [
       unitHeading(units, cell),
@@ -145,6 +149,26 @@ class Pane {
       remarks.filter(Boolean).map((words) => html("p", {}, words)),
     ];
   }
+}
+
+// What the words on the page mean. It starts open where the zones leave room for it.
+function guide(page, plan) {
+  const terms = [
+    ...page.objectives.map(({ label, meaning }) => [label, meaning]),
+    page.plans.some(({ recommended }) => recommended) && [
+      "Recommended",
+      "The plan that comes nearest to the best score on every objective at once",
+    ],
+    ["Load bars", "The dot is a zone's load, the band what is allowed, and the tick the ideal"],
+  ];
+  const roomy = plan.zones * page.data.loadNames.length <= 8 && innerWidth > 1150;
+  page.guide ??= html(
+    "details",
+    { class: "guide", open: roomy ? "" : null },
+    html("summary", {}, "How to read this page"),
+    factList(terms.filter(Boolean)),
+  );
+  return page.guide;
 }
 
 function factList(facts) {

@@ -41,7 +41,9 @@ class Page {
   likelyRival() {
     const others = this.plans.filter((plan) => plan !== this.shown[0]);
     return least(others, (plan) =>
-      [this.passes(plan), plan.existing, plan.recommended, plan.badges.length].map((is) => Number(!is)),
+      [this.passes(plan), plan.existing, plan.recommended, plan.badges.length].map((is) =>
+        Number(!is),
+      ),
     );
   }
 
@@ -51,6 +53,7 @@ class Page {
     this.layers = {
       labels: { name: "Labels", on: true },
       units: data.units.drawn ? { name: "Units", on: true } : null,
+      links: data.edges.length ? { name: "Links", on: true } : null,
       homes: data.criteria.homes.length ? { name: "Homes", key: "home", on: true } : null,
       tiles: data.tiles && atlas.geographic ? { name: "Basemap", on: true } : null,
     };
@@ -94,7 +97,9 @@ class Page {
     const [current, rival] = this.shown;
     const open = this.plans.filter((plan) => !plan.existing && plan !== rival && this.passes(plan));
     if (!this.passes(current) && open.length) {
-      this.show(least(open, (plan) => [Number(!plan.recommended), Math.abs(plan.index - current.index)]));
+      this.show(
+        least(open, (plan) => [Number(!plan.recommended), Math.abs(plan.index - current.index)]),
+      );
     } else {
       this.shown.forEach((_, side) => this.panes[side].listPlans());
       this.updateLists();
@@ -123,7 +128,8 @@ class Page {
     if (opening) this.align();
     this.updateLists();
     this.repaint();
-    byId("announcer").textContent = `Showing ${this.shown.map(({ name }) => name).join(" beside ")}`;
+    byId("announcer").textContent =
+      `Showing ${this.shown.map(({ name }) => name).join(" beside ")}`;
   }
 
   compare(plan, other) {
@@ -138,7 +144,11 @@ class Page {
     const count = sum(cellOfUnit ? cellOfUnit.map((cell) => differs[cell]) : differs);
     const moves = loads.map(({ name, values }) => {
       const moved = sum(values.filter((_, cell) => differs[cell]));
-      return [" · ", html("b", {}, amount(moved)), ` ${name} (${percent(moved / (sum(values) || 1))})`];
+      return [
+        " · ",
+        html("b", {}, amount(moved)),
+        ` ${name} (${percent(moved / (sum(values) || 1))})`,
+      ];
     });
     fill(
       byId("moves"),

@@ -22,7 +22,7 @@ class Plan {
   }
 
   get hearts() {
-    return (this.knownHearts ??= this.shapes.groups.map((zone) => this.atlas.heart(zone)));
+    return (this.knownHearts ??= this.shapes.map((zone) => this.atlas.heart(zone)));
   }
 
   // Zones are neighbours if they meet anywhere, even at a corner, or the graph links them.
@@ -36,7 +36,7 @@ class Plan {
       neighbours[other].add(one);
     };
     const zonesAt = new Map();
-    this.shapes.groups.forEach(({ arcs }, zone) => {
+    this.shapes.forEach(({ arcs }, zone) => {
       for (const node of new Set(arcs.flatMap((arc) => [atlas.head[arc], atlas.tail[arc]]))) {
         const others = zonesAt.get(node) ?? [];
         others.forEach((other) => meet(zone, other));
@@ -55,7 +55,9 @@ class Plan {
 }
 
 function badges(plan) {
-  return plan.distinctions.map(({ words, kind }) => html("span", { class: `badge ${kind}` }, words));
+  return plan.distinctions.map(({ words, kind }) =>
+    html("span", { class: `badge ${kind}` }, words),
+  );
 }
 
 // The cells whose zone in `other` is not the partner of their zone in `plan`.

@@ -20,7 +20,9 @@ function numberClasses(values) {
       words: low === top ? amount(top) : `${amount(low)} to ${amount(top)}`,
     };
   });
-  const classOf = values.map((value) => (value === null ? -1 : tops.findIndex((top) => value <= top)));
+  const classOf = values.map((value) =>
+    value === null ? -1 : tops.findIndex((top) => value <= top),
+  );
   return { classes, classOf };
 }
 
@@ -36,7 +38,7 @@ class Shading {
     if (classOf.includes(-1)) classes.push({ words: "No value", colour: NO_ZONE });
     const filled = classOf.map((index) => (index < 0 ? classes.length - 1 : index));
     this.classes = classes;
-    this.groups = atlas.dissolve(filled, classes.length).groups;
+    this.groups = atlas.dissolve(filled, classes.length);
   }
 
   paint(painter) {

@@ -85,7 +85,8 @@ class PlanTable {
       }
     }
     const all = counted(this.rows.length, "plan");
-    byId("plan-count").textContent = open.length < this.rows.length ? `${open.length} of ${all}` : all;
+    byId("plan-count").textContent =
+      open.length < this.rows.length ? `${open.length} of ${all}` : all;
   }
 
   // Scrolls the table alone: scrollIntoView would also move a phone's page away from the map.
@@ -95,6 +96,7 @@ class PlanTable {
     const top = node.offsetTop - this.headings[0].offsetHeight;
     const bottom = node.offsetTop + node.offsetHeight - scroller.clientHeight;
     if (node.hidden || (scroller.scrollTop <= top && scroller.scrollTop >= bottom)) return;
-    scroller.scrollTop = scroller.scrollTop > top ? top : Math.min(top, bottom + node.offsetHeight);
+    const above = node.previousElementSibling?.offsetHeight ?? 0;
+    scroller.scrollTop = Math.max(bottom, top - above);
   }
 }

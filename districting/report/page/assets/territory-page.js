@@ -1,7 +1,7 @@
 // The page of a territory before any plan: its graph, islands, bridges and repairs.
 
 const LAND = "#e9ecdf";
-const ISLAND = "#fad968";
+const ISLAND = "#f6dc83";
 const NOTED = "#855aaa";
 const GRAPH = "#2f62b8";
 // Notes of these kinds are about a change to a unit's shape or neighbours.
@@ -67,7 +67,8 @@ class Page {
 
   choose(note) {
     this.chosen = note === this.chosen ? null : note;
-    for (const other of this.notes) other.button.setAttribute("aria-pressed", other === this.chosen);
+    for (const other of this.notes)
+      other.button.setAttribute("aria-pressed", other === this.chosen);
     if (this.chosen) {
       note.shape ??= this.atlas.select((cell) => note.cells.has(cell));
       if (note.shape.arcs.length) this.view.zoomTo(this.atlas.bounds(note.shape.arcs));
@@ -81,15 +82,14 @@ class Page {
     if (layers.islands?.on) painter.fill(shapes.islands, ISLAND);
     if (layers.repairs?.on) painter.fill(shapes.repairs, NOTED, 0.5);
     painter.unitBorders("110 120 110", 0.6);
-    painter.stroke(shapes.land.arcs, "#5d6a78", 0.9);
+    painter.outline([shapes.land], "#5d6a78", 0.9);
     if (layers.graph?.on) {
-      const strength = Math.min(0.75, 0.12 + painter.cellWidth / 40);
-      painter.links(data.edges, atlas.firstCentre, `rgb(47 98 184 / ${strength})`, 0.9);
+      painter.graph(data.edges, "47 98 184", 0.75);
       painter.centres(GRAPH);
     }
     if (this.chosen) {
       painter.hatch(this.chosen.shape, INK);
-      painter.stroke(this.chosen.shape.arcs, INK, 2);
+      painter.outline([this.chosen.shape], INK, 2);
     }
     if (layers.bridges?.on) {
       const ends = 2 * data.bridges.length;

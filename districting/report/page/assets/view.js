@@ -73,7 +73,8 @@ class View {
     map.on("mouseout movestart", () => this.inspect(null));
     map.on("move zoomend", () => this.paintSoon());
     // With the keyboard, the tooltip is that of the unit under the crosshair.
-    const inspectMiddle = () => container.matches(":focus-visible") && this.inspect(map.getCenter());
+    const inspectMiddle = () =>
+      container.matches(":focus-visible") && this.inspect(map.getCenter());
     map.on("moveend", inspectMiddle);
     container.addEventListener("focus", inspectMiddle);
     container.addEventListener("blur", () => this.inspect(null));

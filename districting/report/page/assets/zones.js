@@ -7,7 +7,10 @@ function swatch({ fill, hatch }) {
 }
 
 function boundsInWords(lower, upper) {
-  if (upper === null) return lower > 0 ? `at least ${amount(lower)}` : "no bounds";
+  // Large bounds are written without decimals, and must not seem wider than they are.
+  if (lower >= 1000) lower = Math.ceil(lower - 1e-6);
+  if (upper >= 1000) upper = Math.max(lower, Math.floor(upper + 1e-6));
+  if (upper === null) return lower > 0 ? `at least ${amount(lower)}` : "any";
   return lower > 0 ? `${amount(lower)} to ${amount(upper)}` : `at most ${amount(upper)}`;
 }
 
@@ -40,7 +43,10 @@ function gauges(plan, load) {
       ),
       html(
         "span",
-        { class: outside ? "off outside" : "off", title: outside ? `Out of bounds: ${side}` : null },
+        {
+          class: outside ? "off outside" : "off",
+          title: outside ? `Out of bounds: ${side}` : null,
+        },
         signedPercent(off(held[zone], zone)),
         outside ? " !" : null,
       ),
@@ -56,9 +62,10 @@ function zoneList(plan, looks, loadNames, view) {
   const gaugeOf = loads.map((load) => gauges(plan, load));
   const allowed = (load, zone) => boundsInWords(plan.lower[load][zone], plan.upper[load][zone]);
   const even = loads.map((load) => sameForAll(plan, load));
-  const roomy = loads.length > 1 || !even[0] || plan.zoneNames.some((name) => name.length > 4);
+  const several = loads.length > 1;
+  const named = plan.zoneNames.some((name) => name.length > 4);
   const rows = plan.zoneNames.map((name, zone) => {
-    const { arcs } = plan.shapes.groups[zone];
+    const { arcs } = plan.shapes[zone];
     const [point, leave] = [() => view.highlight(arcs), () => view.highlight([])];
     const attributes = {
       class: "zone",
@@ -71,21 +78,25 @@ function zoneList(plan, looks, loadNames, view) {
     };
     const pieces = plan.pieces[zone];
     const faulty = plan.breaches.some(
-      ({ constraint, zones }) => ["contiguity", "empty"].includes(constraint) && zones.includes(zone),
+      ({ constraint, zones }) =>
+        ["contiguity", "empty"].includes(constraint) && zones.includes(zone),
     );
     return html(
       "button",
       attributes,
       html("span", { class: "who" }, swatch(looks[zone]), html("b", {}, name)),
       loads.map((load) => [
-        roomy && html("small", { class: "what" }, loads.length > 1 ? loadNames[load] : ""),
+        several && html("small", { class: "what", title: loadNames[load] }, loadNames[load]),
         gaugeOf[load](zone),
         !even[load] && html("small", { class: "aside" }, `allowed: ${allowed(load, zone)}`),
       ]),
       faulty && html("small", { class: "aside outside" }, pieces ? `in ${pieces} pieces` : "empty"),
     );
   });
-  const list = html("div", { class: roomy ? "zone-list roomy" : "zone-list" }, rows);
+  const list = html("div", { class: "zone-list" }, rows);
+  list.classList.toggle("several", several);
+  list.classList.toggle("named", named && !several);
+  list.classList.toggle("long", plan.zones > 100);
   withArrowKeys(
     list,
     () => rows,
@@ -96,8 +107,13 @@ function zoneList(plan, looks, loadNames, view) {
       "p",
       {},
       html("b", {}, loadNames[load]),
-      ` ${even[load] ? allowed(load, 0) : "bounds differ by zone"}`,
+      ` allowed: ${even[load] ? allowed(load, 0) : "differs by zone"}`,
     ),
   );
-  return [html("header", {}, html("h2", {}, counted(plan.zones, "zone")), bounds), list];
+  const breaches = plan.breaches.map(({ message }) => html("li", {}, message));
+  return [
+    html("header", {}, html("h2", {}, counted(plan.zones, "zone")), bounds),
+    !plan.valid && html("ul", { class: "breach-list" }, breaches),
+    list,
+  ];
 }
