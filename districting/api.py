@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import os
 import re
+import sys
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -25,7 +26,18 @@ from districting.search.contract import Budget, Outcome, Progress, available_cor
 from districting.stopping import stop_on_signals, watched
 from districting.territory.core import Note, Territory
 
+COMPILING = "Compiling the search for this machine. It takes up to a minute, the first time only."
 _MOST_WORKERS = 1024
+
+
+def _word_on_compiling() -> Callable[[Progress], None]:
+    unsaid = [COMPILING]
+
+    def say(progress: Progress) -> None:
+        if progress.compiling and unsaid:
+            print(unsaid.pop(), file=sys.stderr)
+
+    return say
 
 
 def make_budget(
@@ -44,7 +56,7 @@ def make_budget(
         generations=None if generations is None else whole("generations", generations, 1),
         time_limit=None if time_limit is None else amount("time_limit", time_limit),
         workers=min(cores, _MOST_WORKERS),
-        on_progress=progress or (lambda _: None),
+        on_progress=progress or _word_on_compiling(),
     )
 
 
@@ -110,7 +122,7 @@ def partition(
             notes.append(Note("resume", f"The checkpoint could not be written: {failure}."))
             say(notes[-1].message)
         try:
-            scored, _ = best_plans(problem, outcome, most)
+            scored, _ = best_plans(problem, outcome, most, budget.workers)
         except NoValidPlanError as error:
             raise NoValidPlanError(f"Stopped early. {error}" if interrupted else error) from None
         limits = {"generations": generations, "time_limit": time_limit, "workers": budget.workers}

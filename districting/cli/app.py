@@ -1,5 +1,6 @@
 """The command table, and the one place where failures become messages and exit statuses."""
 
+import io
 import os
 import signal
 import sys
@@ -57,6 +58,9 @@ def main() -> None:
 
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, interrupt)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A pipe may have a legacy encoding that lacks the letters of an id.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except BaseException as error:

@@ -21,8 +21,8 @@ def load_config(context: typer.Context, path: Path | None) -> Path | None:
     commands: Any = context.find_root().command
     known = {key for command in commands.commands.values() for key in _options(command)}
     if context.command.name != "run":
-        # A study's file can serve other commands too, but its `out` is the run's.
-        own.pop("out", None)
+        # A study's file can serve other commands too, but its `out` and `param` are the run's.
+        own = {flag: option for flag, option in own.items() if flag not in ("out", "param")}
     defaults = {}
     for key, value in _read(path).items():
         flag = key.replace("_", "-")

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from districting.search.contract import Progress
 
-_COMPILING = "Compiling the search for this machine. It takes up to a minute, the first time only."
 # Where standard error is a file or a pipe, a plain line stands in for the bar this often.
 _SECONDS_PER_LINE = 10
 
@@ -26,6 +25,8 @@ def say(message: str) -> None:
 def progress_bar(label: str = "Searching") -> Iterator[Callable[[Progress], None]]:
     from rich import progress as bars
     from rich.console import Console
+
+    from districting.api import COMPILING
 
     console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
     bar = bars.Progress(
@@ -47,7 +48,7 @@ def progress_bar(label: str = "Searching") -> Iterator[Callable[[Progress], None
         nonlocal said_compiling, last_line
         if progress.compiling:
             if not said_compiling:
-                console.print(_COMPILING)
+                console.print(COMPILING)
             said_compiling = True
             return
         state = f"generation {progress.generations:,}, valid plans: {progress.valid_plans:,}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -83,7 +84,8 @@ def run(
                 on_note=lambda message: say(f"Note: {message}"),
             )
         with stop_on_signals(budget):
-            result.record.settings.update(reading.settings())
+            settings = {**reading.settings(), **result.record.settings}
+            result = replace(result, record=replace(result.record, settings=settings))
             try:
                 if out is not None:
                     result.save(out, map=not no_map, tiles=drawing.tiles, cdn=drawing.cdn)

@@ -139,7 +139,7 @@ class Request:
 
     def _sketch(self, problem: Problem) -> Problem:
         """Enough of a start and a roster to tell which objectives can be measured."""
-        roster = self.table and Roster((), (), problem.bounds(1), self.table.homes)
+        roster = Roster((), (), problem.bounds(1), self.table.homes) if self.table else None
         return replace(problem, roster=roster, start=self.start.labels if self.start else None)
 
     def _names(self, count: int, fallback: Sequence[str]) -> Names:
@@ -170,7 +170,14 @@ class Request:
         parts = divide(
             problem, self.regions, fixtures, names, by_graph=to_search and problem.contiguous
         )
-        part_of_zone = allot(problem, parts, fixtures, names, sizes=self._common_sizes(problem))
+        part_of_zone = allot(
+            problem,
+            parts,
+            fixtures,
+            names,
+            sizes=self._common_sizes(problem),
+            by_load=bool(self.regions),
+        )
         if to_search and len(empty := np.setdiff1d(np.arange(len(parts)), part_of_zone)):
             raise NoValidPlanError(
                 f"With {parts.cause}, no zone lies in {listing(parts.names[n] for n in empty)}. "
@@ -218,6 +225,4 @@ class Request:
         if (~parts.frozen).sum() > 1:
             counts = np.bincount(part_of_zone)
             shares = (f"{counts[n]} in {parts.names[n]}" for n in np.flatnonzero(~parts.frozen))
-            self.notes.append(
-                Note("zones", f"Zones are shared out by load: {listing(shares, 20)}.")
-            )
+            self.notes.append(Note("zones", f"Zones are shared out: {listing(shares, 20)}."))

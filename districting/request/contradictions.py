@@ -45,7 +45,7 @@ def check_locks(territory: Territory, problem: Problem, fixtures: Fixtures) -> N
     assert problem.locks is not None and problem.roster is not None
     rule, banned = problem.locks.rule, problem.locks.banned
     names = problem.roster.names
-    if (homeless := banned.all(axis=1)[rule]).any():
+    if (homeless := np.asarray(banned.all(axis=1))[rule]).any():
         raise NoValidPlanError(
             f"--bar leaves no zone for {unit_names(territory, np.flatnonzero(homeless))}. "
             "Drop one of the bars."
@@ -124,7 +124,7 @@ def _check_paths(territory: Territory, problem: Problem, fixtures: Fixtures) -> 
     bounds, load = problem.roster.bounds, problem.loads[0]
     for zone in zones[~fixtures.frozen[zones]][: _MOST_VISITS // (len(indices) + len(indptr))]:
         name, slack = problem.roster.names[zone], 1e-6 * bounds.target[zone, 0]
-        first, *others = np.flatnonzero(fixtures.only == zone)
+        first, *others = np.flatnonzero(fixtures.only == zone).tolist()
         price = np.where(problem.locks.banned[problem.locks.rule, zone], np.inf, load.values)
         graph = csr_array((price[indices], indices, indptr), shape=(len(problem), len(problem)))
         way = dijkstra(graph, indices=first) + load.values[first]

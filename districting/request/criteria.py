@@ -47,7 +47,7 @@ class Criteria:
             if name not in known:
                 hint = suggestion(name, [*known, *others])
                 raise InputError(f"There is no option {name!r}. {hint}")
-        sizes = {
+        sizes: dict[str, Any] = {
             name: amount(name, options[name], zero_allowed=name == "min_size")
             for name in ("target_size", "min_size", "max_size")
             if options.get(name) is not None

@@ -10,6 +10,7 @@ import numpy as np
 
 from districting.arrays import Floats, Ints
 from districting.errors import NoValidPlanError, listing
+from districting.model.objectives import zone_sums
 from districting.model.problem import ROUNDING_SLACK, Load, Problem
 from districting.request.criteria import MOST_ZONES
 from districting.request.parts import Parts
@@ -28,7 +29,7 @@ class _Lumps:
         self._noun, values = "unit", load.values[rows]
         if problem.never_split and problem.groups is not None:
             _, first, lump = np.unique(problem.groups[rows], return_index=True, return_inverse=True)
-            self._noun, values, rows = "--never-split area", np.bincount(lump, values), rows[first]
+            self._noun, values, rows = "--never-split area", zone_sums(lump, values), rows[first]
         order = np.argsort(-values, kind="stable")
         self._rows, self._values = rows[order], values[order]
         self._ascending = self._values[::-1].copy()

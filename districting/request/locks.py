@@ -45,8 +45,8 @@ def read_pairs(territory: Territory, given: Any, option: str, notes: list[Note])
     units = match_ids(territory.ids, keys) if pairs else np.empty(0, dtype=np.intp)
     if (units < 0).any():
         raise InputError(
-            f"{option}: {listing(keys[units < 0])} is not among the ids in {territory.id_column}. "
-            "Use --id to name the column that holds them."
+            f"{option}: no unit has {territory.id_column} {listing(keys[units < 0])}. "
+            "Correct that, or use --id to name the column that holds the ids."
         )
     return Pairs(units, [str(zone) for _, zone in pairs])
 
@@ -63,8 +63,16 @@ def _table_pairs(
             f"{option}: {table.name} needs two columns, {territory.id_column} and zone. "
             f"It has: {listing(table.frame.columns)}."
         )
-    units = table.column(unit or rest[0])
-    return [pair for pair in zip(units, table.column(zone or rest[-1]), strict=True) if pair[1]]
+    if (zone, unit) == (None, None) and rest != ["1", "2"]:
+        message = f"{option}: the row {listing(rest)} of {table.name} is read as a header."
+        notes.append(Note("locks", message))
+    units, zones = table.column(unit or rest[0]), table.column(zone or rest[-1])
+    if (blank := zones == "").any():
+        message = (
+            f"{option}: {table.name} has no zone for {listing(units[blank])}, which stay free."
+        )
+        notes.append(Note("locks", message))
+    return list(zip(units[~blank], zones[~blank], strict=True))
 
 
 @dataclass(frozen=True, eq=False)

@@ -79,8 +79,12 @@ def allot(
     names: Names,
     *,
     sizes: tuple[float, float] | None,
+    by_load: bool,
 ) -> Ints:
-    """The part of each zone. `sizes` is the least and the most of any zone, if all are alike."""
+    """The part of each zone. `sizes` is the least and the most of any zone, if all are alike.
+
+    Unless `by_load`, zones stay in the parts where they start, if sizes allow that.
+    """
     zones = len(names.names)
     if len(parts) == 1:
         return np.zeros(zones, dtype=np.intp)
@@ -95,7 +99,13 @@ def allot(
         )
     room = np.where(parts.frozen, 0, zones)
     if sizes is not None:
-        room = _quotas(problem, parts, anchored, zones, sizes) - anchored
+        least, most = _quota_range(problem, parts, anchored, zones, sizes)
+        today = part_of_zone.copy()
+        _follow_start(problem, parts, today, room)
+        held = np.bincount(today[today >= 0], minlength=len(parts))
+        if not by_load and (today >= 0).all() and ((least <= held) & (held <= most)).all():
+            return today
+        room = _apportion(zone_sums(parts.of_unit, problem.load), least, most, zones) - anchored
     _follow_start(problem, parts, part_of_zone, room)
     rest = np.flatnonzero(part_of_zone < 0)
     if sizes is None and (~parts.frozen).sum() > 1 and len(rest):
@@ -131,10 +141,10 @@ def _anchors(problem: Problem, parts: Parts, fixtures: Fixtures, names: Names) -
     return np.where(anchor >= 0, parts.of_unit[anchor], -1)
 
 
-def _quotas(
+def _quota_range(
     problem: Problem, parts: Parts, anchored: Ints, zones: int, sizes: tuple[float, float]
-) -> Ints:
-    """Zones per part: within what sizes allow if that can be, and else as near as can be."""
+) -> tuple[Ints, Ints]:
+    """The fewest and the most zones of each part. Sizes count only if they can all be met."""
     totals = zone_sums(parts.of_unit, problem.load)
     least = anchored.clip(min=1)
     most = np.where(parts.frozen, 1, np.bincount(parts.of_unit))
@@ -143,7 +153,7 @@ def _quotas(
     fit_most = np.fmin(most, np.floor(totals / lower * (1 + ROUNDING_SLACK))) if lower else most
     if (fit_least <= fit_most).all() and fit_least.sum() <= zones <= fit_most.sum():
         least, most = fit_least.astype(np.intp), fit_most.astype(np.intp)
-    return _apportion(totals, least, most, zones)
+    return least, most
 
 
 def _apportion(totals: Floats, least: Ints, most: Ints, zones: int) -> Ints:

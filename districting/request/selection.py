@@ -1,5 +1,8 @@
 """From an algorithm's candidates to the plans that a user sees."""
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
 import numpy as np
 
 from districting.arrays import Ints
@@ -12,26 +15,36 @@ from districting.request.numbering import renumbered
 from districting.request.phrases import percent, rounded_up
 from districting.search.contract import Outcome
 
+# Each holds a few arrays the size of the graph.
+_MOST_THREADS = 8
 
-def best_plans(problem: Problem, outcome: Outcome, most: int) -> tuple[list[ScoredPlan], str]:
+
+def best_plans(
+    problem: Problem, outcome: Outcome, most: int, workers: int = 1
+) -> tuple[list[ScoredPlan], str]:
     """Up to `most` valid, mutually non-dominated plans, and the recommended one's name."""
-    valid = [plan for plan in outcome.plans if not breaches(problem, plan)]
-    if not valid:
-        raise NoValidPlanError(_how_close(problem, outcome))
-    if problem.most_zones:
-        greatest = max(map(zone_count, valid))
-        valid = [plan for plan in valid if zone_count(plan) == greatest]
     # A user's own function may care which zone has which number.
-    if problem.start is not None or not any(goal.custom for goal in problem.objectives):
-        valid = [renumbered(problem, plan) for plan in valid]
-    table = np.array([costs(problem, plan) for plan in valid])
-    rows = non_dominated(table)
-    rows = rows[np.lexsort(table[rows].T[::-1])]
-    rows = rows[thinned(table[rows], most)]
-    plans = [score_plan(problem, valid[row], f"plan_{n}") for n, row in enumerate(rows, start=1)]
-    if not all(plan.valid for plan in plans):
-        raise AssertionError("Renumbering a plan's zones made it invalid.")
-    return plans, plans[recommended(table[rows])].name
+    renumber = problem.start is not None or not any(goal.custom for goal in problem.objectives)
+
+    def if_valid(plan: Ints) -> Ints | None:
+        if breaches(problem, plan):
+            return None
+        return renumbered(problem, plan) if renumber else plan
+
+    with ThreadPoolExecutor(min(workers, _MOST_THREADS)) as pool:
+        valid = [plan for plan in pool.map(if_valid, outcome.plans) if plan is not None]
+        if not valid:
+            raise NoValidPlanError(_how_close(problem, outcome))
+        if problem.most_zones:
+            greatest = max(map(zone_count, valid))
+            valid = [plan for plan in valid if zone_count(plan) == greatest]
+        table = np.array(list(pool.map(partial(costs, problem), valid)))
+        rows = non_dominated(table)
+        rows = rows[np.lexsort(table[rows].T[::-1])]
+        rows = rows[thinned(table[rows], most)]
+        names = [f"plan_{number + 1}" for number in range(len(rows))]
+        plans = list(pool.map(partial(score_plan, problem), [valid[row] for row in rows], names))
+    return plans, names[recommended(table[rows])]
 
 
 def _excess(problem: Problem, plan: Ints) -> float:

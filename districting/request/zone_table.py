@@ -94,6 +94,7 @@ def read_zone_table(territory: Territory, source: Any, notes: list[Note]) -> Zon
 
 def _check_sizes(zones: ZoneTable, source: str) -> None:
     target, share, capacity = (~np.isnan(a) for a in (zones.target, zones.share, zones.capacity))
+    sized = target | share | capacity
     faults = {
         "a size of 0": (zones.target == 0) | (zones.share == 0) | (zones.capacity == 0),
         "a minimum above the capacity": zones.minimum > zones.capacity,
@@ -101,9 +102,7 @@ def _check_sizes(zones: ZoneTable, source: str) -> None:
         "a target below the minimum": zones.target < zones.minimum,
         "both a target and a share": target & share,
         "no share, though other zones have one": ~target & ~share & share.any(),
-        "no target or capacity, though other zones have a capacity": (
-            ~(target | share | capacity) & (capacity & ~target & ~share).any()
-        ),
+        "no target or capacity, though other zones have one": ~sized & sized.any(),
     }
     for fault, rows in faults.items():
         if rows.any():

@@ -55,6 +55,14 @@ def test_an_impossible_request_exits_3_with_no_traceback(layer):
     assert not (layer.parent / "out").exists()
 
 
+def test_a_name_that_the_output_cannot_encode_is_spelt_out(layer):
+    grid(2, 2, pop=1, 区=[1, 2, 3, 4]).to_file(layer)
+    legacy = os.environ | {"PYTHONIOENCODING": "ascii"}
+    with running(layer, "--compare-with=区", "--generations=1", env=legacy) as process:
+        output = process.communicate(timeout=_PATIENCE)[0]
+    assert process.returncode == 0 and "\\u533a" in output
+
+
 def test_sigterm_writes_a_normal_run_folder(layer):
     with running(layer, "--time-limit=3600") as process:
         checkpoint = await_checkpoint(layer, process)

@@ -95,6 +95,14 @@ def test_pins_come_from_a_file(tmp_path, text):
     assert np.argwhere(banned).tolist() == [[0, 0], [2, 1]]
 
 
+def test_rows_of_a_file_that_lock_nothing_are_mentioned(tmp_path):
+    (tmp_path / "pins.csv").write_text("zz,North\na,2\nd,\n")
+    notes = []
+    problem_of(notes=notes, zones=2, pin=tmp_path / "pins.csv")
+    said = " ".join(note.message for note in notes)
+    assert "zz, North of pins.csv is read as a header" in said and "no zone for d" in said
+
+
 def test_regions_get_zones_by_load_and_have_their_own_ideal():
     layer = grid(3, 10, region=list("AAAAAABBBC") * 3)
     problem = problem_of(districting.read(layer), within="region", zones=7, tolerance=0)
@@ -114,6 +122,14 @@ def test_the_pieces_of_an_unbridged_graph_share_the_zones():
     assert result.plans["plan_1"].tolist() == [1, 1, 2, 2, 3, 3]
     with pytest.raises(districting.NoValidPlanError, match=r"piece of \d units.*--links"):
         districting.partition(territory, zones=2)
+
+
+def test_zones_stay_on_their_side_of_a_frozen_one_where_sizes_allow():
+    start = [1, 1, 1, 1, 2, 2, 3, 4, 4]
+    territory = districting.read(grid(1, 9))
+    criteria = {"start": start, "freeze": 2, "max_size": 4, "objectives": "moved"}
+    result = districting.partition(territory, generations=2, **criteria)
+    assert result.plans["plan_1"].tolist() == start
 
 
 def test_many_zones_need_no_table_of_units_by_zones():

@@ -52,7 +52,7 @@ MISTAKES = [
     ({"zones": "2-3", "start": "ward"}, "--start cannot be used with --zones 2-3"),
     ({"zones": 2, "freeze": 1}, "--freeze needs --start"),
     ({"start": "ward", "freeze": 11}, "no zone '11'"),
-    ({"zones": 2, "pin": "z=1"}, "z is not among the ids"),
+    ({"zones": 2, "pin": "z=1"}, "no unit has id z"),
     ({"zones": 2, "pin": "a=3"}, "no zone '3'"),
     ({"zones": 2, "bar": "a"}, "ID=ZONE"),
     ({"zone_table": table("xx")}, "name of its own"),
@@ -60,6 +60,7 @@ MISTAKES = [
     ({"zone_table": table(home=["a", "zz"])}, "homes zz"),
     ({"zone_table": table(target=[50, 40], capacity=[45, 45])}, "above the capacity: x"),
     ({"zone_table": table(capacity=[50, None])}, "no target or capacity.*: y"),
+    ({"zone_table": table(target=[90, None])}, "no target or capacity.*: y"),
     ({"zone_table": table(), "start": "ward"}, "not those of --zone-table"),
     ({"zone_table": table(share=[2, 1]), "within": "side"}, "needs a home"),
 ]
