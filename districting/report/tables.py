@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 COUNTS = ("cut-edges", "splits")
 _RATIOS = ("polsby-popper", "reock", "convex-hull")
 
+# A longer table scrolls, so the recommended plan is repeated below it.
+_ROWS_IN_VIEW = 20
+
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _NUMBER = re.compile(r"|yes|no|[-+]?[\d,.]+(e[-+]\d+)?%?")
 
@@ -75,8 +78,7 @@ def result_text(result: Result) -> str:
         pick = max if name in result.marks.maximised else min
         values = [plan.scores[name] for plan in result.scored]
         words = wording(name).best
-        best = result.scored[values.index(pick(values))]
-        remarks[best.name].append(words[0].lower() + words[1:])
+        remarks[result.scored[values.index(pick(values))].name].append(words[0].lower() + words[1:])
 
     def row(plan: ScoredPlan, remark: str) -> list[object]:
         scores = plan.scores
@@ -87,7 +89,12 @@ def result_text(result: Result) -> str:
     for plan in result.references:
         rows.append(row(plan, "existing" if plan.valid else "existing, not valid"))
     table = table_text(["plan", "zones", *result.objectives, ""], rows)
-    return "\n".join([table, *breach_lines(result.references)])
+    lines = [table, *breach_lines(result.references)]
+    if len(rows) > _ROWS_IN_VIEW:
+        best = result.plan().scores
+        scores = ", ".join(f"{name} {shown(name, best[name])}" for name in result.objectives)
+        lines.append(printable(f"Recommended: {result.recommended}, with {scores}."))
+    return "\n".join(lines)
 
 
 def print_result(result: Result) -> None:

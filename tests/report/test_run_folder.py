@@ -222,3 +222,8 @@ def test_the_table_marks_the_plans_worth_a_look():
         "today 2 4 50.0% 0.636 existing, not valid",
     ]
     assert lines[5].startswith("today: people is out of bounds")
+
+
+def test_a_long_table_ends_with_the_recommended_plan():
+    last = repr(square_result([STEPS] * 20 + [HALVES])).splitlines()[-1]
+    assert last == "Recommended: plan_21, with cut-edges 4, deviation 1.25%, polsby-popper 0.698."
