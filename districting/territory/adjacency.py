@@ -1,5 +1,6 @@
 """Changes to a territory's graph: the user's own weights, links, and bridges to islands."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -48,8 +49,10 @@ def with_weights(territory: Territory, weights: Any, encoding: str | None) -> Te
     """`weights` is a GAL or GWT file, or a libpysal Graph or W."""
     if hasattr(weights, "neighbors"):
         name, graph = "the weights", _from_libpysal(weights)
-    else:
+    elif isinstance(weights, str | os.PathLike):
         name, graph = Path(weights).name, read_weights(Path(weights).expanduser(), encoding)
+    else:
+        raise InputError(f"Weights are a file or a libpysal graph, not a {type(weights).__name__}.")
     if graph.about["count"] != len(territory):
         raise InputError(
             f"{name} is for {graph.about['count']:,} units, but {territory.name} has "

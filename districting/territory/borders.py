@@ -51,16 +51,19 @@ def find_borders(shapes: Any, snap: float, projection: Projection, *, queen: boo
     slack = max(snap / 20, 1e-3)
     reach = max(snap, NOISE if projection.transformer is None else 4 * slack)
     loose = loose.bent(projection, slack)
+    areas = shapely.area(shapes)
+    # A contact shorter than this is a corner that was drawn inexactly.
+    speck = min(reach, np.sqrt(np.median(areas)) / 20)
     near = _near(loose, reach, queen)
     facing, facing_length, gap, meets = _by_unit_pair(loose, near)
     flush = (gap < NOISE) & (facing_length > 1000 * NOISE)
-    long_enough = facing_length > np.maximum(reach, gap * np.where(meets, _WEDGE, 2))
+    long_enough = facing_length > np.maximum(speck, gap * np.where(meets, _WEDGE, 2))
     taken = pairs.sums(near.segments.ravel(), np.repeat(near.length, 2), len(loose))
     bare = (loose.length - taken).clip(0)
-    overlaps, overlap_length, overlap_area, covered = _overlaps(shapes, loose, near, bare, reach)
+    overlaps, overlap_length, overlap_area, covered = _overlaps(shapes, loose, near, bare, speck)
     # Where four units meet, the diagonal pair overlaps in a speck as wide as it is long.
-    smaller = shapely.area(shapes[overlaps]).min(axis=1)
-    sliver = (overlap_length**2 > 16 * overlap_area) & (overlap_length > 2 * reach)
+    smaller = areas[overlaps].min(axis=1)
+    sliver = (overlap_length**2 > 10 * overlap_area) & (overlap_length > 2 * speck)
     deep = sliver | (overlap_area > smaller / 20)
     edges = pairs.distinct(exact, facing[flush | long_enough], overlaps[deep])
     length = (
@@ -75,7 +78,7 @@ def find_borders(shapes: Any, snap: float, projection: Projection, *, queen: boo
         corners=pairs.distinct(near.corners, overlaps),
         overlaps=overlaps,
         overlap_area=overlap_area,
-        outer=_outer(loose, (bare - covered).clip(0), reach, len(shapes)),
+        outer=_outer(loose, (bare - covered).clip(0), reach, speck, areas),
     )
 
 
@@ -153,14 +156,14 @@ def _by_unit_pair(loose: Segments, near: _Near) -> tuple[Ints, Floats, Floats, B
     units, group = pairs.grouped(loose.unit[near.segments])
     length = pairs.sums(group, near.length)
     gap = pairs.sums(group, near.length * near.gap) / length
-    return units, length, gap, pairs.sums(group, 1.0 * (near.least_gap < NOISE)) > 0
+    return units, length, gap, np.bincount(group, near.least_gap < NOISE) > 0
 
 
 def _overlaps(
-    shapes: Any, loose: Segments, near: _Near, bare: Floats, reach: float
+    shapes: Any, loose: Segments, near: _Near, bare: Floats, speck: float
 ) -> tuple[Ints, Floats, Floats, Floats]:
     """Overlapping pairs with their border and area, and each segment's length in other units."""
-    open_ = np.flatnonzero(_matters(bare, loose.length, reach))
+    open_ = np.flatnonzero(_matters(bare, loose.length, speck))
     some = loose[open_]
     # Trimmed, so that a segment which merely ends at another unit is not cut against it.
     trim = (some.end - some.start) * 1e-6
@@ -189,8 +192,8 @@ def _overlaps(
     return units, pairs.sums(group, inside) / 2, area, pairs.sums(open_[line], inside, len(loose))
 
 
-def _matters(part: Floats, length: Floats, reach: float) -> Bools:
-    return part > np.minimum(reach + length * 1e-5, length / 2)
+def _matters(part: Floats, length: Floats, speck: float) -> Bools:
+    return part > np.minimum(speck + length * 1e-5, length / 2)
 
 
 def _within_perimeters(edges: Ints, length: Floats, perimeter: Floats) -> Floats:
@@ -200,9 +203,9 @@ def _within_perimeters(edges: Ints, length: Floats, perimeter: Floats) -> Floats
     return length * share[edges].min(axis=1)
 
 
-def _outer(loose: Segments, bare: Floats, reach: float, count: int) -> Bools:
+def _outer(loose: Segments, bare: Floats, reach: float, speck: float, areas: Floats) -> Bools:
     """The units on the outside. The shore of a lake or of a sliver closes clockwise: inside."""
-    kept = _matters(bare, loose.length, reach)
+    kept = _matters(bare, loose.length, speck)
     shore, bare = loose[kept], bare[kept]
     joined = [np.empty((0, 2), dtype=np.int64)]
     for one, other, lines in _close_pairs(shore, 2 * reach):
@@ -214,5 +217,9 @@ def _outer(loose: Segments, bare: Floats, reach: float, count: int) -> Bools:
     arm = shore.start - shore.start[np.unique(loop, return_index=True)[1]][loop]
     area = pairs.sums(loop, arm[:, 0] * step[:, 1] - arm[:, 1] * step[:, 0]) / 2
     around = pairs.sums(loop, bare)
-    outside = area > around * reach
-    return pairs.sums(shore.unit, bare * outside[loop], count) > reach
+    # A stray stretch of a sliver's shore neither closes nor holds a unit.
+    closes = np.hypot(*(pairs.sums(loop, part) for part in step.T)) < around / 100
+    smallest = np.full(len(area), np.inf)
+    np.minimum.at(smallest, loop, areas[shore.unit])
+    outside = area > np.where(closes, around * speck, smallest / 2)
+    return pairs.sums(shore.unit, bare * outside[loop], len(areas)) > speck

@@ -16,7 +16,7 @@ from districting.territory.core import Territory
 DOUBTFUL = "doubtful"
 
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
-_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
+GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(\d+|[1-9]\d{{0,2}}(\{group}\d{{2,3}})*\{group}\d{{3}}|(?=\{mark}\d))"
@@ -143,7 +143,7 @@ def _from_text(cells: Sequence[str], names: Texts, what: str, mark: str | None) 
         mark = proven.pop()
     elif mark not in (".", ","):
         for name, cell in zip(names, cells, strict=True):
-            if _GROUPED[","].fullmatch(cell) or (mark == "?" and _GROUPED["."].fullmatch(cell)):
+            if GROUPED[","].fullmatch(cell) or (mark == "?" and GROUPED["."].fullmatch(cell)):
                 raise InputError(
                     f"{what} is ambiguous for {name}: {cell} may have a thousands separator or "
                     "a decimal mark. Save the numbers without thousands separators, or with "

@@ -75,7 +75,7 @@ def decode_file(content: bytes, name: str, encoding: str | None) -> tuple[str, l
     if _fits([content + b"\n"], "utf-8"):
         return content.decode("utf-8"), []
     found, notes = _choose([word + b" " for word in words], name, chosen, None)
-    return content.decode(found), notes
+    return content.decode(found, "replace"), notes
 
 
 def recode(
@@ -93,7 +93,7 @@ def recode(
     if not texts:
         return table, []
     found, notes = _choose([text.encode(RAW) for text in texts], name, chosen, declared)
-    decoded = {text: _decode(text.encode(RAW), found) for text in texts}
+    decoded = {text: _decode(text.encode(RAW), found, "replace") for text in texts}
     for column in foreign:
         table[column] = table[column].map(lambda value: decoded.get(value, value))
     return table.rename(columns=decoded), notes
@@ -110,9 +110,9 @@ def _marked(content: bytes) -> str | None:
     return None
 
 
-def _decode(word: bytes, encoding: str) -> str:
+def _decode(word: bytes, encoding: str, errors: str = "strict") -> str:
     # A .dbf cuts text at the field's width, even within a character: that tail is dropped.
-    return codecs.getincrementaldecoder(encoding)().decode(word)
+    return codecs.getincrementaldecoder(encoding)(errors).decode(word)
 
 
 def _fits(words: Sequence[bytes], encoding: str) -> bool:
@@ -139,6 +139,9 @@ def _choose(
     elif declared and _fits(words, declared):
         found = "cp1252" if declared == "iso8859-1" and _fits(words, "cp1252") else declared
         return found, []
+    elif damaged := _damaged_utf8(words):
+        message = f"{name} is UTF-8 with damaged characters, read as � in {listing(damaged, 3)}."
+        return "utf-8", [Note("encoding", f"{message} If it is not UTF-8, give --encoding.")]
     else:
         found = _detect(words, name)
     if found == (declared or "utf-8"):
@@ -150,6 +153,14 @@ def _choose(
         f"which gives {samples}. If that looks wrong, give --encoding."
     )
     return found, [Note("encoding", message)]
+
+
+def _damaged_utf8(words: Sequence[bytes]) -> list[str]:
+    """The texts with stray bytes, if all the rest is UTF-8, which a code page would garble."""
+    texts = [word.decode("utf-8", "replace").strip() for word in words]
+    signs = [sign for text in texts for sign in text if not sign.isascii()]
+    mostly_sound = signs.count("�") <= len(signs) / 4
+    return [text[:30] for text in texts if "�" in text] if mostly_sound else []
 
 
 def _detect(words: Sequence[bytes], name: str) -> str:

@@ -51,11 +51,13 @@ class _Text:
 
 
 def is_graph_file(path: Path) -> bool:
+    if path.suffix.lower() in (".gal", ".gwt"):
+        raise InputError(f"{path.name} has only neighbours. Give it as --weights, with its layer.")
     if path.suffix.lower() != ".json" or path.is_dir():
         return path.suffix.lower() in METIS_SUFFIXES
     with path.open("rb") as file:
         head = file.read(2**16).replace(b"\0", b"")
-    key = re.search(rb'"(features|arcs|objects|geometry|nodes|adjacency|directed)"\s*:', head)
+    key = re.search(rb'"(features|arcs|objects|nodes|adjacency|directed)"\s*:', head)
     return key is not None and key[1] in (b"nodes", b"adjacency", b"directed")
 
 
@@ -110,7 +112,8 @@ def _read_metis(text: _Text) -> GraphFile:
         text.refuse(top, f"the format {form} is not three digits, each 0 or 1")
     sized, weighted, step = int(form[0]), int(form[1]), 1 + int(form[2])
     lead = sized + weighted * (max(rest[1], 1) if len(rest) > 1 else 1)
-    loads, ends, weights, at, degrees = [], [], [], [], []
+    at: list[int] = []
+    loads, ends, weights, degrees = [], [], [], []
     last = top
     for last, words in lines:
         if len(at) == count:

@@ -70,7 +70,9 @@ def _positions(
 ) -> tuple[Floats | None, list[Note]]:
     """x and y are metres unless `crs` says otherwise; longitudes and latitudes are projected."""
     if x is not None and y is not None and crs is None:
-        return np.column_stack([x, y]), []
+        doubtful = abs(x).max() <= 180 and abs(y).max() <= 90 and (x % 1).any()
+        message = f"x and y in {name} are assumed to be metres. If they are degrees, give --crs."
+        return np.column_stack([x, y]), [Note("crs", message)] if doubtful else []
     for across, up in _DEGREES:
         if x is None or y is None:
             x, y = _complete(nodes, across), _complete(nodes, up)

@@ -66,7 +66,13 @@ def _json(territory: Territory) -> Iterator[str]:
     yield f'{{"directed":false,"multigraph":false,"graph":{about},\n"nodes":[\n'
     for first in range(0, len(nodes), _ROWS_AT_ONCE):
         rows = _plain(nodes[first : first + _ROWS_AT_ONCE])
-        lines = rows.to_json(orient="records", lines=True, date_format="iso", default_handler=str)
+        lines = rows.to_json(
+            orient="records",
+            lines=True,
+            double_precision=15,
+            date_format="iso",
+            default_handler=str,
+        )
         yield ",\n" * bool(first) + lines.rstrip("\n").replace("\n", ",\n")
     yield '\n],\n"adjacency":[\n'
     starts, far, edge = _arcs(territory)

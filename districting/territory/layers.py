@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.errors import CRSError, DataLayerError, DataSourceError
 
 from districting.errors import InputError, listing, suggestion
 from districting.territory import limits
@@ -144,6 +144,10 @@ def _gdal(call: Any, source: Any, name: str, **options: Any) -> tuple[Any, list[
             if call is pyogrio.read_dataframe and "encoding" not in options:
                 raise
             return {"features": 0, "encoding": RAW}, []
+        except CRSError as error:
+            raise InputError(
+                f"The CRS of {name} is damaged ({error}). Remove its .prj, and give --crs."
+            ) from error
         except (DataSourceError, DataLayerError, shapely.errors.GEOSException) as error:
             cause = str(error).split("; It might help")[0].rstrip(". ")
             raise InputError(

@@ -46,9 +46,9 @@ def _diagram(sites: Floats, outline: Any) -> Any:
 
 def _spread(xy: Floats) -> tuple[Floats, Bools, float]:
     """Set coincident points on a tiny circle, so that they slice their common cell like a pie."""
-    distinct, place = np.unique(xy, axis=0, return_inverse=True)
+    distinct, spot = np.unique(xy, axis=0, return_inverse=True)
     same = KDTree(distinct).query_pairs(1e-3, output_type="ndarray")
-    place = pairs.components(len(distinct), same)[place.ravel()]
+    place = pairs.components(len(distinct), same)[spot.ravel()]
     _, first, crowd = np.unique(place, return_index=True, return_counts=True)
     places = xy[first]
     room = KDTree(places).query(places, k=2)[0][:, 1] if len(places) > 1 else np.array([100.0])

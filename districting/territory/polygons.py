@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from districting.arrays import Ints, Texts
+from districting.errors import InputError
 from districting.territory import pairs
 from districting.territory.adjacency import with_edges
 from districting.territory.borders import Borders, default_snap, find_borders
@@ -81,8 +82,14 @@ def _by_libpysal(builder: str, shapes: Any, **options: bool) -> Ints:
 def _of_polygons(
     shapes: Any, ids: Texts, projection: Projection, queen: bool, snap: float | None
 ) -> tuple[Borders, list[Note]]:
+    areas = shapely.area(shapes)
     if snap is None:
-        snap = default_snap(shapely.area(shapes))
+        snap = default_snap(areas)
+    elif snap > (width := np.sqrt(np.median(areas))):
+        raise InputError(
+            f"--snap {snap:g} is wider than the typical unit, {width:,.4g} m. Give the width of "
+            "the gaps, and join farther units with --links."
+        )
     multipart = shapely.get_num_geometries(shapes) > 1
     borders = find_borders(shapes, snap, projection, queen=queen)
     inner = cut_out_inner_units(shapes, borders)

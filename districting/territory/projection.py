@@ -36,7 +36,9 @@ class Projection:
 
     def backward(self, xy: Floats) -> Floats:
         assert self.transformer is not None
-        source = np.column_stack(self.transformer.transform(*xy.T, direction="INVERSE"))
+        source = np.column_stack(
+            self.transformer.transform(xy[:, 0], xy[:, 1], direction="INVERSE")
+        )
         return self.unwrap(source)
 
     def unwrap(self, xy: Floats) -> Floats:
@@ -47,11 +49,14 @@ class Projection:
 
 def parse_crs(crs: Any) -> CRS:
     try:
-        return CRS.from_user_input(crs)
+        system = CRS.from_user_input(crs)
     except ProjError as error:
         raise InputError(
             f"--crs {crs} is not a known coordinate system. Give one such as EPSG:4326."
         ) from error
+    if system.is_geocentric or len(system.axis_info) < 2:
+        raise InputError(f"--crs {crs} is not a system for maps. Give one such as EPSG:4326.")
+    return system
 
 
 def choose_projection(crs: CRS | None, xy: Floats, name: str) -> tuple[Projection, list[Note]]:

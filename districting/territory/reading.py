@@ -78,6 +78,8 @@ def read(
         if links is not None:
             territory = with_links(territory, added, removed)
         return _sealed(with_islands(territory, islands, removed))
+    except OSError as error:
+        raise InputError(f"Cannot read {error.filename or name}: {error.strerror}.") from error
     except MemoryError:
         raise InputError(
             f"There is not enough memory to read {name}. Simplify its outlines, or run each "

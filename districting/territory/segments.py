@@ -11,6 +11,9 @@ from districting.arrays import Bools, Floats, Ints
 from districting.territory.projection import Projection
 from districting.territory.threads import in_chunks
 
+# So many segments at a time stay in the processor's cache.
+_CACHED = 2**15
+
 
 @dataclass(frozen=True, eq=False)
 class Segments:
@@ -55,34 +58,34 @@ class Segments:
 
 
 def match_segments(shapes: Any) -> tuple[Ints, Floats, Segments]:
-    """The two units and the length of each shared segment, and the segments left loose."""
-    points = in_chunks(shapely.get_coordinates, shapes)
-    rings = in_chunks(_rings, shapes)
-    sizes, is_shell = rings[:, 0], rings[:, 1].astype(bool)
-    firsts = sizes.cumsum() - sizes
+    """The two units and the length of each shared stretch, and the segments left loose."""
+    # As complex numbers, points are compared and gathered in one step. Adding 0 turns -0 into 0.
+    spots = shapely.get_coordinates(shapes).view(np.complex128).ravel()
+    spots += 0
+    sizes, is_shell, is_ccw = in_chunks(_rings, shapes).T
     unit = np.repeat(np.arange(len(shapes), dtype=np.int32), shapely.get_num_coordinates(shapes))
-    backward = np.repeat(rings[:, 2].astype(bool) != is_shell, sizes)
-    # As complex numbers, points are compared and gathered in one step.
-    spots = (points + 0.0).view(np.complex128).ravel()
-    del points
+    backward = np.repeat(is_shell != is_ccw, sizes)
     is_start = np.append(spots[1:] != spots[:-1], False)
-    is_start[firsts[1:] - 1] = False
-    one, other = _twins(spots, np.flatnonzero(is_start))
-    one_back, other_back = backward[one], backward[other]
-    shared = (
-        (spots[one + one_back] == spots[other + ~other_back])
-        & (spots[one + ~one_back] == spots[other + other_back])
-        & (unit[one] != unit[other])
-    )
-    one, other = one[shared], other[shared]
-    is_start[one] = is_start[other] = False
+    is_start[sizes.cumsum() - 1] = False
+
+    def ends(rows: Ints) -> tuple[Any, Any]:
+        return spots[rows + backward[rows]], spots[rows + ~backward[rows]]
+
+    def shared_length(twins: Ints) -> Floats:
+        (start, end), (twin_start, twin_end) = ends(twins[:, 0]), ends(twins[:, 1])
+        shared = (start == twin_end) & (end == twin_start) & (np.diff(unit[twins]).ravel() != 0)
+        return abs(end - start) * shared
+
+    twins = _twins(spots, np.flatnonzero(is_start).astype(np.uint32))
+    lengths = in_chunks(shared_length, twins, _CACHED)
+    twins, lengths = twins[lengths > 0], lengths[lengths > 0]
+    is_start[twins] = False
     loose = np.flatnonzero(is_start)
-    start, end = (
-        spots[loose + shift].view(np.float64).reshape(-1, 2)
-        for shift in (backward[loose], ~backward[loose])
-    )
-    lengths = abs(spots[one + 1] - spots[one])
-    return np.column_stack([unit[one], unit[other]]), lengths, Segments(start, end, unit[loose])
+    start, end = (points.view(np.float64).reshape(-1, 2) for points in ends(loose))
+    # A border's segments follow each other, and summing them here leaves far fewer to sort.
+    sides = unit[twins]
+    firsts = np.flatnonzero(np.diff(sides, axis=0, prepend=-1).any(axis=1))
+    return sides[firsts], np.add.reduceat(lengths, firsts), Segments(start, end, unit[loose])
 
 
 def _rings(shapes: Any) -> Ints:
@@ -92,22 +95,24 @@ def _rings(shapes: Any) -> Ints:
     return np.column_stack([shapely.get_num_coordinates(rings), is_shell, shapely.is_ccw(rings)])
 
 
-def _twins(spots: Any, starts: Ints) -> tuple[Ints, Ints]:
-    """The segments whose ends hash alike, in either order, two and no more at a time."""
-    bits = spots.view(np.uint64).reshape(-1, 2)
-    hashes = _mixed(_mixed(bits[:, 0].copy()) + bits[:, 1])
-    keys = (hashes[:-1] + hashes[1:])[starts]
-    del hashes
-    order = keys.argsort()
-    keys = keys[order]
+def _twins(spots: Any, starts: Ints) -> Ints:
+    """Pairs of segments whose ends hash alike, in either order, where no third does."""
+
+    def key(rows: Ints) -> Any:
+        bits = spots[np.stack([rows, rows + 1])].view(np.uint64)
+        return _mixed(_mixed(bits[:, ::2].copy()) + bits[:, 1::2]).sum(axis=0)
+
+    keys = in_chunks(key, starts, _CACHED)
+    starts = starts[keys.argsort()]
+    keys.sort()
     same = np.concatenate([[False], keys[1:] == keys[:-1], [False]])
+    del keys
     first = np.flatnonzero(same[1:-1] & ~same[:-2] & ~same[2:])
-    # In the order of the points, the gathers that follow stay in the cache.
-    one, other = starts[order[first]], starts[order[first + 1]]
-    partner = np.zeros(len(spots), dtype=np.int64)
+    one, other = starts[first], starts[first + 1]
+    partner = np.zeros(len(spots), dtype=np.uint32)
     partner[np.minimum(one, other)] = np.maximum(one, other)
-    earlier = np.flatnonzero(partner)
-    return earlier, partner[earlier]
+    earlier = np.flatnonzero(partner).astype(np.uint32)
+    return np.column_stack([earlier, partner[earlier]])
 
 
 def _mixed(words: Any) -> Any:

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from districting.errors import InputError, listing
 from districting.territory import limits
 from districting.territory.columns import (
     DOUBTFUL,
+    GROUPED,
     as_texts,
     decimal_marks,
     find_name,
@@ -30,7 +31,7 @@ from districting.territory.columns import (
 from districting.territory.core import Note
 from districting.territory.encodings import decode_file
 
-TableSource = str | os.PathLike[str] | pd.DataFrame
+TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 # A line number and that line's cells.
 _Row = tuple[int, list[str]]
 
@@ -100,6 +101,8 @@ def read_table(
         named = source.reset_index(drop=not any(source.index.names), allow_duplicates=True)
         rows = _filled(enumerate(map(as_texts, named.to_numpy(dtype=object)), start=1))
         return _table("the table", [str(name) for name in named.columns], rows, [], ".")
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"A table is a file or a DataFrame, not a {type(source).__name__}.")
     path = Path(source).expanduser()
     content = limits.read_bounded(path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -117,8 +120,13 @@ def read_table(
     body = rows[start + headed :]
     width = max((len(cells) for _, cells in body), default=0)
     names = rows[start][1] if headed else [str(column + 1) for column in range(width)]
-    table = _table(path.name, names, body, notes, _file_mark(body, separator))
-    return replace(table, has_header=headed)
+    mark = _file_mark(body, separator)
+    if mark is None and separator == "," and (grouped := _first_grouped(body)):
+        # Where commas part the cells, they are hardly ever decimal marks too.
+        mark = "."
+        message = f"{path.name}: the comma in {grouped} is taken as a thousands separator."
+        notes.append(Note("numbers", message))
+    return replace(_table(path.name, names, body, notes, mark), has_header=headed)
 
 
 def _filled(rows: Iterable[tuple[int, Iterable[str]]]) -> list[_Row]:
@@ -257,6 +265,11 @@ def _file_mark(rows: list[_Row], separator: str) -> str | None:
     return "?" if separator == ";" else None
 
 
+def _first_grouped(rows: list[_Row]) -> str | None:
+    found = (cell for _, cells in rows for cell in cells if "," in cell)
+    return next((cell for cell in found if GROUPED[","].fullmatch(cell)), None)
+
+
 def _table(
     name: str, names: list[str], rows: list[_Row], notes: list[Note], mark: str | None
 ) -> Table:
@@ -297,7 +310,8 @@ def match_ids(ids: Collection[str], keys: Collection[str]) -> Ints:
             break
         alike: dict[str, int] = {}
         for unit, row in exact.items():
-            alike[form] = -1 if (form := spelling(unit)) in alike else row
+            form = spelling(unit)
+            alike[form] = -1 if form in alike else row
         for index in np.flatnonzero(rows < 0):
             rows[index] = alike.get(spelling(wanted[index]), -1)
     return rows

@@ -7,14 +7,12 @@ from typing import Any
 
 import numpy as np
 
-_CHUNK = 4096
 
-
-def in_chunks(function: Callable[[Any], Any], values: Any) -> Any:
+def in_chunks(function: Callable[[Any], Any], values: Any, size: int = 4096) -> Any:
     """`function(values)`, for a function that treats each element on its own."""
-    if len(values) <= _CHUNK:
+    if len(values) <= size:
         return function(values)
-    chunks = [values[start : start + _CHUNK] for start in range(0, len(values), _CHUNK)]
+    chunks = [values[start : start + size] for start in range(0, len(values), size)]
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
     try:
         return np.concatenate(list(pool.map(function, chunks)))

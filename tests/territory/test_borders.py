@@ -55,10 +55,13 @@ def test_queen_adds_the_corners_with_no_length(grow):
 def test_snap_sets_the_widest_gap():
     wide = layer(squares(grow=-10))
     assert len(read(wide, islands="keep").edges) == 0
-    assert edges(read(wide, snap=25, islands="error")) == grid_edges()
+    for snap in (25, 900):
+        territory = read(wide, snap=snap, islands="error")
+        assert (edges(territory), territory.outer.sum()) == (grid_edges(), 20)
     assert len(read(layer(squares(grow=-0.01)), snap=0, islands="keep").edges) == 0
-    with pytest.raises(InputError, match="--snap"):
-        read(wide, snap=-1)
+    for snap in (-1, float("nan"), 1e9):
+        with pytest.raises(InputError, match="--snap"):
+            read(wide, snap=snap)
 
 
 @pytest.mark.parametrize(

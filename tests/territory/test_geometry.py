@@ -5,11 +5,14 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pyproj import Geod
 from scipy.spatial import Delaunay
 from shapely import LineString, Point, Polygon, box
 
 from districting.errors import InputError
+from districting.territory import pairs
 from districting.territory.reading import read
 from tests.territory.made import borders, edges, grid_edges, layer, noted, said, squares, written
 
@@ -25,32 +28,51 @@ COLLECTION = shapely.GeometryCollection(
 
 @pytest.mark.parametrize(("shape", "area"), [(BOWTIE, 5e5), (SPIKED, 1e6), (COLLECTION, 1e6)])
 def test_repairs_keep_the_polygons_and_leave_the_input_alone(shape, area):
-    given = layer([box(0, 0, 1000, 1000), shape])
-    before = given.copy(deep=True)
-    territory = read(given, id="code")
+    units = layer([box(0, 0, 1000, 1000), shape])
+    before = units.copy(deep=True)
+    territory = read(units, id="code")
     assert noted(territory, "repaired") == ("001",)
     assert territory.area.tolist() == [1e6, area]
     assert borders(territory) == {(0, 1): 1000}
     for shapes in (territory.shapes, territory.geometry):
         assert shapes.is_valid.all()
         assert shapes.geom_type.str.endswith("Polygon").all()
-    pd.testing.assert_frame_equal(given.to_wkb(), before.to_wkb())
+    pd.testing.assert_frame_equal(units.to_wkb(), before.to_wkb())
 
 
 def test_a_polygon_that_only_projection_breaks_is_repaired():
     # The notch ends a metre above the southern side, which is straightened past it.
     notched = Polygon([(0, 0), (0.4, 0), (0.4, 0.3), (0.2, 0.00001), (0, 0.3)])
-    given = layer([notched], 4326, origin=[10, 60])
-    territory = read(given)
-    assert given.is_valid.all()
+    units = layer([notched], 4326, origin=[10, 60])
+    territory = read(units)
+    assert units.is_valid.all()
     assert noted(territory, "repaired") == ("0",)
     assert territory.shapes.is_valid.all()
 
 
+_CORNERS = st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), min_size=3, max_size=7)
+
+
+@settings(max_examples=150)
+@given(st.lists(_CORNERS, min_size=1, max_size=6), st.sampled_from([32615, 4326]))
+def test_any_scribble_gives_a_sound_territory_or_a_message(outlines, crs):
+    shapes = [Polygon([*corners, corners[0]]) for corners in outlines]
+    try:
+        territory = read(layer(shapes, crs, origin=[10, 40]))
+    except InputError as error:
+        assert "no area" in str(error)
+        return
+    assert territory.shapes.is_valid.all()
+    assert pairs.components(len(shapes), territory.edges).max() == 0
+    shared = pairs.sums(territory.edges.ravel(), territory.border.repeat(2), len(shapes))
+    assert (territory.border >= 0).all()
+    assert (shared <= territory.perimeter * (1 + 1e-6)).all()
+
+
 def test_heights_are_ignored():
-    given = layer(squares(3))
-    given.geometry = given.force_3d(np.arange(9) * 500)
-    territory = read(given)
+    units = layer(squares(3))
+    units.geometry = units.force_3d(np.arange(9) * 500)
+    territory = read(units)
     assert borders(territory) == dict.fromkeys(grid_edges(3), 1000)
     assert territory.geometry.has_z.all()
     assert noted(territory, "heights") == ()
@@ -96,10 +118,10 @@ def test_lengths_are_metres_in_every_crs(crs):
     ("west", "south", "size"), [(-125, 25, 10), (20, -35, 9), (-180, 61, 4), (170, -20, 5)]
 )
 def test_areas_are_true_across_a_continent(west, south, size):
-    given = layer(squares(5, size), 4326, origin=[west, south])
-    territory = read(given, islands="error")
+    units = layer(squares(5, size), 4326, origin=[west, south])
+    territory = read(units, islands="error")
     true = [
-        Geod(ellps="WGS84").geometry_area_perimeter(s.segmentize(0.1))[0] for s in given.geometry
+        Geod(ellps="WGS84").geometry_area_perimeter(s.segmentize(0.1))[0] for s in units.geometry
     ]
     assert edges(territory) == grid_edges(5)
     assert territory.area == pytest.approx(np.abs(true), rel=0.002)
@@ -131,9 +153,9 @@ def test_across_the_antimeridian(middle):
 def test_with_no_crs_the_assumption_is_stated():
     metres = layer(squares(2), None)
     degrees = layer(squares(2)).to_crs(4326).set_crs(None, allow_override=True)
-    for given, assumed in ((metres, "metres"), (degrees, "longitude and latitude")):
-        assert assumed in said(read(given))
-        assert read(given).border == pytest.approx(1000)
+    for units, assumed in ((metres, "metres"), (degrees, "longitude and latitude")):
+        assert assumed in said(read(units))
+        assert read(units).border == pytest.approx(1000)
     in_feet = read(layer(squares(2), None), crs=3417)
     assert in_feet.border == pytest.approx(304.8, rel=0.01)
     assert in_feet.geometry.crs == 3417
@@ -224,9 +246,9 @@ def test_a_faulty_table_of_points(tmp_path, content, fault):
     ],
 )
 def test_any_index_works(index):
-    given = layer(squares(2)).rename_geometry("outline").set_axis(index)
-    given["centre"] = given.centroid
-    territory = read(given, id="code")
+    units = layer(squares(2)).rename_geometry("outline").set_axis(index)
+    units["centre"] = units.centroid
+    territory = read(units, id="code")
     assert territory.ids.tolist() == ["000", "001", "002", "003"]
     assert edges(territory) == grid_edges(2)
     assert territory.table.index.equals(pd.RangeIndex(4))

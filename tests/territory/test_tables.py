@@ -48,6 +48,18 @@ def test_every_form_of_a_table_gives_the_same_join(tmp_path, form):
     assert texts(territory, "name").tolist() == ["Köln", "São João", "Doña Ana", "Besançon"]
 
 
+def test_thousands_in_a_comma_separated_file_are_read_and_said(tmp_path):
+    territory = joined(written(tmp_path / "t.csv", 'code,pop\n0,"1,200"\n1,3\n2,4\n3,5\n'))
+    assert numbers(territory, "pop").tolist() == [1200, 3, 4, 5]
+    assert "thousands separator" in said(territory)
+
+
+def test_a_stray_byte_garbles_no_other_text(tmp_path):
+    territory = joined(written(tmp_path / "t.csv", CLEAN.encode().replace(b"Ana", b"An\xe1")))
+    assert texts(territory, "name").tolist() == ["Köln", "São João", "Doña An�", "Besançon"]
+    assert "damaged characters" in said(territory)
+
+
 def test_a_workbook_with_a_cover_sheet_a_title_and_ids_as_numbers(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["About these figures"])
