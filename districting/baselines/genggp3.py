@@ -235,11 +235,10 @@ def solve_generalised(
 ) -> Solution:
     """The paper's own problem. `parameters` are those of `solve`.
 
-    `closeness` is a symmetric matrix of edge weights, dense or sparse. `weights` is zones × units,
+    `closeness` holds edge weights above its diagonal, dense or sparse. `weights` is zones × units,
     infinite where a unit may not join a zone.
     """
-    settings, upper = _checked(**parameters), triu(csr_array(closeness, dtype=np.float64), 1)
-    graph = csr_array(upper + upper.T) if upper.shape[0] == upper.shape[1] else upper
+    settings, graph = _checked(**parameters), csr_array(closeness, dtype=np.float64)
     table, room = np.array(weights, dtype=np.float64), np.array(capacities, dtype=np.float64)
     if table.ndim != 2 or graph.shape != (table.shape[1],) * 2 or room.shape != table.shape[:1]:
         raise InputError(
@@ -252,6 +251,7 @@ def solve_generalised(
         raise InputError("Every closeness must be a finite number.")
     if len(stranded := np.flatnonzero(np.isinf(table).all(axis=0))):
         raise InputError(f"These units are forbidden in every zone: {listing(stranded)}.")
+    graph = csr_array(triu(graph, 1) + triu(graph, 1).T)
     indptr, indices = graph.indptr.astype(np.int32), graph.indices.astype(np.int32)
     task = Generalised(indptr, indices, graph.data, table.T.copy(), room)
     *_, (solution, _) = _stages(task, settings, Run.seeded(len(room), seed))

@@ -3,6 +3,7 @@
 import random
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -25,9 +26,10 @@ from gerrychain.partition import initial_partition_generators as seeding  # noqa
 from gerrychain.proposals import tree_proposals  # noqa: E402
 from gerrychain.tree import ReselectException, bipartition_tree, random_spanning_tree  # noqa: E402
 
-# Spanning trees tried for one split, and first plans tried at one tolerance.
+# Spanning trees tried for one split, and first plans tried at the tolerance asked for.
 _TREES = 1000
 _SEEDINGS = 3
+_WIDER = (0.01, 0.05, 0.25, 0.9)
 
 
 class Halted(Exception):
@@ -102,19 +104,16 @@ def _search(problem: Problem, run: Run, length: int, bursts: int) -> Iterator[St
     chain = Chain(problem, run.zones, int(run.random.integers(2**31)), run.halt)
     steps = length * (run.generations or bursts)
     endless = run.deadline < np.inf and not run.generations
-    start = None
-    try:
-        while start is None and chain.epsilon < 1:
-            start = next(filter(None, (chain.first_plan() for _ in range(_SEEDINGS))), None)
-            # Where trees cannot meet the tolerance they get a wider one, and the repair the rest.
-            if start is None:
-                chain.epsilon = max(2 * chain.epsilon, 0.001)
-        if start is not None:
-            plans = islice(chain.bursts(start, length), None if endless else steps)
-            for step, plan in enumerate(plans, 1):
-                yield Step(plan, -(-step // length), step / steps)
-    except Halted:
-        pass
+    # Where trees cannot meet the tolerance they get a wider one, and the repair does the rest.
+    tolerances = [chain.epsilon] * _SEEDINGS + [wide for wide in _WIDER if wide > chain.epsilon]
+    with suppress(Halted):
+        for tolerance in tolerances:
+            chain.epsilon = tolerance
+            if (start := chain.first_plan()) is not None:
+                plans = islice(chain.bursts(start, length), None if endless else steps)
+                for step, plan in enumerate(plans, 1):
+                    yield Step(plan, -(-step // length), step / steps)
+                return
 
 
 @repaired

@@ -1,6 +1,6 @@
 """The one repair that every baseline's output goes through: reconnect, then rebalance.
 
-It leaves a valid plan as it is, makes only moves that bring loads nearer to their bounds, and
+It leaves a valid plan as it is, moves units only for zones that are out of bounds, and
 ends at the first valid plan. Of such moves it takes those that cut the fewest edges first.
 """
 
@@ -20,6 +20,7 @@ from districting.search.state import CUT_SIZE, Rules, State, move, new_state
 # Giving up: after this many dead ends, or this many looks at a move for each unit and edge.
 _MOST_DEAD_ENDS = 20_000
 _MOST_LOOKS = 50_000
+_MOST_URGENCY = 1e9
 
 
 @step
@@ -104,7 +105,7 @@ def _sweep(
 def rebalance(level: Level, rules: Rules, plan: Ints, rng: Rng, give_up: Ints) -> float:
     """Move boundary units until every load is in bounds. Returns the strain that is left.
 
-    At a dead end, the zones still out of bounds double in urgency, until they can pass their
+    At a dead end, zones still out of bounds grow more urgent, until they can pass their
     trouble on to a neighbour.
     """
     state, zones = new_state(level, rules, plan), len(rules.target)
@@ -130,8 +131,15 @@ def rebalance(level: Level, rules: Rules, plan: Ints, rng: Rng, give_up: Ints) -
         else:
             dead_ends += 1
             for zone in range(zones):
-                raised = min(2 * urgency[zone], 1e12)
-                urgency[zone] = raised if strain[zone] > 0 else max(0.9 * urgency[zone], 1.0)
+                # Not all at once, or zones that are all out of bounds would stay level.
+                rises = strain[zone] > 0 and below(rng, 2) == 0
+                urgency[zone] = 8 * urgency[zone] if rises else max(0.8 * urgency[zone], 1.0)
+                if urgency[zone] > _MOST_URGENCY:
+                    # No single move helps this zone, so make any move of its look like relief.
+                    urgency[zone], strain[zone] = 1.0, _MOST_URGENCY
+    total = 0.0
+    for zone in range(zones):
+        total += _strain(level, rules, state, zone, 0, 0)
     return total
 
 

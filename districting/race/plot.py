@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FormatStrFormatter, PercentFormatter
+from matplotlib.ticker import FormatStrFormatter, MaxNLocator, PercentFormatter
 
 from districting.race.standings import Standings
 from districting.race.trials import Trial
@@ -26,6 +26,7 @@ def _label(axis: Axis, standings: Standings, column: int) -> None:
     words = wording(standings.objectives[column])
     better = "less" if standings.signs[column] > 0 else "more"
     axis.set_label_text(f"{words.label} ({better} is better)", parse_math=False)
+    axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     if words.share:
         axis.set_major_formatter(PercentFormatter(1.0))
 
