@@ -246,25 +246,28 @@ def _unit_rows(
     territory: Territory, source: str, frame: pd.DataFrame
 ) -> tuple[str, Ints, tuple[str, ...]]:
     """The column of ids, the unit of each of its rows or -1, and what to say of the match."""
-    enough = min(len(frame), len(territory)) / 2
+    possible = min(len(frame), len(territory))
+    best, most = None, possible // 2
     for key, column, ids in _identifiers(territory, list(frame.columns)):
-        if len(pd.unique(ids)) < len(ids):
-            continue
-        keys = frame[key].to_numpy(dtype=object)
-        rows = match_ids(ids, keys)
-        if len(pd.unique(rows[rows >= 0])) <= enough:
-            continue
-        notes = []
-        if column != territory.id_column:
-            notes.append(f"The units of {source} are matched by {column}.")
-        if len(strangers := keys[rows < 0]):
-            notes.append(f"Left out of {source}, as not in {territory.name}: {listing(strangers)}.")
-        return key, rows, tuple(notes)
-    raise InputError(
-        f"The ids of {source} ({listing(frame.iloc[:3, 0])}, ...) are mostly not those of "
-        f"{territory.name} ({listing(territory.ids[:3])}, ...). Name the column that holds them "
-        "with --id. A plan of blocks needs a layer of blocks."
-    )
+        if len(pd.unique(ids)) == len(ids):
+            rows = match_ids(ids, frame[key].to_numpy(dtype=object))
+            if (matched := len(pd.unique(rows[rows >= 0]))) > most:
+                best, most = (key, column, rows), matched
+            if most == possible:
+                break
+    if best is None:
+        raise InputError(
+            f"The ids of {source} ({listing(frame.iloc[:3, 0])}, ...) are mostly not those of "
+            f"{territory.name} ({listing(territory.ids[:3])}, ...). Name the column that holds "
+            "them with --id. A plan of blocks needs a layer of blocks."
+        )
+    key, column, rows = best
+    notes = []
+    if column != territory.id_column:
+        notes.append(f"The units of {source} are matched by {column}.")
+    if len(strangers := frame[key][rows < 0]):
+        notes.append(f"Left out of {source}, as not in {territory.name}: {listing(strangers)}.")
+    return key, rows, tuple(notes)
 
 
 def _naturally(name: str) -> tuple[list[Any], str]:

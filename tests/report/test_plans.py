@@ -106,6 +106,12 @@ def test_zones_are_not_taken_for_row_numbers_when_id_is_forgotten(tmp_path, head
     assert any("matched by code" in note for note in plan.notes)
 
 
+def test_ids_from_1_are_not_taken_for_row_numbers(tmp_path):
+    territory = districting.read(squares(code=range(1, 17)))
+    plan = read_text(territory, tmp_path, lines("{},{}\n", ids=range(1, 17)))
+    assert plan.labels.tolist() == HALVES.tolist()
+
+
 def test_a_run_by_row_number_is_not_matched_to_ids_that_look_alike(tmp_path):
     frame = squares(code=[str(15 - row) for row in range(16)])
     result_of(districting.read(frame)).save(tmp_path, map=False)
