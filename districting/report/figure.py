@@ -150,7 +150,8 @@ def _draw_points(
     colours = [PALETTE[colour % len(PALETTE)] for colour in zone_colours(labels, pairs)]
     faces = np.array([*colours, _UNASSIGNED])[labels]
     size = np.clip(30_000 / len(xy), 2, 60)
-    axes.scatter(*xy.T, s=size, c=faces, edgecolors=_INK, linewidths=0.3 if size > 8 else 0)
+    x, y = xy.T
+    axes.scatter(x, y, s=size, c=faces, edgecolors=_INK, linewidths=0.3 if size > 8 else 0)
     return {
         zone: shapely.Point(np.median(xy[rows], axis=0))
         for zone, rows in _members(labels).items()

@@ -26,7 +26,7 @@ _WORDING = {
         "Deviation", "Most even", "Largest gap between a zone's load and its ideal", share=True
     ),
     "polsby-popper": Wording(
-        "Polsby-Popper", "Most compact", "Mean compactness of the zones; a circle scores 1"
+        "Polsby-Popper", "Most compact", "Mean compactness, from 0 to 1 for a circle"
     ),
     "inertia": Wording(
         "Inertia", "Most centred", "Load-weighted squared distance to each zone's centre"

@@ -97,6 +97,12 @@ def test_neighbours_differ_among_200_zones_for_every_kind_of_colour_vision(visit
             assert np.linalg.norm(seen[one] - seen[other], axis=1).min() > 15, vision
 
 
+def test_rivals_that_tie_are_both_marked_as_best(visit, land):
+    reader = visit(page_of(land, PLANS | {"twin": PLANS["corner"]}, recommended=None))
+    marked = reader.page.locator("#plans tr", has_text="Fewest cut edges").locator(".name")
+    assert marked.all_text_contents() == ["corner", "twin"]
+
+
 def test_an_existing_plan_far_off_does_not_squeeze_the_new_ones(visit, land):
     chequers = np.arange(36) // 6 % 3 + np.arange(36) % 2
     reader = visit(page_of(land, PLANS | {"CD": chequers % 3}, existing=["CD"]))

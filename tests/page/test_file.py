@@ -7,6 +7,7 @@ from pathlib import Path
 
 import folium
 import numpy as np
+import pandas as pd
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
@@ -53,6 +54,25 @@ def test_names_show_as_typed_wherever_they_stand(visit):
 
     noted = replace(land, name=title, notes=(Note("repaired", title, tuple(AWKWARD)),))
     assert visit(territory_map(noted)).texts("h1, #notes p") == [title, title]
+
+
+def test_columns_of_any_type_are_offered_for_shading_only_where_that_makes_sense(visit):
+    columns = {
+        "gappy": pd.array([None, *range(35)], dtype="Int64"),
+        "endless": [np.inf, *np.linspace(0, 1, 35)],
+        "text numbers": [str(n) for n in range(36)],
+        "flag": [True, False] * 18,
+        "codes": [f"0{n}" for n in range(36)],
+        "dates": pd.date_range("2020-01-01", periods=36),
+        "lists": [[n] for n in range(36)],
+        "blank": [None] * 36,
+        "constant": 1,
+    }
+    reader = visit(page_of(grid(**columns), PLANS))
+    offered = reader.page.locator("#shade option").all_text_contents()
+    assert offered == ["Zone", "people", "gappy", "endless", "text numbers", "flag"]
+    reader.page.select_option("#shade", label="gappy")
+    assert reader.texts("#legend span")[-1] == "No value"
 
 
 def test_the_download_is_the_chosen_plan_and_reads_back_unchanged(visit, tmp_path):

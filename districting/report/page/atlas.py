@@ -44,7 +44,7 @@ def atlas(territory: Territory, cells: Ints, pins: Ints | None = None) -> dict[s
     if territory.shapes is None:
         territory = sketched(territory)
     assert territory.shapes is not None and territory.xy is not None
-    areas = np.bincount(cells, shapely.area(territory.shapes.to_numpy()))
+    areas = pairs.sums(cells, shapely.area(territory.shapes.to_numpy()))
     arcs = unit_arcs(territory).between(cells).simplified(areas, _MOST_POINTS)
     corners = shapely.get_coordinates(arcs.lines)
     centres = territory.xy if units_are_drawn(territory) else territory.xy[:0]

@@ -48,7 +48,7 @@ class _Page(folium.Map):
         super().__init__(tiles=None)
         self.default_js, self.default_css = [], []
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> Any:
         if self._children:
             # folium's markers and popups need the libraries that it links by default.
             for links, add in (

@@ -9,7 +9,7 @@ import folium
 import numpy as np
 
 from districting.arrays import Ints
-from districting.model.objectives import OBJECTIVES
+from districting.model.objectives import OBJECTIVES, zone_sums
 from districting.model.scorer import ScoredPlan
 from districting.report.marks import Marks
 from districting.report.page import atlas
@@ -51,7 +51,8 @@ def plan_map(
     marks = marks or Marks()
     everything = [*plans, *references]
     measures = _measures(everything, objectives, marks)
-    badges = _badges(plans, [goal for goal in measures if goal["objective"]])
+    goals = [measure for measure in measures if measure["objective"]]
+    badges = _badges(plans, goals, rivals=recommended is None)
     marked = sorted(plans, key=lambda plan: (plan.name != recommended, plan not in badges))
     cells, fitting = _cells(territory, [*marked[:1], *references, *marked[1:]], marks)
     cell_units = atlas.one_unit_per_cell(cells)
@@ -67,7 +68,7 @@ def plan_map(
         "edges": territory.edges.ravel() if drawn and territory.shapes is None else [],
         "loadNames": load_names,
         "loads": [
-            {"name": name, "values": json_numbers(np.bincount(cells, values).round(6))}
+            {"name": name, "values": json_numbers(zone_sums(cells, values).round(6))}
             for name, values in zip(
                 ["units"] if marks.loads is None else load_names, unit_loads.T, strict=True
             )
@@ -105,16 +106,17 @@ def _measures(
 
 
 def _badges(
-    plans: Sequence[ScoredPlan], goals: list[dict[str, Any]]
+    plans: Sequence[ScoredPlan], goals: list[dict[str, Any]], *, rivals: bool
 ) -> dict[ScoredPlan, list[str]]:
-    """The first valid plan that is best at each objective, where plans differ in it."""
+    """The valid plan that is best at each objective. Rivals share a tie; a run's first takes it."""
     valid = [plan for plan in plans if plan.valid]
     badges: dict[ScoredPlan, list[str]] = {}
     for goal in goals:
         scores = np.array([plan.scores.get(goal["key"], np.nan) for plan in valid], dtype=float)
         if len(np.unique(scores)) > 1:
-            best = np.nanargmax(scores) if goal["maximise"] else np.nanargmin(scores)
-            badges.setdefault(valid[best], []).append(goal["best"])
+            best = np.nanmax(scores) if goal["maximise"] else np.nanmin(scores)
+            for row in np.flatnonzero(scores == best)[: None if rivals else 1]:
+                badges.setdefault(valid[row], []).append(goal["best"])
     return badges
 
 

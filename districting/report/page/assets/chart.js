@@ -35,7 +35,7 @@ class Chart {
     });
     this.frame.onclick = (event) => this.clicked(event);
     this.draw();
-    new ResizeObserver(() => this.draw()).observe(this.frame);
+    onResize(this.frame, () => this.draw());
   }
 
   // The nearest point takes a click, since points are small and may overlap.
@@ -143,7 +143,7 @@ class Chart {
       if (text.length > 24) text = `${text.slice(0, 23)}…`;
       if (plan.existing) text += plan.valid ? " (existing)" : " (existing, invalid)";
       const size = { width: textWidth(text, 11), height: 14 };
-      const places = [14, 28, 44].flatMap((gap) =>
+      const places = [14, 22, 32, 44, 58].flatMap((gap) =>
         [
           [1, 0],
           [-1, 0],
@@ -169,7 +169,7 @@ class Chart {
             box.y > bottom - 7,
         ),
         placed.filter((other) => overlap({ ...box, width: box.width + 16 }, other)).length,
-        this.points.filter((other) => overlap(box, other)).length + box.gap / 40,
+        this.points.filter((other) => overlap(box, other)).length + box.gap / 60,
       ]);
       placed.push(place);
       const x = place.x - (place.dx * place.width) / 2;

@@ -4,7 +4,7 @@
 class Colouring {
   constructor({ colours, gentle }, anchor, load) {
     Object.assign(this, { palette: colours, gentle, anchor, load });
-    this.anchorColours = this.choose(anchor.neighbours, []);
+    this.anchorColours = this.choose(anchor.neighbours, [], anchor.nearby);
   }
 
   look(colour) {
@@ -18,6 +18,7 @@ class Colouring {
     return this.choose(
       plan.neighbours,
       partners.map((partner) => this.anchorColours[partner]),
+      plan.nearby,
     );
   }
 
@@ -28,11 +29,12 @@ class Colouring {
     other.neighbours.forEach((zones, zone) => {
       for (const next of zones) neighbours[joint[zone]].add(joint[next]);
     });
-    const colours = this.choose(neighbours, this.alone(plan));
+    const colours = this.choose(neighbours, this.alone(plan), plan.nearby);
     return [colours.slice(0, plan.zones), joint.map((zone) => colours[zone])];
   }
 
-  choose(neighbours, wishes) {
+  // Neighbours must differ. Then each zone has its wish if it can, and differs from those nearby.
+  choose(neighbours, wishes, nearby) {
     const size = this.palette.length;
     const few = neighbours.length <= size;
     const everyone = range(neighbours.length);
@@ -42,12 +44,14 @@ class Colouring {
       const rivals = few ? everyone : [...neighbours[zone]];
       const taken = new Set(rivals.map((other) => colours[other]));
       const wished = new Set(rivals.map((other) => wishes[other]));
+      const near = new Set([...(nearby[zone] ?? [])].map((other) => colours[other]));
       const free = range(taken.size + size).filter((colour) => !taken.has(colour));
       const colour = least(free, (colour) => [
         Math.floor(colour / size),
         Number(colour !== wishes[zone]),
         Number(wished.has(colour)),
         Math.max(colour, this.gentle - 1),
+        Number(near.has(colour)),
         used[colour] ?? 0,
       ]);
       colours[zone] = colour;

@@ -30,6 +30,12 @@ const byId = (id) => document.getElementById(id);
 const range = (count) => Array.from({ length: count }, (_, index) => index);
 const option = (text, value) => html("option", { value }, text);
 
+// Paper has a layout of its own, which no ResizeObserver hears of.
+function onResize(node, resized) {
+  new ResizeObserver(resized).observe(node);
+  matchMedia("print").addEventListener("change", resized);
+}
+
 // A checkbox that is also the key to what it draws.
 function layerSwitch(layer, changed) {
   const box = html("input", {

@@ -106,7 +106,7 @@ class Pane {
     const zones = range(plan.zones).filter((zone) => plan.hearts[zone]);
     for (const zone of zones.sort((a, b) => plan.hearts[b].room - plan.hearts[a].room)) {
       const { at, room } = plan.hearts[zone];
-      if (!visible.contains(at) || (plan.zones > 60 && room * scale < 4)) continue;
+      if (!visible.contains(at) || (plan.zones > 60 && room * scale < 9)) continue;
       const name = plan.zoneNames[zone];
       const size = [15, 13].find((size) => room * scale > 14 + textWidth(name, size) / 2) ?? 11;
       const { x, y } = map.latLngToLayerPoint(at);

@@ -84,7 +84,7 @@ class Page {
   // Puts a plan on the first map or the second. Null closes the second.
   show(plan, side = 0) {
     if (plan && plan === this.shown[1 - side]) {
-      if (this.shown.length < 2) return;
+      if (this.shown.length < 2) return this.show(this.likelyRival(), 1);
       this.shown.reverse();
     } else if (plan) this.shown[side] = plan;
     else this.shown.length = 1;

@@ -28,25 +28,42 @@ class Plan {
   // Zones are neighbours if they meet anywhere, even at a corner, or the graph links them.
   get neighbours() {
     if (this.knownNeighbours) return this.knownNeighbours;
-    const { atlas, zoneOf } = this;
-    const neighbours = range(this.zones).map(() => new Set());
-    const meet = (one, other) => {
-      if (one < 0 || other < 0 || one === other) return;
-      neighbours[one].add(other);
-      neighbours[other].add(one);
-    };
+    const { head, tail, links } = this.atlas;
+    const neighbours = this.sharing((arc) => [head[arc], tail[arc]]);
+    links.forEach((cell, end) => {
+      const [one, other] = [this.zoneOf[cell], this.zoneOf[links[end ^ 1]]];
+      if (one >= 0 && other >= 0 && one !== other) neighbours[one].add(other);
+    });
+    return (this.knownNeighbours = neighbours);
+  }
+
+  // Zones that almost meet: they reach into one square of either of two staggered grids.
+  get nearby() {
+    const { x, y, first, cellWidth, cells } = this.atlas;
+    const side = (cellWidth * Math.sqrt(cells / this.zones)) / 4;
+    const square = (point, shift) =>
+      Math.floor(x[point] / side + shift) * 2 ** 25 + Math.floor(y[point] / side + shift) + shift;
+    return (this.knownNearby ??= this.sharing((arc) => [
+      square(first[arc], 0),
+      square(first[arc], 0.5),
+    ]));
+  }
+
+  // For each zone, the others whose border has a place in common with its own.
+  sharing(placesOf) {
+    const others = range(this.zones).map(() => new Set());
     const zonesAt = new Map();
     this.shapes.forEach(({ arcs }, zone) => {
-      for (const node of new Set(arcs.flatMap((arc) => [atlas.head[arc], atlas.tail[arc]]))) {
-        const others = zonesAt.get(node) ?? [];
-        others.forEach((other) => meet(zone, other));
-        zonesAt.set(node, [...others, zone]);
+      for (const place of new Set(arcs.flatMap(placesOf))) {
+        const earlier = zonesAt.get(place) ?? zonesAt.set(place, []).get(place);
+        for (const other of earlier) {
+          others[zone].add(other);
+          others[other].add(zone);
+        }
+        earlier.push(zone);
       }
     });
-    for (let end = 0; end < atlas.links.length; end += 2) {
-      meet(zoneOf[atlas.links[end]], zoneOf[atlas.links[end + 1]]);
-    }
-    return (this.knownNeighbours = neighbours);
+    return others;
   }
 
   zoneName(cell) {

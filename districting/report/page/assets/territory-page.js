@@ -5,7 +5,7 @@ const ISLAND = "#f6dc83";
 const NOTED = "#855aaa";
 const GRAPH = "#2f62b8";
 // Notes of these kinds are about a change to a unit's shape or neighbours.
-const REPAIRS = ["repaired", "snapped", "coincident"];
+const REPAIRS = ["repaired", "snapped", "overlap", "coincident"];
 
 class Page {
   constructor(data, atlas, map) {

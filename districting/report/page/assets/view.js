@@ -52,7 +52,7 @@ class View {
     this.listen(container);
     map.invalidateSize();
     this.fit();
-    new ResizeObserver(() => this.resized()).observe(container);
+    onResize(container, () => this.resized());
   }
 
   addControls(notice) {
