@@ -22,7 +22,8 @@ from districting.territory import limits
 _GERRYCHAIN = """
 import sys, geopandas, gerrychain
 units = geopandas.read_file(sys.argv[1]).to_crs(2154)
-units.geometry = units.geometry.make_valid()
+invalid = ~units.is_valid
+units.loc[invalid, "geometry"] = units[invalid].buffer(0)
 graph = gerrychain.Graph.from_geodataframe(units, ignore_errors=True)
 print(f"{len(graph.edges):,} adjacencies")
 """
