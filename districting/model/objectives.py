@@ -49,12 +49,14 @@ def deviation(problem: Problem, plan: Ints) -> float:
 
 def spread(problem: Problem, plan: Ints) -> float:
     assert problem.xy is not None
-    low = np.full((zone_count(plan), 2), np.inf)
-    high = -low
-    assigned = plan >= 0
-    np.minimum.at(low, plan[assigned], problem.xy[assigned])
-    np.maximum.at(high, plan[assigned], problem.xy[assigned])
-    return float((high - low).max(axis=1).clip(min=0).sum())
+    # Row 0 takes the unassigned units.
+    rows, extent = plan + 1, np.zeros(zone_count(plan) + 1)
+    for axis in problem.xy.T:
+        low, high = np.full_like(extent, np.inf), np.full_like(extent, -np.inf)
+        np.minimum.at(low, rows, axis.copy())
+        np.maximum.at(high, rows, axis.copy())
+        extent = np.maximum(extent, high - low)
+    return float(extent[1:].sum())
 
 
 def zone_polsby_popper(problem: Problem, plan: Ints) -> Floats:

@@ -83,12 +83,13 @@ def _rows(flags: Bools) -> tuple[int, ...]:
     return tuple(np.flatnonzero(flags).tolist())
 
 
-def _zone_breaches(problem: Problem, plan: Ints, names: Sequence[str]) -> Iterator[Breach]:
+def _zone_breaches(
+    problem: Problem, plan: Ints, names: Sequence[str], pieces: Ints
+) -> Iterator[Breach]:
     zones = zone_count(plan)
     if zones not in problem.zone_counts:
         wanted = listing(problem.zone_counts)
         yield Breach("zones", f"It has {zones} zones, where {wanted} are asked for")
-    pieces = zone_pieces(problem, plan)
     flagged = {"empty": (pieces == 0, "Zones with no unit")}
     if problem.contiguous:
         flagged["contiguity"] = (pieces > 1, "Disconnected zones")
@@ -105,7 +106,7 @@ def _zone_breaches(problem: Problem, plan: Ints, names: Sequence[str]) -> Iterat
             message = (
                 f"{problem.loads[column].name} is out of bounds in {len(rows)} of {zones} zones, "
                 f"most in zone {names[worst]} ({loads[worst, column]:,.10g}, which is "
-                f"{excess[worst]:,.6g} {side})"
+                f"{float(f'{excess[worst]:.7g}'):,.10g} {side})"
             )
             yield Breach("size", message, rows)
 
@@ -129,7 +130,8 @@ def breaches(
 ) -> tuple[Breach, ...]:
     """Every constraint that the plan breaks; a valid plan has none."""
     names = zone_names or problem.zone_names(zone_count(plan))
-    return (*_unit_breaches(problem, plan), *_zone_breaches(problem, plan, names))
+    pieces = zone_pieces(problem, plan)
+    return (*_unit_breaches(problem, plan), *_zone_breaches(problem, plan, names, pieces))
 
 
 def costs(problem: Problem, plan: Ints) -> Floats:
@@ -150,6 +152,7 @@ def score_plan(
     scores = {
         key: goal.measure(problem, plan) for key, goal in goals.items() if not goal.lacks(problem)
     }
+    pieces = zone_pieces(problem, plan)
     return ScoredPlan(
         name=name,
         labels=plan,
@@ -158,6 +161,6 @@ def score_plan(
         load_names=tuple(load.name for load in problem.loads),
         loads=zone_loads(problem, plan),
         bounds=problem.bounds(zones),
-        pieces=zone_pieces(problem, plan),
-        breaches=breaches(problem, plan, names),
+        pieces=pieces,
+        breaches=(*_unit_breaches(problem, plan), *_zone_breaches(problem, plan, names, pieces)),
     )

@@ -68,3 +68,35 @@ def hot(function: Function) -> Function:
     It may not allocate or return an array.
     """
     return _compiled(function, no_cfunc_wrapper=True, forceinline=True, _nrt=False)
+
+
+def _for_kernels(function: Function, **options: bool) -> Function:
+    """Unpacking named tuples from Python is most of the compile time, so leave that out."""
+    compiled: Any = numba.njit(
+        error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True, **options
+    )(function)
+    template = compiled.get_call_template
+
+    def widened(kinds: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        # Otherwise each width of integer, and each constant, gets a copy of its own.
+        signed = [isinstance(kind, numba.types.Integer) and kind.signed for kind in kinds]
+        wide = [numba.int64 if flag else kind for kind, flag in zip(kinds, signed, strict=True)]
+        return template(tuple(wide), keywords)
+
+    compiled.get_call_template = widened
+    return cast(Function, compiled)
+
+
+def step(function: Function) -> Function:
+    """Like `hot`, for kernels only: Python cannot call it."""
+    return _for_kernels(function, forceinline=True, _nrt=False)
+
+
+def loop(function: Function) -> Function:
+    """Like `step`, but not inlined."""
+    return _for_kernels(function, _nrt=False)
+
+
+def routine(function: Function) -> Function:
+    """Like `loop`, but it may allocate."""
+    return _for_kernels(function, _nrt=True)

@@ -1,0 +1,142 @@
+"""The memetic NSGA-II: islands of plans, and one archive of the best."""
+
+import math
+import time
+from contextlib import closing
+from typing import Any
+
+from districting.arrays import Floats
+from districting.errors import InputError
+from districting.model.problem import Problem
+from districting.search.checkpoint import Checkpoint
+from districting.search.cluster import Cluster, ClusterLostError
+from districting.search.contract import Budget, Outcome, Progress
+from districting.search.evolution import Evolution, advanced, briefed, share_done
+from districting.search.history import record
+from districting.search.instance import Instance
+from districting.search.island import Island
+from districting.search.threads import Threads
+from districting.search.warm_up import warm_up
+
+_MOST_ISLANDS = _MOST_MEMBERS = 1000
+
+
+class _Run:
+    """The clock, the stopping rules and the checkpoints of one search."""
+
+    def __init__(
+        self, problem: Problem, budget: Budget, checkpoint: Checkpoint | None, islands: int
+    ) -> None:
+        self.problem, self.budget, self.checkpoint = problem, budget, checkpoint
+        self.evolution, self.earlier_seconds = Evolution((Island(),) * islands), 0.0
+        if checkpoint and checkpoint.resume:
+            self.evolution, self.earlier_seconds = checkpoint.load()
+        self.details: dict[str, Any] = {}
+        self._started = math.inf
+        self._checkpoint_due = 0.0
+
+    def start(self, spent: float) -> None:
+        self._started = time.perf_counter() - self.earlier_seconds - spent
+        self._checkpoint_due = self.seconds + 1.0
+
+    @property
+    def seconds(self) -> float:
+        return max(time.perf_counter() - self._started, 0.0)
+
+    @property
+    def seconds_left(self) -> float:
+        limit = self.budget.time_limit
+        return math.inf if limit is None else limit - self.seconds
+
+    def share(self) -> float:
+        budget, shares = self.budget, []
+        if budget.generations is not None:
+            shares.append(self.evolution.generations / max(budget.generations, 1))
+        if budget.time_limit is not None:
+            shares.append(self.seconds / max(budget.time_limit, 1e-9))
+        return min(max(shares) if shares else share_done(self.problem, self.evolution), 1.0)
+
+    def must_stop(self) -> bool:
+        """Whether to break off a generation. Asked often, so it also reports progress."""
+        evolution = self.evolution
+        self.budget.on_progress(
+            Progress(self.share(), evolution.generations, evolution.valid_plans)
+        )
+        return bool(self.budget.stop[0]) or self.seconds_left <= 0
+
+    def save(self, *, when_due: bool) -> None:
+        began = self.seconds
+        if self.checkpoint is None or (when_due and began < self._checkpoint_due):
+            return
+        try:
+            self.checkpoint.save(self.evolution, began)
+        except OSError as error:
+            # The search is worth more than its checkpoint.
+            self.details["checkpoint_error"] = error.strerror
+        pause = max(1.0, min(began / 10, 60.0), 50 * (self.seconds - began))
+        self._checkpoint_due = self.seconds + pause
+
+
+def solve(
+    problem: Problem,
+    budget: Budget,
+    *,
+    islands: int = 4,
+    population: int = 8,
+    checkpoint: Checkpoint | None = None,
+    client: Any = None,
+) -> Outcome:
+    """Evolve `islands` populations of `population` plans each, on threads or a Dask `client`."""
+    if not (1 <= islands <= _MOST_ISLANDS and 2 <= population <= _MOST_MEMBERS):
+        raise InputError(
+            f"moea takes 1 to {_MOST_ISLANDS} islands, each with a population of 2 to "
+            f"{_MOST_MEMBERS}, not {islands} of {population}."
+        )
+    run = _Run(problem, budget, checkpoint, islands)
+    warm_up(lambda: budget.on_progress(Progress(0.0, compiling=True)))
+    budget.on_progress(Progress(0.0))
+    before = time.perf_counter()
+    instance = Instance(problem)
+    preparation = time.perf_counter() - before
+    workers: Threads | Cluster = (
+        Threads(instance, budget.workers, islands)
+        if client is None
+        else Cluster(instance, client, run.must_stop)
+    )
+    run.start(preparation)
+    began = time.time() - run.seconds
+    history: list[tuple[float, Floats]] = []
+    latest = run.evolution
+    with closing(workers):
+        while not run.must_stop() and run.share() < 1:
+            briefs = briefed(instance, run.evolution, population, budget.seed)
+            try:
+                reports = workers.advance(briefs, run.must_stop, run.seconds_left)
+            except ClusterLostError:
+                run.save(when_due=False)
+                raise
+            latest = advanced(problem, run.evolution, reports)
+            broods = [brood for report in reports for brood in report.broods]
+            record(history, latest, broods, began, run.seconds)
+            if run.must_stop():
+                # A generation that was cut short counts for the result, but not for resuming.
+                break
+            run.evolution = latest
+            run.save(when_due=True)
+    if budget.stop[0]:
+        run.save(when_due=False)
+    plans = [instance.to_units(member.plan) for member in latest.archive]
+    details = run.details | {"moves_tried": latest.work}
+    return Outcome(plans, run.evolution.generations, run.seconds, history, details)
+
+
+solve.honours = {  # type: ignore[attr-defined]
+    "zone range",
+    "max zones",
+    "several loads",
+    "unequal zones",
+    "locks",
+    "never split",
+    "no enclaves",
+    "start",
+}

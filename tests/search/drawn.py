@@ -1,0 +1,55 @@
+"""Small random problems that use every objective and constraint."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+from districting.model.objectives import OBJECTIVES
+from districting.model.problem import Load, Locks, Roster
+from tests.problems import graph_problem
+
+
+def planar_problem(seed, units, zones, **rest):
+    """A Delaunay graph with uneven loads, and made-up but consistent areas and borders."""
+    rng = np.random.default_rng(seed)
+    xy = rng.random((units, 2)) * 100
+    mesh = Delaunay(xy)
+    sides = np.vstack([mesh.simplices[:, pair] for pair in ([0, 1], [1, 2], [0, 2])])
+    problem = graph_problem(units, sides, zones, **({"loads": rng.integers(0, 30, units)} | rest))
+    border = rng.random(len(problem.edges)) + 0.5
+    outer = np.isin(np.arange(units), mesh.convex_hull)
+    shared = np.bincount(problem.edges.ravel(), np.repeat(border, 2), units)
+    return replace(
+        problem,
+        xy=xy,
+        edge_weight=rng.random(len(border)) + 0.1,
+        border=border,
+        area=rng.random(units) + 0.5,
+        perimeter=shared + 2.0 * outer,
+        outer=outer,
+        traits=rng.standard_normal((units, 2)),
+        groups=np.unique(xy[:, 0] // 20, return_inverse=True)[1],
+    )
+
+
+def with_roster(problem, seed):
+    """Adds homes, each locked into its zone, and a start plan that need not be valid."""
+    rng, zones = np.random.default_rng(seed), problem.zone_counts[0]
+    homes = rng.choice(len(problem), zones, replace=False)
+    rule = np.zeros(len(problem), dtype=np.int32)
+    rule[homes] = np.arange(1, zones + 1)
+    banned = np.vstack([np.zeros(zones, dtype=bool), ~np.eye(zones, dtype=bool)])
+    numbers = tuple(range(1, zones + 1))
+    return replace(
+        problem,
+        roster=Roster(numbers, tuple(map(str, numbers)), problem.bounds(zones), homes),
+        locks=Locks(rule, banned),
+        start=rng.integers(zones, size=len(problem)).astype(np.int32),
+    )
+
+
+def with_everything(seed, units, zones, **rest):
+    problem = planar_problem(seed, units, zones, objectives=list(OBJECTIVES), tolerance=0.2, **rest)
+    second = Load("second", np.random.default_rng(seed).random(units), 0.3)
+    return with_roster(replace(problem, loads=(*problem.loads, second)), seed)
