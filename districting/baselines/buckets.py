@@ -1,11 +1,14 @@
 """Gain buckets: each part's unlocked vertices by gain, the last one changed first among equals."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from districting.arrays import Ints
 from districting.search.jit import hot, routine, step
+
+# An unsigned index spares numba its test for negative ones, which the innermost loops feel.
+unsigned: Any = np.uint32
 
 
 class Graph(NamedTuple):
@@ -57,9 +60,8 @@ def _head(buckets: Buckets, part: int, gain: int) -> int:
 
 @step
 def add(buckets: Buckets, part: int, vertex: int, gain: int) -> None:
-    # Unsigned indices spare numba its test for negative ones, here in the innermost loop.
-    head, at, row = np.uint32(_head(buckets, part, gain)), np.uint32(vertex), np.uint32(part)
-    old = np.uint32(buckets.after[head])
+    head, at, row = unsigned(_head(buckets, part, gain)), unsigned(vertex), unsigned(part)
+    old = unsigned(buckets.after[head])
     buckets.after[at], buckets.before[at] = old, head
     buckets.before[old] = buckets.after[head] = vertex
     buckets.gain[at] = gain
@@ -69,9 +71,9 @@ def add(buckets: Buckets, part: int, vertex: int, gain: int) -> None:
 
 @step
 def remove(buckets: Buckets, part: int, vertex: int) -> None:
-    after, before = buckets.after[np.uint32(vertex)], buckets.before[np.uint32(vertex)]
-    buckets.after[np.uint32(before)], buckets.before[np.uint32(after)] = after, before
-    buckets.size[np.uint32(part)] -= 1
+    after, before = buckets.after[unsigned(vertex)], buckets.before[unsigned(vertex)]
+    buckets.after[unsigned(before)], buckets.before[unsigned(after)] = after, before
+    buckets.size[unsigned(part)] -= 1
 
 
 @step

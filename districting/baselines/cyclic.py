@@ -17,6 +17,7 @@ from districting.baselines.buckets import (
     following,
     new_buckets,
     remove,
+    unsigned,
 )
 from districting.baselines.driver import Run, Step, drive, repaired
 from districting.baselines.preparation import require
@@ -58,14 +59,14 @@ def new_work(graph: Graph, parts: int) -> Work:
 
 @step
 def _inside(work: Work, plan: Ints, vertex: int) -> int:
-    return work.links[np.uint32(vertex), np.uint32(plan[np.uint32(vertex)])] + _FAR
+    return work.links[unsigned(vertex), unsigned(plan[unsigned(vertex)])] + _FAR
 
 
 @step
 def _most_links(work: Work, vertex: int) -> int:
     most = np.int32(0)
     for part in range(work.links.shape[1]):
-        most = max(most, work.links[np.uint32(vertex), part])
+        most = max(most, work.links[unsigned(vertex), part])
     return int(most)
 
 
@@ -78,13 +79,13 @@ def _unlock(work: Work, plan: Ints, vertex: int) -> None:
 @loop
 def _shift(graph: Graph, work: Work, plan: Ints, vertex: int, part: int) -> None:
     """Move a locked vertex, and adjust the gains that it affects."""
-    links, source, goal = work.links, np.uint32(plan[vertex]), np.uint32(part)
+    links, source, goal = work.links, unsigned(plan[vertex]), unsigned(part)
     links[vertex, source] += _FAR
     links[vertex, goal] -= _FAR
     plan[vertex] = part
     for entry in range(graph.indptr[vertex], graph.indptr[vertex + 1]):
-        other = np.uint32(graph.indices[np.uint32(entry)])
-        own = np.uint32(plan[other])
+        other = unsigned(graph.indices[unsigned(entry)])
+        own = unsigned(plan[other])
         most = work.buckets.gain[other] + links[other, own] + _FAR
         links[other, source] -= 1
         links[other, goal] += 1

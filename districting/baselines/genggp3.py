@@ -58,7 +58,7 @@ class Population(NamedTuple):
     # The members' rows from best to worst, and then the spare row.
     order: Ints
     # The offspring generated, and how many there were when the best solution was found.
-    count: Ints
+    tally: Ints
 
 
 class Solution(NamedTuple):
@@ -120,14 +120,14 @@ def _score(task: Generalised, members: Population, row: int) -> None:
     f[row], excess[row] = evaluate(task, x[row])
     if beats(f[row], excess[row], f[-1], excess[-1]):
         _copy(x[row], x[-1])
-        f[-1], excess[-1], members.count[1] = f[row], excess[row], members.count[0]
+        f[-1], excess[-1], members.tally[1] = f[row], excess[row], members.tally[0]
 
 
 @kernel
 def admit(task: Generalised, members: Population, child: Ints, settings: Settings) -> None:
     """Step 4: the offspring displaces the worst member, unless it is worse or a copy."""
     spare = members.order[-1]
-    members.count[0] += 1
+    members.tally[0] += 1
     _copy(child, members.x[spare])
     _score(task, members, spare)
     for row in members.order[:-1]:
@@ -182,7 +182,7 @@ def breed(
     """Steps 2 to 4, until this many offspring have been generated."""
     units = len(task.weights)
     x, y = np.empty(units, np.int32), np.empty(units, np.int32)
-    while members.count[0] < until and not halt[0]:
+    while members.tally[0] < until and not halt[0]:
         _copy(members.x[members.order[parent_place(settings, depth, rng)]], x)
         draw, unit = uniform(rng), below(rng, units)
         if draw < settings.gamma and depth:
@@ -196,7 +196,7 @@ def breed(
         else:
             _copy(members.x[members.order[parent_place(settings, depth, rng)]], y)
             random_crossover(x, y, 1 + below(rng, units - 1))
-            if members.count[0] + 1 < until:
+            if members.tally[0] + 1 < until:
                 admit(task, members, y, settings)
         admit(task, members, x, settings)
 
@@ -214,7 +214,7 @@ def _checked(ordering: str = "pareto", **given: Any) -> Settings:
     require("gamma + p_s1 + p_s2", round(chosen.gamma + chosen.p_s1 + chosen.p_s2, 9), 0, 1)
     require("penalty", chosen.penalty, 0)
     # Kernels are compiled for the defaults' types.
-    return Settings(*(type(usual)(value) for usual, value in zip(Settings(), chosen, strict=True)))
+    return Settings._make(type(old)(new) for old, new in zip(Settings(), chosen, strict=True))
 
 
 def _stages(task: Generalised, settings: Settings, run: Run) -> Iterator[tuple[Solution, int]]:
@@ -225,7 +225,7 @@ def _stages(task: Generalised, settings: Settings, run: Run) -> Iterator[tuple[S
         depth = made >= turn or time.perf_counter() - began > settings.beta * (run.deadline - began)
         until = min(made + _BATCH, total if depth else turn)
         breed(task, members, settings, bool(depth), until, run.rng, run.halt)
-        made, found_at = members.count.tolist()
+        made, found_at = members.tally.tolist()
         f, v = float(members.f[-1]), 0.0 - float(members.excess[-1])
         yield Solution(members.x[-1].copy(), f, v, found_at), made
 
@@ -269,7 +269,7 @@ def generalised(problem: Problem, zones: int) -> Generalised:
     # With no upper bound, one zone would take all: leave each of the others its minimum.
     rest = problem.loads[0].total - bounds.lower[:, 0].sum() + bounds.lower[:, 0]
     closeness = np.ones(len(edge))
-    if any(goal.name == "cut-weight" for goal in problem.objectives):
+    if problem.objectives[0].name == "cut-weight":
         closeness = np.asarray(problem.edge_weight, dtype=np.float64)[edge]
     return Generalised(indptr, indices, closeness, weights, np.fmin(bounds.upper[:, 0], rest))
 

@@ -44,12 +44,16 @@ class Members(NamedTuple):
     violations: Floats
 
     def rows(self, rows: Ints) -> "Members":
-        return Members(*(field[rows] for field in self))
+        return Members._make(field[rows] for field in self)
+
+
+def _joined(*parts: Members) -> Members:
+    return Members._make(np.concatenate(field) for field in zip(*parts, strict=True))
 
 
 def survivors(parents: Members, offspring: Members, size: int) -> Members:
     """NSGA-II's elitism. The result is in order, best first."""
-    both = Members(*(np.concatenate(pair) for pair in zip(offspring, parents, strict=True)))
+    both = _joined(offspring, parents)
     return both.rows(best_first(both.costs, both.violations)[:size])
 
 
@@ -97,7 +101,7 @@ class Evolution:
             costs = self.instance.costs(nodes, measures, int(zones[rows[0]]))
             parts.append(Members(batch, zones[rows], shifts[rows], costs, measures[:, VIOLATION]))
             self.evaluations += len(rows)
-        return Members(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+        return _joined(*parts)
 
     def grown(self) -> Members:
         plans = np.full((self.size, len(self.level.mass)), -1, dtype=np.int32)
@@ -124,7 +128,7 @@ class Evolution:
         )
         zones = self.counts[np.searchsorted(self.counts, plans.max(axis=1) + 1)]
         children = self._born(plans, zones, members.shifts[receivers], mutating=False)
-        return Members(*(np.concatenate(pair) for pair in zip(children, copies, strict=True)))
+        return _joined(children, copies)
 
     def mutated(self, members: Members, adaptation: float) -> Members:
         """Each strength takes a log-normal step first, so selection tunes it with the plan."""
@@ -167,7 +171,8 @@ def solve(
     began, seconds = time.perf_counter(), budget.time_limit or np.inf
     own_rule = np.interp(len(problem), *_GENERATIONS) if budget.time_limit is None else np.inf
     last = budget.generations or own_rule
-    evolution, history = Evolution(problem, budget.seed, population), []
+    evolution = Evolution(problem, budget.seed, population)
+    history: list[tuple[float, Floats]] = []
     evolution.over = lambda: bool(budget.stop[0]) or time.perf_counter() - began >= seconds
     with ThreadPoolExecutor(budget.workers) as pool:
         evolution.map = pool.map if budget.workers > 1 else map

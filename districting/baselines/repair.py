@@ -18,9 +18,9 @@ from districting.search.rng import Rng, below
 from districting.search.state import CUT_SIZE, Rules, State, move, new_state
 
 # Giving up: after this many dead ends, or this many looks at a move for each unit and edge.
-_MOST_DEAD_ENDS = 20_000
-_MOST_LOOKS = 50_000
-_MOST_URGENCY = 1e9
+_MOST_DEAD_ENDS = 10_000
+_MOST_LOOKS = 20_000
+_MOST_URGENCY = 1e6
 
 
 @step
@@ -133,7 +133,7 @@ def rebalance(level: Level, rules: Rules, plan: Ints, rng: Rng, give_up: Ints) -
             for zone in range(zones):
                 # Not all at once, or zones that are all out of bounds would stay level.
                 rises = strain[zone] > 0 and below(rng, 2) == 0
-                urgency[zone] = 8 * urgency[zone] if rises else max(0.8 * urgency[zone], 1.0)
+                urgency[zone] = 3 * urgency[zone] if rises else max(0.9 * urgency[zone], 1.0)
                 if urgency[zone] > _MOST_URGENCY:
                     # No single move helps this zone, so make any move of its look like relief.
                     urgency[zone], strain[zone] = 1.0, _MOST_URGENCY

@@ -63,3 +63,10 @@ def test_an_impossible_balance_ends_with_contiguous_zones_and_says_so():
     star = graph_problem(8, [(0, leaf) for leaf in range(1, 8)], 2, tolerance=0.0)
     plan, left = _repaired(star, [0, 0, 0, 0, 1, 1, 1, 1])
     assert left > 0 and zone_pieces(star, plan).tolist() == [1, 1]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_units_heavier_than_the_tolerance_do_not_trap_it(seed):
+    loads = np.random.default_rng(seed).uniform(1, 3, 64)
+    problem = grid_problem(8, 8, 4, loads=loads, tolerance=0.01)
+    assert not breaches(problem, _repaired(problem, np.repeat(range(4), 16), seed)[0])

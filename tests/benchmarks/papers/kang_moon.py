@@ -56,7 +56,7 @@ def heuristics(shared, parts, table, runs):
         print_row(name, *cells)
 
 
-def genetic(shared, parts, table, runs):
+def genetic(shared, parts, table, runs, **parameters):
     print_header(
         f"{parts}-way: one run of multistart-cp, mean of {runs} of gcma",
         *("Graph", "multistart-cp", "paper", "CPU s", "gcma", "paper", "CPU s", "gcma − paper"),
@@ -65,7 +65,7 @@ def genetic(shared, parts, table, runs):
     for name, row in table.items():
         problem, theirs = problem_of(shared, name, parts), row[:6] if parts == 8 else row[6:]
         (start,), start_seconds = cuts("multistart-cp", problem, 1)
-        ours, seconds = cuts("gcma", problem, runs)
+        ours, seconds = cuts("gcma", problem, runs, **parameters)
         means[name], gap = ours.mean(), ours.mean() - theirs[4]
         miss = " **miss**" if gap > max(0.02 * theirs[4], 2) else ""
         print_row(
@@ -76,14 +76,15 @@ def genetic(shared, parts, table, runs):
     return means
 
 
-def normalisation(shared, parts, table, normalised, runs):
+def normalisation(shared, parts, table, normalised, runs, **parameters):
     print_header(
         f"{parts}-way gcma without and with normalisation: mean of {runs} runs",
         *("Graph", "without", "paper", "with", "paper"),
     )
     for name, row in table.items():
         theirs = row[:4] if parts == 8 else row[4:]
-        ours, _ = cuts("gcma", problem_of(shared, name, parts), runs, normalise=False)
+        problem = problem_of(shared, name, parts)
+        ours, _ = cuts("gcma", problem, runs, normalise=False, **parameters)
         means = (ours.mean(), theirs[1], normalised[name], theirs[3])
         print_row(name, *(f"{mean:.1f}" for mean in means))
 
@@ -94,12 +95,18 @@ def main():
     parser.add_argument("--parts", type=int, choices=(8, 32), default=8)
     parser.add_argument("--runs", type=int, default=20, help="of rkl, pkl and cp")
     parser.add_argument("--gcma-runs", type=int, default=3)
+    parser.add_argument("--population", type=int, default=50, help="of gcma")
+    parser.add_argument("--graphs", nargs="+", help="by default, all 24")
     options = parser.parse_args()
     shared, parts = options.shared, options.parts
-    first, second, third, fourth = published(shared)
+    first, second, third, fourth = (
+        {name: row for name, row in table.items() if name in (options.graphs or table)}
+        for table in published(shared)
+    )
+    gcma = {"runs": options.gcma_runs, "population": options.population}
     heuristics(shared, parts, second if parts == 8 else third, options.runs)
-    means = genetic(shared, parts, fourth, options.gcma_runs)
-    normalisation(shared, parts, first, means, options.gcma_runs)
+    means = genetic(shared, parts, fourth, **gcma)
+    normalisation(shared, parts, first, means, **gcma)
 
 
 if __name__ == "__main__":
