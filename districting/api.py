@@ -25,6 +25,7 @@ from districting.request.selection import best_plans
 from districting.search.contract import Budget, Outcome, Progress, available_cores
 from districting.stopping import stop_on_signals, watched
 from districting.territory.core import Note, Territory
+from districting.territory.pieces import scattered_note
 
 COMPILING = "Compiling the search for this machine. It takes up to a minute, the first time only."
 _MOST_WORKERS = 1024
@@ -118,13 +119,16 @@ def partition(
     with stop_on_signals(budget):
         outcome = watched(partial(solve, problem), budget)
         interrupted = bool(budget.stop[0])
-        if failure := outcome.details.get("checkpoint_error"):
-            notes.append(Note("resume", f"The checkpoint could not be written: {failure}."))
-            say(notes[-1].message)
         try:
-            scored, _ = best_plans(problem, outcome, most, budget.workers)
+            scored, chosen = best_plans(problem, outcome, most, budget.workers)
         except NoValidPlanError as error:
             raise NoValidPlanError(f"Stopped early. {error}" if interrupted else error) from None
+        plan = next(plan for plan in scored if plan.name == chosen)
+        late = [*scattered_note(territory, plan.labels, plan.zone_names, plan.name)]
+        if failure := outcome.details.get("checkpoint_error"):
+            late.append(Note("resume", f"The checkpoint could not be written: {failure}."))
+        for note in late:
+            say(note.message)
         limits = {"generations": generations, "time_limit": time_limit, "workers": budget.workers}
         given = limits | {"plans": most, "compare_with": compare_with}
         record = Record(
@@ -134,7 +138,7 @@ def partition(
             search_seconds=outcome.seconds,
             generations=outcome.generations,
             interrupted=interrupted,
-            warnings=tuple(note.message for note in notes),
+            warnings=tuple(note.message for note in notes + late),
             details=outcome.details,
         )
         return Result.of(territory, problem, scored, references=references, record=record)

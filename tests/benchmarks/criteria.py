@@ -1,11 +1,11 @@
 """Connecticut with whole counties and with least change, and the cost of a Python objective.
 
-python -m tests.benchmarks.criteria SHARED_DIR [--seconds 5] [--seeds 3]
+python -m tests.benchmarks.criteria SHARED_DIR [--seconds 5] [--seeds 3] [--generations 6]
 """
 
 import argparse
 import statistics
-from itertools import count
+import time
 from pathlib import Path
 
 import numpy as np
@@ -53,23 +53,24 @@ def python_cost(territory, options):
     def squares(plan):
         return len(plan) - (np.bincount(plan, trait)[1:] ** 2 / np.bincount(plan)[1:]).sum()
 
-    def calls_and_best(function):
-        calls = count()
+    def timed(objective, seed):
+        began = time.process_time()
+        result = districting.partition(
+            territory, objectives=objective, seed=seed, generations=options.generations, **common
+        )
+        return result, time.process_time() - began
 
-        def counted(plan):
-            next(calls)
-            return function(plan)
-
-        results = runs(territory, options, objectives=counted, **common)
-        seconds = sum(each.record.search_seconds for each in results)
-        return median_best(results, "counted"), f"{next(calls) / seconds:,.0f}"
-
-    common = {"zones": 5, "tolerance": "1%", "similar": "HISP"}
+    common = {"zones": 5, "balance": "TOTPOP", "tolerance": "1%", "similar": "HISP", "workers": 1}
+    timed("cut-edges", 0)
     for name, function in (("cut-edges", cuts), ("heterogeneity", squares)):
-        results = runs(territory, options, objectives=name, **common)
-        pace = (each.record.details["moves_tried"] / each.record.search_seconds for each in results)
-        compiled = (median_best(results, name), f"{statistics.median(pace):,.0f}")
-        yield [name, *compiled, *calls_and_best(function)]
+        row = [name]
+        for objective in (name, function):
+            results, seconds = zip(
+                *(timed(objective, n) for n in range(options.seeds)), strict=True
+            )
+            row += [median_best(results, results[0].objectives[0])]
+            row += [f"{statistics.median(seconds):.1f}"]
+        yield row
 
 
 def main():
@@ -77,12 +78,13 @@ def main():
     parser.add_argument("shared", type=Path)
     parser.add_argument("--seconds", type=float, default=5.0)
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--generations", type=int, default=6)
     options = parser.parse_args()
     territory = districting.read(options.shared / "territories" / "CT_precincts.zip")
     header = ["objective", "target", "enacted", "alone", "with the default three"]
     print_table(header, list(targets(territory, options)))
     print()
-    header = ["objective", "compiled: best", "moves/s", "in Python: best", "calls/s"]
+    header = ["objective", "compiled: best", "CPU s", "in Python: best", "CPU s"]
     print_table(header, list(python_cost(territory, options)))
 
 

@@ -132,6 +132,13 @@ def test_zones_stay_on_their_side_of_a_frozen_one_where_sizes_allow():
     assert result.plans["plan_1"].tolist() == start
 
 
+def test_a_zone_that_only_looks_disconnected_is_mentioned():
+    squares = grid(1, 5, owner=list("abcda"))
+    territory = districting.read(squares.dissolve("owner").reset_index(), id="owner")
+    result = districting.partition(territory, zones=2, generations=1)
+    assert any("look disconnected" in warning for warning in result.record.warnings)
+
+
 def test_many_zones_need_no_table_of_units_by_zones():
     layer = grid(60, 60, region=np.arange(3600) // 600)
     locks = problem_of(districting.read(layer), within="region", zones=900).locks
