@@ -61,14 +61,14 @@ def _sweep(
     Returns their number, the least that a move refused for its cut would add, and the looks taken.
     """
     plan, moves, least = state.plan, 0, np.inf
-    ends = 2 * state.count[CUT_SIZE]
+    ends = 2 * state.tally[CUT_SIZE]
     looks = ends + (0 if rules.contiguous else len(plan))
     offset = below(rng, looks)
     for look in range(looks):
         place = (look + offset) % looks
         if place >= ends:
             node, zone = place - ends, below(rng, len(strain))
-        elif place // 2 < state.count[CUT_SIZE]:
+        elif place // 2 < state.tally[CUT_SIZE]:
             edge = state.cut[place // 2]
             node, zone = level.ends[edge, place % 2], plan[level.ends[edge, 1 - place % 2]]
         else:

@@ -67,14 +67,14 @@ def _prices(
 
 
 def _tolerances(
-    names: Sequence[str], known: Sequence[Member], count: int, rng: np.random.Generator, bias: float
+    names: Sequence[str], known: Sequence[Member], count: int, rng: np.random.Generator
 ) -> Floats:
     """From the loosest known to past the tightest, evenly in the logarithm but more often loose."""
     if not known or known[0].violation or not any(name in _BALANCE for name in names):
         return np.full(count, np.inf)
     deviations = [member.deviation for member in known if member.deviation > 1e-9] or [1e-9]
     loosest, tightest = 1.5 * max(deviations), 0.5 * min(deviations)
-    tolerances = loosest * (tightest / loosest) ** rng.random(count) ** bias
+    tolerances = loosest * (tightest / loosest) ** rng.random(count) ** 2
     if any(name not in _BALANCE for name in names):
         tolerances[rng.random(count) < 0.15] = np.inf
     return tolerances
@@ -86,7 +86,7 @@ def draw_aims(
     """Random aims, scaled to the best plans known."""
     names = instance.names
     prices = _prices(names, known, count, rng)
-    tolerances = _tolerances(names, known, count, rng, instance.tuning.bias)
+    tolerances = _tolerances(names, known, count, rng)
     leeway = np.where(rng.random(count) < 0.5, 1.0, 4.0 ** rng.random(count))
     if not known or all(name in ("deviation", "") for name in names):
         tidiness = np.ones(count)

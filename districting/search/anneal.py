@@ -45,7 +45,7 @@ def _excess(
 @step
 def _propose(level: Level, rules: Rules, state: State, zones: Ints, rng: Rng) -> tuple[int, int]:
     """A node and a zone across a cut edge or, now and then without contiguity, any at all."""
-    ends = 2 * state.count[CUT_SIZE]
+    ends = 2 * state.tally[CUT_SIZE]
     end = below(rng, ends if rules.contiguous else ends + len(state.plan) // 4 + 1)
     if end >= ends:
         return below(rng, len(state.plan)), zones[below(rng, len(zones))]
@@ -93,7 +93,7 @@ def _sweep(
     moved_since = work = snapshots = 0
 
     for sweep in range(schedule.sweeps):
-        if stop[0] or (rules.contiguous and state.count[CUT_SIZE] == 0):
+        if stop[0] or (rules.contiguous and state.tally[CUT_SIZE] == 0):
             break
         share = sweep / max(schedule.sweeps - 1, 1)
         late = share**schedule.delay
@@ -102,7 +102,7 @@ def _sweep(
         price = scale * schedule.first_price * (schedule.last_price / schedule.first_price) ** late
         fee = schedule.fee * heat
         wants_snapshot = len(trail) > 0
-        steps = state.count[CUT_SIZE] + (0 if rules.contiguous else len(plan) // 4) + 1
+        steps = state.tally[CUT_SIZE] + (0 if rules.contiguous else len(plan) // 4) + 1
         work += steps
         for _ in range(steps):
             node, zone = _propose(level, rules, state, zones, rng)
@@ -128,10 +128,11 @@ def _sweep(
             work += 4
             if rules.contiguous and not stays_connected(level, state, node):
                 continue
-            enclaves = state.count[ENCLAVES]
-            for to in (np.int64(zone), np.int64(origin)):
-                move(level, rules, state, node, to)
-                if state.count[ENCLAVES] <= enclaves:
+            enclaves = state.tally[ENCLAVES]
+            # A move that makes an enclave is taken back.
+            for undoing in range(2):
+                move(level, rules, state, node, origin if undoing else zone)
+                if state.tally[ENCLAVES] <= enclaves:
                     break
             if plan[node] == origin:
                 continue
@@ -171,7 +172,7 @@ def _typical_change(
     edge_cost = 0.0
     for entry_cost in cost:
         edge_cost += entry_cost / len(cost)
-    other, samples = 0.0, 48 if state.count[CUT_SIZE] else 0
+    other, samples = 0.0, 48 if state.tally[CUT_SIZE] else 0
     for _ in range(samples):
         node, zone = _propose(level, rules, state, zones, rng)
         if _may_move(level, rules, state, node, zone):
@@ -201,7 +202,7 @@ def anneal(
     books = _Books(
         np.empty(len(level.edge), np.float64),
         np.zeros(loads, np.float64),
-        schedule.stiffness * state.count[CUT_SIZE] * len(zones) / nodes**2,
+        schedule.stiffness * state.tally[CUT_SIZE] * len(zones) / nodes**2,
         np.empty(len(rules.target), np.float64),
         np.empty(len(rules.target), np.float64),
         plan.copy(),

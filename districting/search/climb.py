@@ -43,4 +43,6 @@ def climb(
         heat = 0.3 * sum(changes) / len(changes) * (1 - step / steps)
         if change <= heat * draws.exponential():
             accepted.append(candidate)
-    return sorted(accepted[::-1], key=lambda member: member.costs @ aim.prices), steps * step_work
+    # Of equal plans the latest comes first, so that the search can cross plateaus.
+    accepted.reverse()
+    return sorted(accepted, key=lambda member: member.costs @ aim.prices), steps * step_work

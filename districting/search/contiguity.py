@@ -22,7 +22,7 @@ def stays_connected(level: Level, state: State, node: int) -> bool:
     plan, scratch = state.plan, state.scratch
     zone = plan[node]
     # Marks only ever grow, so those of earlier tests need no clearing.
-    first_mark = state.count[SEARCHES] + 1
+    first_mark = state.tally[SEARCHES] + 1
     apart = 0
     for entry in range(level.indptr[node], level.indptr[node + 1]):
         other = level.indices[entry]
@@ -32,7 +32,7 @@ def stays_connected(level: Level, state: State, node: int) -> bool:
             scratch[apart, _MERGED] = apart
             scratch[apart, _PENDING] = 1
             apart += 1
-    state.count[SEARCHES] += apart
+    state.tally[SEARCHES] += apart
     if apart <= 1:
         return True
     queued = apart

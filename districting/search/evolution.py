@@ -12,6 +12,9 @@ from districting.search.instance import Instance
 from districting.search.island import Island, Orders, Report
 from districting.search.member import Member
 
+# Units times zones.
+_VAST = 1_000_000
+
 
 class Evolution(NamedTuple):
     islands: tuple[Island, ...]
@@ -37,29 +40,42 @@ def _zone_counts(problem: Problem, evolution: Evolution, island: int) -> Sequenc
     return (counts[min(max(reached + ahead, 0), len(counts) - 1)],)
 
 
+def is_vast(problem: Problem) -> bool:
+    """Whether offspring cost so much that a search gets only a few generations."""
+    return len(problem) * problem.zone_counts[-1] > _VAST
+
+
+def _share_of_guests(instance: Instance, evolution: Evolution, number: int) -> float:
+    """Half of the islands keep to themselves while they thrive, unless time is too short."""
+    tuning = instance.tuning
+    if is_vast(instance.problem) or instance.problem.most_zones:
+        return 2 * tuning.guests
+    thriving = evolution.islands[number].stalled <= tuning.patience // 2
+    return 0.0 if number % 2 and thriving else tuning.guests
+
+
 def briefed(
     instance: Instance, evolution: Evolution, population: int, seed: int
 ) -> list[tuple[Island, Orders]]:
     """Each island as it enters the next generation, emptied if it is spent, and its orders."""
+    archive, briefs = evolution.archive, []
     rng = np.random.default_rng((seed, evolution.generations))
-    aims = draw_aims(instance, evolution.archive, population * len(evolution.islands), rng)
-    guests = best_for(aims, evolution.archive) if evolution.archive else []
-    briefs = []
+    every_aim = draw_aims(instance, archive, population * len(evolution.islands), rng)
+    shares = [_share_of_guests(instance, evolution, n) for n in range(len(evolution.islands))]
+    hosting = np.flatnonzero(rng.random(len(every_aim)) < np.repeat(shares, population))
+    guests: list[Member | None] = [None] * len(every_aim)
+    if archive:
+        suited = best_for([every_aim[place] for place in hosting], archive)
+        for place, guest in zip(hosting, suited, strict=True):
+            guests[place] = guest
     for number, island in enumerate(evolution.islands):
         counts = _zone_counts(instance.problem, evolution, number)
         spent = island.stalled > max(instance.tuning.patience, island.age // 2)
         if spent or (island.members and island.members[0].zones not in counts):
             island = Island()
         own = slice(number * population, (number + 1) * population)
-        open_to_guests = (
-            number < instance.tuning.mixers
-            or island.stalled > instance.tuning.patience // 2
-            or instance.problem.most_zones
-        )
         seeds = (seed, evolution.generations, number + 1)
-        briefs.append(
-            (island, Orders(aims[own], guests[own] if open_to_guests else [], counts, seeds))
-        )
+        briefs.append((island, Orders(every_aim[own], guests[own], counts, seeds)))
     return briefs
 
 
@@ -86,7 +102,7 @@ def share_done(problem: Problem, evolution: Evolution) -> float:
     thirds of it bring nothing, and goes on for twice as long if no plan is valid.
     """
     units = len(problem)
-    allowed = min(1e5 * units**2, 3e7 * units**0.35)
+    allowed = min(1e5 * units**2, 2.5e7 * units**0.35, 1.2e9)
     if not evolution.valid_plans:
         return evolution.work / (2 * allowed)
     return evolution.work / min(allowed, max(allowed / 2, 3 * evolution.fruitful_work))

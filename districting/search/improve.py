@@ -26,10 +26,10 @@ def _choose_region(
                 out += 1
                 first = zone if below(rng, out) == 0 else first
     zones[0], chosen[first], count = first, 1, 1
-    for _ in range(min(state.count[CUT_SIZE], 20 * len(zones)) * size):
+    for _ in range(min(state.tally[CUT_SIZE], 20 * len(zones)) * size):
         if count == size:
             break
-        edge = state.cut[below(rng, state.count[CUT_SIZE])]
+        edge = state.cut[below(rng, state.tally[CUT_SIZE])]
         zone, across = state.plan[level.ends[edge, 0]], state.plan[level.ends[edge, 1]]
         if chosen[zone] != chosen[across]:
             zones[count] = across if chosen[zone] else zone

@@ -44,7 +44,7 @@ def _cache_folder(subpackage: str) -> str | None:
     return None
 
 
-def _compiled(function: Function, **options: bool) -> Function:
+def _compiled(function: Function, **options: Any) -> Function:
     parts = function.__module__.split(".")
     folder = _cache_folder(parts[1]) if parts[0] == _PACKAGE.name else None
     config: Any = numba.config
@@ -70,17 +70,15 @@ def hot(function: Function) -> Function:
     return _compiled(function, no_cfunc_wrapper=True, forceinline=True, _nrt=False)
 
 
-def _for_kernels(function: Function, **options: bool) -> Function:
+def _for_kernels(function: Function, **options: Any) -> Function:
     """Unpacking named tuples from Python is most of the compile time, so leave that out."""
-    compiled: Any = numba.njit(
-        error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True, **options
-    )(function)
+    options |= {"no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+    compiled: Any = numba.njit(error_model="numpy", **options)(function)
     template = compiled.get_call_template
 
     def widened(kinds: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
         # Otherwise each width of integer, and each constant, gets a copy of its own.
-        signed = [isinstance(kind, numba.types.Integer) and kind.signed for kind in kinds]
-        wide = [numba.int64 if flag else kind for kind, flag in zip(kinds, signed, strict=True)]
+        wide = [numba.int64 if getattr(kind, "signed", False) else kind for kind in kinds]
         return template(tuple(wide), keywords)
 
     compiled.get_call_template = widened

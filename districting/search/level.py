@@ -109,7 +109,8 @@ def match(level: Level, plan: Ints, mate: Ints, heaviest: float, rng: Rng) -> tu
     # Shuffling in blocks keeps a large graph's reads within the cache.
     for block in range(0, nodes, 4096):
         shuffle(rng, order[block : block + 4096])
-    for node in order:
+    for place in range(nodes):
+        node = order[place]
         if partner[node] >= 0:
             continue
         chosen, best = node, 0.0

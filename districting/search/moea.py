@@ -11,7 +11,7 @@ from districting.model.problem import Problem
 from districting.search.checkpoint import Checkpoint
 from districting.search.cluster import Cluster, ClusterLostError
 from districting.search.contract import Budget, Outcome, Progress
-from districting.search.evolution import Evolution, advanced, briefed, share_done
+from districting.search.evolution import Evolution, advanced, briefed, is_vast, share_done
 from districting.search.history import record
 from districting.search.instance import Instance
 from districting.search.island import Island
@@ -82,11 +82,13 @@ def solve(
     budget: Budget,
     *,
     islands: int = 4,
-    population: int = 8,
+    population: int | None = None,
     checkpoint: Checkpoint | None = None,
     client: Any = None,
 ) -> Outcome:
     """Evolve `islands` populations of `population` plans each, on threads or a Dask `client`."""
+    if population is None:
+        population = 4 if is_vast(problem) else 8
     if not (1 <= islands <= _MOST_ISLANDS and 2 <= population <= _MOST_MEMBERS):
         raise InputError(
             f"moea takes 1 to {_MOST_ISLANDS} islands, each with a population of 2 to "

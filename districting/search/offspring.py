@@ -20,6 +20,7 @@ Variation = Enum("Variation", "GROWTH START OVERLAY INSERTION MUTATION")
 
 # Plans met on the way are offered to the archive, as many as hold this many nodes in all.
 _TRAIL_NODES = 20_000
+_LEAST_WORK = 100_000
 
 
 class Recipe(NamedTuple):
@@ -65,15 +66,10 @@ def _compiled_search(instance: Instance, recipe: Recipe, stop: Ints) -> tuple[li
     mutating = recipe.variation is Variation.MUTATION
     afresh = not (mutating and recipe.parent and recipe.parent.zones == zones)
     guide = recipe.mate if mutating or recipe.variation is Variation.OVERLAY else None
-    effort = min(100 * nodes**2, 100_000)
-    effort = max(
-        effort,
-        int(
-            (instance.tuning.polish if afresh else instance.tuning.effort)
-            * 800
-            * np.sqrt(nodes * zones)
-        ),
-    )
+    # Enough work to dwarf the call from Python, and for a mutation to visit most zones.
+    effort = min(100 * nodes**2, _LEAST_WORK)
+    if not afresh:
+        effort = max(effort, int(800 * np.sqrt(nodes * zones)))
     rows = min(_TRAIL_NODES // nodes, instance.tuning.trail) * (len(instance.names) > 1)
     plans = np.empty((1 + rows, nodes), dtype=np.int32)
     plans[0] = _varied(instance, recipe)

@@ -17,6 +17,8 @@ from districting.search.state import CUT_SIZE, Rules, move, new_state
 _GROWTH_STEP = 1 / 32
 _ROUNDS_OF_PATHS = 4
 _SEED_SAMPLE = 256
+# Numbers, since numba would compile a function once for True and once for False.
+_IGNORE_LOCKS, _OBEY_LOCKS = 0, 1
 
 
 @step
@@ -110,7 +112,7 @@ def _queue_neighbours(level: Level, plan: Ints, node: int, ends: Ints, behind: I
 
 
 @routine
-def _grow(level: Level, rules: Rules, plan: Ints, zones: Ints, obey_locks: bool) -> None:
+def _grow(level: Level, rules: Rules, plan: Ints, zones: Ints, obey_locks: int) -> None:
     """Zones take unassigned neighbours breadth first, the emptiest zones first."""
     fill = np.zeros(len(rules.target), np.float64)
     ends = np.zeros((len(rules.target), 2), np.int32)
@@ -201,11 +203,11 @@ def mend(level: Level, rules: Rules, plan: Ints, zones: Ints, rng: Rng) -> None:
             _keep_heaviest_pieces(level, plan, len(rules.target))
         if _plant(level, rules, plan, zones, rng) and rules.contiguous:
             _keep_heaviest_pieces(level, plan, len(rules.target))
-        _grow(level, rules, plan, zones, np.bool_(True))
+        _grow(level, rules, plan, zones, _OBEY_LOCKS)
         if not (rules.contiguous and paths_left and _lay_paths(level, rules, plan, rng)):
             break
     if rules.contiguous:
-        _grow(level, rules, plan, zones, np.bool_(False))
+        _grow(level, rules, plan, zones, _IGNORE_LOCKS)
     _scatter_rest(level, rules, plan, zones, rng)
 
 
@@ -238,9 +240,9 @@ def mutate_boundary(level: Level, rules: Rules, plan: Ints, shifts: int, rng: Rn
     """Shift random boundary nodes to adjacent zones, in place."""
     state = new_state(level, rules, plan)
     for _ in range(20 * shifts):
-        if shifts == 0 or state.count[CUT_SIZE] == 0:
+        if shifts == 0 or state.tally[CUT_SIZE] == 0:
             break
-        edge, side = state.cut[below(rng, state.count[CUT_SIZE])], below(rng, 2)
+        edge, side = state.cut[below(rng, state.tally[CUT_SIZE])], below(rng, 2)
         node, zone = level.ends[edge, side], plan[level.ends[edge, 1 - side]]
         if (
             state.sums[plan[node], UNITS] > level.mass[node, UNITS]

@@ -23,7 +23,7 @@ from districting.search.level import (
 
 # Entries of `State.total`.
 CUT_COUNT, CUT_WEIGHT, TRAVEL, MOVED = range(4)
-# Entries of `State.count`.
+# Entries of `State.tally`.
 CUT_SIZE, SPLITS, MISPLACED, ENCLAVES, SEARCHES = range(5)
 
 
@@ -48,7 +48,7 @@ class State(NamedTuple):
     plan: Ints
     sums: Floats
     total: Floats
-    count: Ints
+    tally: Ints
     # The cut edges in any order, and each edge's place among them.
     cut: Ints
     cut_at: Ints
@@ -89,13 +89,13 @@ def _count_group(rules: Rules, state: State, group: int, zone: int, sign: int) -
     if row < 0:
         row = head + 1 + used
         state.slot[row, 0], state.slot[row, 1], state.slot[head, 0] = zone, 0, used + 1
-        state.count[SPLITS] += used > 0
+        state.tally[SPLITS] += used > 0
     state.slot[row, 1] += sign
     if state.slot[row, 1] == 0:
         last = head + used
         state.slot[row, 0], state.slot[row, 1] = state.slot[last, 0], state.slot[last, 1]
         state.slot[head, 0] = used - 1
-        state.count[SPLITS] -= used > 1
+        state.tally[SPLITS] -= used > 1
 
 
 @step
@@ -137,23 +137,23 @@ def _is_enclave(state: State, zone: int) -> bool:
 
 @step
 def _meet(state: State, zone: int, other: int, sign: int) -> None:
-    state.count[ENCLAVES] -= _is_enclave(state, zone)
+    state.tally[ENCLAVES] -= _is_enclave(state, zone)
     state.across[zone, 0] += sign
     state.across[zone, 1] += sign * other
     state.across[zone, 2] += sign * other * other
-    state.count[ENCLAVES] += _is_enclave(state, zone)
+    state.tally[ENCLAVES] += _is_enclave(state, zone)
 
 
 @step
 def _count_node(level: Level, rules: Rules, state: State, node: int, zone: int, sign: int) -> None:
     """Add (sign 1) or take away (sign -1) all that does not depend on the node's neighbours."""
     if rules.no_enclaves:
-        state.count[ENCLAVES] -= _is_enclave(state, zone)
+        state.tally[ENCLAVES] -= _is_enclave(state, zone)
     for column in range(state.sums.shape[1]):
         state.sums[zone, column] += sign * level.mass[node, column]
     if rules.no_enclaves:
-        state.count[ENCLAVES] += _is_enclave(state, zone)
-    state.count[MISPLACED] += sign * rules.banned[level.tag[node, RULE], zone]
+        state.tally[ENCLAVES] += _is_enclave(state, zone)
+    state.tally[MISPLACED] += sign * rules.banned[level.tag[node, RULE], zone]
     state.total[MOVED] += sign * level.mass[node, LOAD] * (level.tag[node, START] != zone)
     if len(rules.home):
         state.total[TRAVEL] += sign * travel_to(level, rules, node, zone)
@@ -167,13 +167,13 @@ def _count_node(level: Level, rules: Rules, state: State, node: int, zone: int, 
 def _count_cut(level: Level, state: State, edge: int, sign: int) -> None:
     state.total[CUT_COUNT] += sign * level.link[edge, COUNT]
     state.total[CUT_WEIGHT] += sign * level.link[edge, WEIGHT]
-    size = state.count[CUT_SIZE]
+    size = state.tally[CUT_SIZE]
     if sign > 0:
         state.cut[size], state.cut_at[edge] = edge, size
     else:
         last, place = state.cut[size - 1], state.cut_at[edge]
         state.cut[place], state.cut_at[last] = last, place
-    state.count[CUT_SIZE] = size + sign
+    state.tally[CUT_SIZE] = size + sign
 
 
 @step
@@ -239,4 +239,4 @@ def _count_all(level: Level, rules: Rules, state: State) -> None:
 @step
 def faults(rules: Rules, state: State) -> int:
     """Broken constraints other than size."""
-    return state.count[MISPLACED] + state.count[ENCLAVES] + rules.never_split * state.count[SPLITS]
+    return state.tally[MISPLACED] + state.tally[ENCLAVES] + rules.never_split * state.tally[SPLITS]

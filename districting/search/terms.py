@@ -81,7 +81,8 @@ def _scatter_change(
     level: Level, state: State, node: int, zone: int, columns: tuple[int, int, int]
 ) -> float:
     change = 0.0
-    for side, sign in ((np.int64(state.plan[node]), -1), (np.int64(zone), 1)):
+    for sign in (-1, 1):
+        side = zone if sign > 0 else state.plan[node]
         change += _scatter(level, state, side, node, sign, columns)
         change -= _scatter(level, state, side, node, 0, columns)
     return change
@@ -204,7 +205,7 @@ def read_terms(level: Level, rules: Rules, state: State, zones: Ints, values: Fl
         shape,
         inertia,
         total[TRAVEL],
-        float(state.count[SPLITS]),
+        float(state.tally[SPLITS]),
         total[MOVED],
         heterogeneity,
         surplus,

@@ -52,8 +52,8 @@ class Tuning(NamedTuple):
 
     # Zones in a region; the shares of regions regrown and overlaid; the most boundary shifts.
     region: Range = (2.0, 7.0)
-    regrown: float = 0.5
-    overlaid: float = 0.25
+    regrown: float = 0.6
+    overlaid: float = 0.2
     shifts: int = 4
 
     # The shares of crossovers by overlay and by zone insertion. The rest are new plans.
@@ -65,11 +65,8 @@ class Tuning(NamedTuple):
     patience: int = 4
     # The most plans met during one local search that are offered to the archive.
     trail: int = 24
-    near: float = 0.0
-    polish: float = 0.0
-    effort: float = 1.0
-    mixers: int = 2
-    bias: float = 2.0
+    # A child that differs from a better member in less than this share of its cut is dropped.
+    niche: float = 0.2
 
 
 @step

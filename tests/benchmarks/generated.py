@@ -1,7 +1,8 @@
 """Write a layer like census blocks: python -m tests.benchmarks.generated UNITS FILE.gpkg
 
 Blocks are Voronoi cells, small in towns and large between them, with bent sides. A third are
-empty, and the loads of the rest are log-normal. Columns: `id`, `pop`.
+empty, and the loads of the rest are log-normal. Columns: `id`, `pop`, and `capped`, which is
+`pop` cut off at 500 so that no block outweighs one of a thousand zones.
 """
 
 import argparse
@@ -52,6 +53,7 @@ def layer(units, seed=1):
     cells[rim] = shapely.intersection(cells[rim], frame)
     load = np.ceil(rng.lognormal(3.3, 1.2, units)) * (rng.random(units) > 1 / 3)
     columns = {"id": [f"{row:09}" for row in range(units)], "pop": load.astype(int)}
+    columns["capped"] = load.astype(int).clip(max=500)
     blocks = gpd.GeoSeries(_bent(cells), crs=5070).translate(-width / 2, 1e6)
     return gpd.GeoDataFrame(columns, geometry=blocks.to_crs(4269))
 

@@ -59,7 +59,7 @@ def test_scores_of_a_small_grid():
         ("101001001", ["contiguity"]),
         ("000010000", ["enclave", "size"]),
         ("001001021", ["zones", "size"]),
-        ("00100101.", ["unassigned", "size"]),
+        ("0010010.1", ["unassigned", "size"]),
     ],
 )
 def test_each_constraint_is_noticed(plan, broken):

@@ -26,7 +26,10 @@ def on_threads():
 @pytest.fixture
 def client(on_threads):
     quiet = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 60}
-    with LocalCluster(2, threads_per_worker=1, **quiet) as local, Client(local) as connected:
+    with (
+        LocalCluster(2, threads_per_worker=1, **quiet) as local,
+        Client(local, set_as_default=False) as connected,
+    ):
         yield connected
 
 

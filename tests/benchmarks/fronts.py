@@ -1,0 +1,101 @@
+"""Whole fronts and hard balance: python -m tests.benchmarks.fronts SHARED_DIR"""
+
+import re
+
+import numpy as np
+
+from districting.algorithms import solver
+from districting.model.scorer import costs
+from districting.plans import read_plan
+from districting.race.standings import Standings
+from districting.race.trials import judged
+from districting.search.contract import Budget
+from tests.benchmarks.instances import (
+    command_line,
+    first_time,
+    graph_problem,
+    problem_of,
+    search,
+    shown,
+    territory,
+)
+from tests.benchmarks.papers.common import print_header, print_row
+
+TOLERANCES = (0.001, 0.0025, 0.005, 0.01, 0.02, 0.05)
+ENACTED = (
+    ("Chicago_Precincts.zip", 50, "ward"),
+    ("CT_precincts.zip", 5, "CD"),
+    ("IA_counties.zip", 4, "CD"),
+)
+
+
+def budgets(options, seconds):
+    seeds = range(options.seeds)
+    return [Budget(seed=seed, time_limit=seconds, workers=options.workers) for seed in seeds]
+
+
+def tolerances(options):
+    title = "Fewest cut edges within each deviation, from one run of 30 s (best known)"
+    print_header(title, "Graph, zones", *(f"{100 * share:g}%" for share in TOLERANCES))
+    text = (options.shared / "README.md").read_text()
+    for graph, zones, cells in re.findall(r"^\| (\w+), (\d+) \|([\d |]+)\|$", text, re.MULTILINE):
+        problem = graph_problem(options.shared, graph, zones, 0.05, "cut-edges,deviation")
+        fronts = [search(problem, budget)[0] for budget in budgets(options, 30)]
+        fewest = [[f[f[:, 1] <= t, 0].min(initial=np.inf) for t in TOLERANCES] for f in fronts]
+        pairs = zip(np.median(fewest, axis=0), cells.split("|"), strict=True)
+        print_row(f"{graph}, {zones}", *(f"{shown(ours)} ({int(known)})" for ours, known in pairs))
+
+
+def tight(options):
+    print_header("Iowa's counties in 4 zones", "Tolerance", "First valid plan, s", "Worst seed, s")
+    for tolerance in (0.0005, 0.0001):
+        problem = graph_problem(options.shared, "IA_county", 4, tolerance)
+        outcomes = [search(problem, budget, len)[1] for budget in budgets(options, 30)]
+        times = [first_time(outcome.history, len) for outcome in outcomes]
+        print_row(f"{tolerance:.2%}", shown(np.median(times), ".2f"), shown(max(times), ".2f"))
+
+
+def enacted(options):
+    columns = ("Layer", "Enacted", "Seeds that beat it", "After, s", "Such a plan")
+    print_header("Cut edges, deviation and Polsby-Popper, in up to 30 s", *columns)
+
+    def described(row):
+        return f"{row[0]:,.0f}, {100 * row[1]:.3g}%, {-row[2]:.3f}"
+
+    for file, zones, column in ENACTED:
+        problem = problem_of(path := options.shared / "territories" / file, zones)
+        today = costs(problem, read_plan(territory(path), column).labels)
+
+        def better(front, today=today):
+            return front[(front < today).all(axis=1)]
+
+        runs = [search(problem, b, lambda front: len(better(front))) for b in budgets(options, 30)]
+        wins = [better(front)[0] for front, _ in runs if len(better(front))]
+        times = [first_time(outcome.history, lambda f: len(better(f))) for _, outcome in runs]
+        print_row(
+            *(f"{file}, {column}", described(today), f"{len(wins)} of {len(runs)}"),
+            *(shown(np.median(times), ".1f"), described(wins[0]) if wins else "none"),
+        )
+
+
+def hypervolumes(options):
+    print_header("Hypervolume on the default objectives", "Layer", "moea, 1.5 s", "nsga2, 15 s")
+    for file, zones, _ in ENACTED:
+        problem = problem_of(options.shared / "territories" / file, zones)
+        trials = [
+            judged(problem, name, budget.seed, solver(name)(problem, budget))
+            for name, seconds in (("moea", 1.5), ("nsga2", 15))
+            for budget in budgets(options, seconds)
+        ]
+        standings = Standings(problem, trials)
+        volumes = np.reshape([standings.hypervolume(trial.costs) for trial in trials], (2, -1))
+        print_row(f"{file}, {zones}", *(f"{median:.3f}" for median in np.median(volumes, axis=1)))
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (tolerances, tight, enacted, hypervolumes)}
+    parser = command_line(__doc__)
+    parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
+    arguments = parser.parse_args()
+    for chosen in arguments.parts:
+        parts[chosen](arguments)

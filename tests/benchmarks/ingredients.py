@@ -1,0 +1,84 @@
+"""What each ingredient of `moea` earns: python -m tests.benchmarks.ingredients SHARED_DIR
+
+Every variant gets the same number of moves, so the figures repeat on any machine.
+"""
+
+from functools import partial
+from unittest import mock
+
+import moocore
+import numpy as np
+
+from districting.search import moea
+from districting.search.contract import Budget
+from districting.search.instance import Instance
+from districting.search.tuning import Tuning
+from tests.benchmarks import instances
+from tests.benchmarks.papers import kang_moon
+from tests.benchmarks.papers.common import print_header, print_row
+
+WITHOUT = {
+    "nothing": {},
+    "levels": {"grain": (1e9, 1e9)},
+    "overlay crossover": {"overlay": 0.0, "overlaid": 0.0},
+    "zone insertion": {"overlay": 0.9, "insertion": 0.0},
+    "boundary mutation": {"shifts": 0},
+    "regions": {"region": (1e6, 1e6)},
+    "regrowing regions": {"regrown": 0.0},
+    "pressure": {"pressure": (1e-9, 1e-9)},
+    "firm schedules": {"firmness": (0.0, 0.0)},
+    "the fee": {"firm_fee": 0.0},
+    "the squared price": {"stiffness": 0.0},
+    "delayed prices": {"delay": (1.0, 1.0)},
+    "mates from the archive": {"guests": 0.0},
+    "niches": {"niche": 0.0},
+    "restarts": {"patience": 10**9},
+    "plans met on the way": {"trail": 0},
+}
+
+
+def fewest_cuts(front):
+    return front[:, 0].min(initial=np.inf)
+
+
+def hypervolume(front):
+    """Against 400 cut edges, 5% deviation and a Polsby-Popper of 0."""
+    return 1000 * moocore.hypervolume(front / [400, 0.05, 1], ref=[1, 1, 0])
+
+
+def cases(shared):
+    """For each column, a problem, millions of moves, and the figure to take from a front."""
+    graph = partial(instances.graph_problem, shared)
+    precincts = instances.problem_of(shared / "territories" / "CT_precincts.zip", 5)
+    return {
+        "IL_tract": (graph("IL_tract", 18, 0.005), 40, fewest_cuts),
+        "Denver_block": (graph("Denver_block", 11, 0.01), 40, fewest_cuts),
+        "PA_tract, 203": (graph("PA_tract", 203, 0.05), 30, fewest_cuts),
+        "LA_county": (graph("LA_county", 6, 0.005), 15, fewest_cuts),
+        "IA_county, ±0.01%": (graph("IA_county", 4, 0.0001), 25, fewest_cuts),
+        "G1000.005": (kang_moon.problem_of(shared, "G1000.005", 8), 20, fewest_cuts),
+        "CT, hypervolume": (precincts, 25, hypervolume),
+    }
+
+
+def mean_figure(options, tuning, problem, millions, figure):
+    def share_done(problem, evolution):
+        return evolution.work / millions / 1e6
+
+    tuned = partial(Instance, tuning=tuning)
+    with mock.patch.multiple(moea, Instance=tuned, share_done=share_done):
+        budgets = [Budget(seed, workers=options.workers) for seed in range(options.seeds)]
+        figures = np.array([figure(instances.search(problem, budget)[0]) for budget in budgets])
+    valid = figures[np.isfinite(figures)]
+    if len(valid) == len(figures):
+        return f"{valid.mean():,.1f}"
+    return f"{valid.mean():,.1f} ({len(valid)} valid)" if len(valid) else "none"
+
+
+if __name__ == "__main__":
+    arguments = instances.command_line(__doc__).parse_args()
+    columns = cases(arguments.shared)
+    print_header(f"Mean of {arguments.seeds} seeds", "Without", *columns)
+    for name, changes in WITHOUT.items():
+        cells = [mean_figure(arguments, Tuning(**changes), *case) for case in columns.values()]
+        print_row(name, *cells)
