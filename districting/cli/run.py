@@ -118,7 +118,7 @@ def _connected(address: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'districting[dask]'.") from None
+        raise InputError("--scheduler needs Dask: in a clone, pip install '.[dask]'.") from None
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT)
     except (OSError, ValueError, RuntimeError) as error:

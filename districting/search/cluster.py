@@ -82,7 +82,7 @@ class Cluster:
             if now - staffed > _ABSENCE_SECONDS:
                 raise ClusterLostError(
                     f"The Dask cluster has had no workers for {_ABSENCE_SECONDS:.0f} s. "
-                    "Start some with `dask worker ADDRESS`."
+                    "Start some with `dask worker ADDRESS`, and add --resume."
                 )
 
     def advance(
