@@ -1,5 +1,6 @@
 """What comes before a baseline's clock starts: checks, optional imports and compilation."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
@@ -47,10 +48,12 @@ def refuse_if_too_large(problem: Problem, cells_per_unit: int) -> None:
 
 def optional(package: str) -> ModuleType:
     try:
-        return import_module(package)
+        # Importing GerryChain turns on every warning in the process.
+        with warnings.catch_warnings():
+            return import_module(package)
     except ImportError:
         raise InputError(
-            f"This algorithm needs {package}. Install it with: pip install 'districting[peers]'"
+            f"This algorithm needs {package}. In a clone, run: pip install '.[peers]'"
         ) from None
 
 

@@ -1,6 +1,7 @@
 """What every baseline owes its callers."""
 
 import sys
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -164,5 +165,13 @@ def test_other_refusals_name_the_remedy(monkeypatch):
     with pytest.raises(InputError, match="limit is 100,000,000"):
         solver("cp")(grid_problem(200, 200, 5000), Budget())
     monkeypatch.setitem(sys.modules, "pymetis", None)
-    with pytest.raises(InputError, match=r"districting\[peers\]"):
+    with pytest.raises(InputError, match=r"\[peers\]"):
         preparation.optional("pymetis")
+
+
+def test_an_optional_package_cannot_change_the_users_warning_filters(monkeypatch, tmp_path):
+    (tmp_path / "noisy_peer.py").write_text("import warnings; warnings.simplefilter('once')")
+    monkeypatch.syspath_prepend(tmp_path)
+    before = list(warnings.filters)
+    preparation.optional("noisy_peer")
+    assert warnings.filters == before

@@ -93,7 +93,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shared", type=Path)
     parser.add_argument("--parts", type=int, choices=(8, 32), default=8)
-    parser.add_argument("--runs", type=int, default=20, help="of rkl, pkl and cp")
+    parser.add_argument("--runs", type=int, default=10, help="of rkl, pkl and cp")
     parser.add_argument("--gcma-runs", type=int, default=3)
     parser.add_argument("--population", type=int, default=50, help="of gcma")
     parser.add_argument("--graphs", nargs="+", help="by default, all 24")
