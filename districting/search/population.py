@@ -31,7 +31,7 @@ class Population:
     def offer(self, child: Member) -> bool:
         """A child displaces the nearest member that it matches or beats, or else NSGA-II's last.
 
-        One that lies close to a better member is turned away. True if no member is as good.
+        A copy of a member is turned away. True if no member is as good.
         """
         cut, leaver, novel = self._cut(child), None, True
         if self.members:
@@ -40,8 +40,7 @@ class Population:
             beaten = (violations > child.violation) | level & (costs >= child.costs).all(axis=1)
             as_good = (violations < child.violation) | level & (costs <= child.costs).all(axis=1)
             distance = np.bitwise_count(np.array(self._cuts) ^ cut).sum(axis=1)
-            close = distance <= self._instance.tuning.niche * np.bitwise_count(cut).sum()
-            if (as_good & (distance == 0) | as_good & ~beaten & close).any():
+            if (as_good & (distance == 0)).any():
                 return False
             novel = not as_good.any()
             if beaten.any():

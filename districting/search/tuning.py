@@ -65,8 +65,6 @@ class Tuning(NamedTuple):
     patience: int = 4
     # The most plans met during one local search that are offered to the archive.
     trail: int = 24
-    # A child that differs from a better member in less than this share of its cut is dropped.
-    niche: float = 0.2
 
 
 @step

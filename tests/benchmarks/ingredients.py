@@ -31,7 +31,6 @@ WITHOUT = {
     "the squared price": {"stiffness": 0.0},
     "delayed prices": {"delay": (1.0, 1.0)},
     "mates from the archive": {"guests": 0.0},
-    "niches": {"niche": 0.0},
     "restarts": {"patience": 10**9},
     "plans met on the way": {"trail": 0},
 }
@@ -63,7 +62,7 @@ def cases(shared):
 
 def mean_figure(options, tuning, problem, millions, figure):
     def share_done(problem, evolution):
-        return evolution.work / millions / 1e6
+        return evolution.work / (options.effort * millions * 1e6)
 
     tuned = partial(Instance, tuning=tuning)
     with mock.patch.multiple(moea, Instance=tuned, share_done=share_done):
@@ -76,9 +75,14 @@ def mean_figure(options, tuning, problem, millions, figure):
 
 
 if __name__ == "__main__":
-    arguments = instances.command_line(__doc__).parse_args()
-    columns = cases(arguments.shared)
+    parser = instances.command_line(__doc__)
+    parser.add_argument("--without", nargs="+", choices=WITHOUT, default=list(WITHOUT))
+    parser.add_argument("--cases", nargs="+")
+    parser.add_argument("--effort", type=float, default=1.0, help="a multiple of the moves")
+    arguments = parser.parse_args()
+    every_case = cases(arguments.shared)
+    columns = {name: every_case[name] for name in arguments.cases or every_case}
     print_header(f"Mean of {arguments.seeds} seeds", "Without", *columns)
-    for name, changes in WITHOUT.items():
-        cells = [mean_figure(arguments, Tuning(**changes), *case) for case in columns.values()]
-        print_row(name, *cells)
+    for name in arguments.without:
+        tuning = Tuning(**WITHOUT[name])
+        print_row(name, *(mean_figure(arguments, tuning, *case) for case in columns.values()))
