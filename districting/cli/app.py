@@ -26,7 +26,8 @@ app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["--help", "-h"]},
+    # With no default for its own --help, typer loads pydantic before a command's help.
+    context_settings={"help_option_names": ["--help", "-h"], "default_map": {"help": False}},
 )
 for command in (run, inspect, graph, score, compare, export, benchmark):
     app.command()(command)

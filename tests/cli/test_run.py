@@ -112,5 +112,5 @@ def test_help_is_grouped_and_loads_nothing_heavy():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
-    assert not imported & {"numpy", "pandas", "geopandas", "numba", "scipy"}
+    assert not imported & {"numpy", "pandas", "geopandas", "numba", "scipy", "pydantic"}
     assert all(title in done.stdout for title in ("Zones and their size", "Search", "Results"))
