@@ -14,6 +14,7 @@ from districting.search.terms import Terms
 _BALANCE = ("deviation", "imbalance")
 # Before any plan is known, moving this share of the load weighs as much as all cut edges.
 _FIRST_MOVED = 0.01
+_FINE_GRAINED = 20_000
 
 
 class Aim(NamedTuple):
@@ -26,9 +27,13 @@ class Aim(NamedTuple):
     parent_tolerance: float
 
     def weights(self, instance: Instance, zones: int) -> Terms:
-        weights = instance.weights(self.prices, zones)
-        weights[0] += self.tidiness / np.sqrt((len(instance.level.ends) + 1) * zones)
-        return Terms(*weights.tolist())
+        weights = Terms(*instance.weights(self.prices, zones).tolist())
+        typical_cut = float(np.sqrt((len(instance.level.ends) + 1) * zones))
+        per_edge = weights.cut_edges + float(self.tidiness) / typical_cut
+        if len(instance.problem) > _FINE_GRAINED:
+            # Polsby-Popper pulls ever less on a border as it frays, and a long one would melt.
+            per_edge = max(per_edge, 0.15 * weights.polsby_popper * zones / typical_cut)
+        return weights._replace(cut_edges=per_edge)
 
     def rules(self, instance: Instance, zones: int) -> Rules:
         rules = instance.rules(zones)

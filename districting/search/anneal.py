@@ -15,6 +15,8 @@ from districting.search.tuning import Schedule
 
 # What a coarse level pays for a node's load out of bounds when it picks its best plan.
 _COARSE_PRICE = 2.0
+# A node in a zone that bars it counts as this many node loads out of bounds.
+_MISPLACED_PRICE = 4.0
 
 
 class _Books(NamedTuple):
@@ -116,10 +118,9 @@ def _sweep(
             taker = _excess(level, rules, state, books, zone, node, 1)
             more_out = int(giver > 0) + int(taker > 0)
             more_out -= int(excess[origin] > 0) + int(excess[zone] > 0)
-            dearer = markup[origin] * (giver - excess[origin]) + markup[zone] * (
-                taker - excess[zone]
-            )
-            dearer -= 4.0 * rules.banned[level.tag[node, RULE], origin]
+            dearer = markup[origin] * (giver - excess[origin])
+            dearer += markup[zone] * (taker - excess[zone])
+            dearer -= _MISPLACED_PRICE * rules.banned[level.tag[node, RULE], origin]
             if rules.never_split:
                 dearer += splits_change(level, rules, state, node, zone)
             rise = change + price * dearer + fee * more_out

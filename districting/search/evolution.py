@@ -102,7 +102,7 @@ def share_done(problem: Problem, evolution: Evolution) -> float:
     thirds of it bring nothing, and goes on for twice as long if no plan is valid.
     """
     units = len(problem)
-    allowed = min(1e5 * units**2, 2.5e7 * units**0.35, 1.2e9)
+    allowed = min(1e5 * units**2, 2.5e7 * units**0.35, 5e8)
     if not evolution.valid_plans:
         return evolution.work / (2 * allowed)
     return evolution.work / min(allowed, max(allowed / 2, 3 * evolution.fruitful_work))

@@ -107,6 +107,7 @@ def improve(
     values = np.empty(MEASURES, np.float64)
     proposed = plan.copy()
     if afresh:
+        # A state needs a complete plan. This one stands in until the first refinement.
         for node in range(len(plan)):
             plan[node] = 0
     state = new_state(level, rules, plan)
@@ -131,18 +132,11 @@ def improve(
             if draw >= tuning.regrown:
                 mutate_boundary(top, rules, part, below(rng, tuning.shifts + 1), rng)
         seen = np.empty((len(trail), nodes), np.int32)
+        schedule = draw_schedule(tuning, rules.contiguous, hard, rng)
         part, spent, found = refine(
-            top,
-            rules,
-            part,
-            guide,
-            zones,
-            weights,
-            draw_schedule(tuning, rules.contiguous, hard, rng),
-            seen,
-            rng,
-            stop,
+            top, rules, part, guide, zones, weights, schedule, seen, rng, stop
         )
+        # Finding and adopting a region takes a few passes over all nodes.
         work += spent + len(plan) // 8 + 200
         for row in range(found):
             kept = trail[snapshots % len(trail)]

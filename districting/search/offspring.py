@@ -14,6 +14,7 @@ from districting.search.instance import Instance
 from districting.search.level import LOAD
 from districting.search.member import Member, assess
 from districting.search.operators import insert_zone, renumbered
+from districting.search.rng import rng_at
 from districting.search.state import Rules
 
 Variation = Enum("Variation", "GROWTH START OVERLAY INSERTION MUTATION")
@@ -86,7 +87,7 @@ def _compiled_search(instance: Instance, recipe: Recipe, stop: Ints) -> tuple[li
         _balance_is_hard(instance, rules, recipe.parent),
         plans[1:],
         instance.tuning,
-        np.array([recipe.seed], dtype=np.uint64),
+        rng_at(recipe.seed),
         stop,
     )
     return assess(instance, plans[: 1 + met], zones), work

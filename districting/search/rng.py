@@ -9,8 +9,13 @@ from districting.search.jit import hot
 Rng = NDArray[np.uint64]
 
 
+def rng_at(state: int) -> Rng:
+    """Padded, since threads whose states share a cache line slow each other down."""
+    return np.full(32, state, dtype=np.uint64)[16:17]
+
+
 def new_rng(*seeds: int) -> Rng:
-    return np.random.SeedSequence(seeds).generate_state(1, np.uint64).astype(np.uint64)
+    return rng_at(int(np.random.SeedSequence(seeds).generate_state(1, np.uint64)[0]))
 
 
 @hot

@@ -38,7 +38,10 @@ def main(folder):
     for units, zones, balance in CASES:
         if not (layer := folder / f"{units}.gpkg").exists():
             measure("-m", "tests.benchmarks.generated", units, layer)
-        for name, method in METHODS.items():
+        # METIS runs beside the first case.
+        for name, method in list(METHODS.items())[
+            : 2 if (units, zones, balance) == CASES[0] else 1
+        ]:
             print_row(f"{units:,}", zones, balance, name, *run(layer, zones, balance, method))
 
 
