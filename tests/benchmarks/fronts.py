@@ -27,8 +27,6 @@ ENACTED = (
     ("CT_precincts.zip", 5, "CD"),
     ("IA_counties.zip", 4, "CD"),
 )
-# The default, and for Iowa also a bound just inside the enacted plan's deviation.
-ATTEMPTS = (*((*plan, "5%") for plan in ENACTED), (*ENACTED[2], "0.0053%"))
 
 
 def budgets(options, seconds):
@@ -64,9 +62,8 @@ def enacted(options):
     def described(row):
         return f"{row[0]:,.0f}, {100 * row[1]:.3g}%, {-row[2]:.3f}"
 
-    for file, zones, column, tolerance in ATTEMPTS:
-        path = options.shared / "territories" / file
-        problem = problem_of(path, zones, tolerance=tolerance)
+    for file, zones, column in ENACTED:
+        problem = problem_of(path := options.shared / "territories" / file, zones)
         today = costs(problem, read_plan(territory(path), column).labels)
 
         def better(front, today=today):
@@ -76,7 +73,7 @@ def enacted(options):
         wins = [better(front)[0] for front, _ in runs if len(better(front))]
         times = [first_time(outcome.history, lambda f: len(better(f))) for _, outcome in runs]
         print_row(
-            *(f"{file}, {column}, ±{tolerance}", described(today), f"{len(wins)} of {len(runs)}"),
+            *(f"{file}, {column}", described(today), f"{len(wins)} of {len(runs)}"),
             *(shown(np.median(times), ".1f"), described(wins[0]) if wins else "none"),
         )
 
