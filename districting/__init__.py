@@ -11,12 +11,12 @@ __version__ = "0.1.0"
 _HOMES = {
     "Territory": "districting.territory.core",
     "read": "districting.territory.reading",
-    "partition": "districting.study.partitioning",
-    "objective": "districting.study.request.custom",
-    "Result": "districting.study.result",
-    "load": "districting.study.result",
-    "score": "districting.study.scoring",
-    "export": "districting.study.exporting",
+    "partition": "districting.api.partitioning",
+    "objective": "districting.build.options.custom",
+    "Result": "districting.api.result",
+    "load": "districting.api.result",
+    "score": "districting.api.scoring",
+    "export": "districting.api.exporting",
 }
 
 __all__ = [
@@ -34,11 +34,11 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from districting.study.exporting import export
-    from districting.study.partitioning import partition
-    from districting.study.request.custom import objective
-    from districting.study.result import Result, load
-    from districting.study.scoring import score
+    from districting.api.exporting import export
+    from districting.api.partitioning import partition
+    from districting.api.result import Result, load
+    from districting.api.scoring import score
+    from districting.build.options.custom import objective
     from districting.territory.core import Territory
     from districting.territory.reading import read
 else:

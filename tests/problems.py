@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from districting.criteria.table import OBJECTIVES
 from districting.model.problem import Load, Problem
+from districting.scores.registry import OBJECTIVES
 
 
 def graph_problem(units, edges, zones, *, loads=None, tolerance=0.05, objectives=None, **rest):

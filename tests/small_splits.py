@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from districting.model.problem import Bounds, Load, Roster
+from districting.model.problem import Bounds, Load, ZoneSpecs
 from districting.model.scorer import breaches
 from tests.problems import graph_problem
 
@@ -43,7 +43,7 @@ def small_problem(seed):
         shares = rng.uniform(1, 2, (zones, 1))
         target, numbers = shares / shares.sum() * loads.sum(), tuple(range(1, zones + 1))
         bounds = Bounds(target, target * (1 - tolerance), target * (1 + tolerance))
-        roster = Roster(numbers, tuple(map(str, numbers)), bounds, np.full(zones, -1))
+        roster = ZoneSpecs(numbers, tuple(map(str, numbers)), bounds, np.full(zones, -1))
         return replace(problem, roster=roster, zone_counts=(zones,))
     return problem
 

@@ -27,8 +27,8 @@ from districting.baselines.shared.preparation import require
 from districting.baselines.shared.splits import bisections
 from districting.kernels.jit import kernel, step
 from districting.kernels.rng import Rng, below, shuffle, uniform
-from districting.model.contract import Budget, Outcome
 from districting.model.problem import Problem
+from districting.model.solver import Budget, Outcome
 
 # Genes × generations between two looks at the clock.
 _BATCH = 20_000

@@ -24,8 +24,8 @@ from districting.baselines.shared.preparation import require
 from districting.baselines.shared.splits import graph_of, random_partition
 from districting.kernels.jit import kernel, loop, step
 from districting.kernels.rng import Rng, below, shuffle
-from districting.model.contract import Budget, Outcome
 from districting.model.problem import Problem
+from districting.model.solver import Budget, Outcome
 
 _FAR = 1 << 29
 

@@ -14,8 +14,8 @@ from districting.baselines.shared.preparation import require
 from districting.baselines.shared.splits import graph_of, random_partition
 from districting.kernels.jit import kernel
 from districting.kernels.rng import Rng, below
-from districting.model.contract import Budget, Outcome
 from districting.model.problem import Problem
+from districting.model.solver import Budget, Outcome
 
 
 def roulette(cuts: Ints, pressure: float) -> Floats:

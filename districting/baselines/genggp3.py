@@ -26,8 +26,8 @@ from districting.baselines.shared.preparation import require
 from districting.errors import InputError, listing
 from districting.kernels.jit import hot, kernel, routine, step
 from districting.kernels.rng import Rng, below, uniform
-from districting.model.contract import Budget, Outcome
 from districting.model.problem import Problem
+from districting.model.solver import Budget, Outcome
 
 # The best solution so far is put out this many times in a run, at most.
 _OUTPUTS = 20

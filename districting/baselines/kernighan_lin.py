@@ -21,8 +21,8 @@ from districting.baselines.shared.splits import bisections, graph_of, random_par
 from districting.errors import InputError
 from districting.kernels.jit import kernel, step
 from districting.kernels.rng import Rng, shuffle
-from districting.model.contract import Budget, Outcome
 from districting.model.problem import Problem
+from districting.model.solver import Budget, Outcome
 
 
 class Work(NamedTuple):

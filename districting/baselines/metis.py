@@ -7,9 +7,9 @@ import numpy as np
 from districting.arrays import Floats, Ints
 from districting.baselines.shared.driver import Run, Step, drive
 from districting.baselines.shared.preparation import optional
-from districting.model.contract import Budget, Outcome
 from districting.model.problem import Problem
 from districting.model.scorer import components
+from districting.model.solver import Budget, Outcome
 
 pymetis = optional("pymetis")
 

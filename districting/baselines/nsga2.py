@@ -21,10 +21,10 @@ from districting.kernels.level import Level
 from districting.kernels.operators import insert_zone, mend, mutate_boundary
 from districting.kernels.rng import Rng
 from districting.kernels.state import Rules
-from districting.model.contract import Budget, Outcome, Progress
 from districting.model.front import non_dominated
 from districting.model.problem import Problem
 from districting.model.ranking import best_first
+from districting.model.solver import Budget, Outcome, Progress
 
 # The paper's Table 1: generations by number of nodes.
 _GENERATIONS = ([50, 100, 200, 500], [1000, 1500, 2000, 5000])

@@ -14,9 +14,9 @@ from districting.arrays import Ints
 from districting.baselines.shared.driver import Run, Step, drive
 from districting.baselines.shared.preparation import optional, require
 from districting.errors import InputError
-from districting.model.contract import Budget, Outcome
 from districting.model.problem import Problem
 from districting.model.scorer import components
+from districting.model.solver import Budget, Outcome
 
 gerrychain = optional("gerrychain")
 

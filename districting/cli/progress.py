@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from districting.model.contract import Progress
+    from districting.model.solver import Progress
 
 # Where standard error is a file or a pipe, a plain line stands in for the bar this often.
 _SECONDS_PER_LINE = 10
@@ -26,7 +26,7 @@ def progress_bar(label: str = "Searching") -> Iterator[Callable[[Progress], None
     from rich import progress as bars
     from rich.console import Console
 
-    from districting.study.partitioning import COMPILING
+    from districting.api.partitioning import COMPILING
 
     console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
     bar = bars.Progress(

@@ -64,7 +64,7 @@ class Load:
 
 
 @dataclass(frozen=True, eq=False)
-class Roster:
+class ZoneSpecs:
     """Zones that are not interchangeable: each has its own number, name, bounds and home."""
 
     numbers: tuple[int, ...]
@@ -92,7 +92,7 @@ class Areas:
 
 
 @dataclass(frozen=True, eq=False)
-class Figure:
+class Tally:
     """A total per zone or, with a `whole`, a share. Both are given per unit."""
 
     text: str
@@ -104,7 +104,7 @@ class Figure:
 class Band:
     """A range of a share, ends included."""
 
-    figure: Figure
+    figure: Tally
     low: float
     high: float
 
@@ -138,7 +138,7 @@ class Objective:
     # assumes, it appends to the list of notes. Criteria that share an option share the entry.
     read: Callable[[Any, Any, list[Any]], Any] | None = None
     # Figures to give for each zone along with it.
-    tallies: Callable[[Problem], list[Figure]] | None = None
+    tallies: Callable[[Problem], list[Tally]] | None = None
     # Whether it measures how even the first load is, which the tolerance also bounds.
     is_balance: bool = False
     # Whether its absolute value is what the search minimises.
@@ -210,7 +210,7 @@ class Problem:
     outer: Bools | None = None
 
     # `locks` and `start` name zones, so they come with a roster.
-    roster: Roster | None = None
+    roster: ZoneSpecs | None = None
     locks: Locks | None = None
     # Today's zone of each unit, or -1 where it has none among the roster's.
     start: Ints | None = None
@@ -230,7 +230,7 @@ class Problem:
     # Each kind of area that `splits` counts. Without them, it counts `groups`.
     areas: tuple[Areas, ...] = field(default=(), compare=False)
     # Figures to give for each zone.
-    tallies: tuple[Figure, ...] = field(default=(), compare=False)
+    tallies: tuple[Tally, ...] = field(default=(), compare=False)
     # Scores to give beside the objectives, where the problem allows them.
     reports: tuple[Objective, ...] = field(default=(), compare=False)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from districting.arrays import Bools, Floats, Ints
-from districting.model.problem import ROUNDING_SLACK, Band, Figure, Problem
+from districting.model.problem import ROUNDING_SLACK, Band, Problem, Tally
 
 
 def zone_count(plan: Ints) -> int:
@@ -39,7 +39,7 @@ def zones_per_group(problem: Problem, plan: Ints) -> Ints:
     return zones_per_area(problem.groups, plan)
 
 
-def zone_figures(figure: Figure, plan: Ints) -> Floats:
+def zone_figures(figure: Tally, plan: Ints) -> Floats:
     """A share is NaN in a zone that has none of its base."""
     part = zone_sums(plan, figure.part)
     if figure.whole is None:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from districting.arrays import Floats
-from districting.page.atlas import units_are_drawn
-from districting.results.drawing.colours import PALETTE
+from districting.display.colours import PALETTE
+from districting.page.topology import units_are_drawn
 from districting.territory.core import Territory
 
 # Columns are taken in the table's order until they hold this many values.

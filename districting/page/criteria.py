@@ -9,10 +9,10 @@ from districting.arrays import Ints, Texts
 from districting.errors import listing
 from districting.model.problem import Locks
 from districting.model.scorer import components
-from districting.results.marks import Marks, area_names
+from districting.results.summary import ProblemSummary, area_names
 
 
-def groupings(marks: Marks) -> list[Ints]:
+def groupings(marks: ProblemSummary) -> list[Ints]:
     """The divisions of the units whose borders the page needs for these criteria."""
     rules = None if marks.locks is None else marks.locks.rule
     areas = (pd.factorize(area_names(each))[0] for each in marks.kinds)
@@ -27,7 +27,7 @@ def coded(areas: Texts, *, sort: bool = True) -> dict[str, Any]:
     return {"of": area, "names": [str(name) for name in names]}
 
 
-def criteria(marks: Marks, cell_units: Ints) -> dict[str, Any]:
+def criteria(marks: ProblemSummary, cell_units: Ints) -> dict[str, Any]:
     """`cell_units` holds one unit of each cell. Homes are in the order of the atlas's pins."""
     homed = np.flatnonzero(marks.homes >= 0)
     data: dict[str, Any] = {

@@ -15,8 +15,8 @@ from branca.element import Element, Figure
 from folium.template import Template
 from xstatic.pkg import leaflet
 
+from districting.display.colours import GENTLE, PALETTE
 from districting.page.basemap import basemap
-from districting.results.drawing.colours import GENTLE, PALETTE
 
 _LEAFLET_CDN = "https://cdn.jsdelivr.net/npm/leaflet@1.9.4/dist"
 _COMMON_SCRIPTS = ("dom", "format", "atlas", "painter", "view")

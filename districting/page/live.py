@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from districting.arrays import Floats, Ints
+from districting.display.highlights import OVERALL
 from districting.model.travel import COSTS, KM_PER_METRE
 from districting.page.attributes import json_numbers
 from districting.page.criteria import coded
-from districting.results.marks import Marks, area_names
-from districting.results.standing import OVERALL
+from districting.results.summary import ProblemSummary, area_names
 from districting.territory.core import Territory
 
 Feed = dict[str, Any] | None
@@ -30,7 +30,7 @@ MOST_COSTS = 500_000
 
 class Source(NamedTuple):
     territory: Territory
-    marks: Marks
+    marks: ProblemSummary
     load_names: tuple[str, ...]
 
     @property

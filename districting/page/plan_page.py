@@ -11,19 +11,19 @@ import folium
 import numpy as np
 
 from districting.arrays import Ints
-from districting.criteria.table import OBJECTIVES
+from districting.display.highlights import OVERALL, bests, optimal_in, with_overall, wording
 from districting.model.scorer import ScoredPlan
 from districting.model.travel import COSTS, HOMES, LONGEST, MEAN, tally_name
 from districting.model.zones import zone_sums
-from districting.page import atlas
+from districting.page import topology
 from districting.page.attributes import identities, json_numbers, shading_columns
 from districting.page.criteria import criteria, groupings
 from districting.page.document import document
 from districting.page.live import Source, live
 from districting.page.places import places
 from districting.page.rebalancing import rebalancing
-from districting.results.marks import Marks
-from districting.results.standing import OVERALL, bests, optimal_in, with_overall, wording
+from districting.results.summary import ProblemSummary
+from districting.scores.registry import OBJECTIVES
 from districting.territory.core import Territory
 
 _SCRIPTS = (
@@ -67,7 +67,7 @@ def plan_map(
     remarks: Sequence[str] = (),
     bounds: Mapping[str, float] | None = None,
     references: Sequence[ScoredPlan] = (),
-    marks: Marks | None = None,
+    marks: ProblemSummary | None = None,
     settings: Mapping[str, Any] | None = None,
     title: str | None = None,
     tiles: str | None = None,
@@ -79,7 +79,7 @@ def plan_map(
     where that is proven. `settings` are the options that the plans were made or scored with, from
     which the page writes a command.
     """
-    marks = marks or Marks()
+    marks = marks or ProblemSummary()
     everything = list(map(_with_deviations, with_overall([*plans, *references], marks.locks)))
     plans, references = everything[: len(plans)], everything[len(plans) :]
     measures = _measures(everything, objectives, listed, marks)
@@ -87,14 +87,16 @@ def plan_map(
     badges = bests(plans, objectives, maximised, ties=recommended is None, own=marks.own)
     marked = sorted(plans, key=lambda plan: (plan.name != recommended, plan not in badges))
     cells, fitting = _cells(territory, [*marked[:1], *references, *marked[1:]], marks)
-    cell_units = atlas.one_unit_per_cell(cells)
-    drawn = atlas.units_are_drawn(territory)
+    cell_units = topology.one_unit_per_cell(cells)
+    drawn = topology.units_are_drawn(territory)
     load_names = everything[0].load_names
     unit_loads = np.ones((len(territory), 1)) if marks.loads is None else marks.loads
     tallies = _tallies(everything[0], marks)
     data = {
         "title": title or f"Plans for {Path(territory.name).stem}",
-        "atlas": atlas.atlas(territory, cells, lambda xy: marks.home_points(xy)[marks.homes >= 0]),
+        "atlas": topology.atlas(
+            territory, cells, lambda xy: marks.home_points(xy)[marks.homes >= 0]
+        ),
         "units": identities(territory),
         "cellOfUnit": None if drawn else cells,
         # A sketch's borders are made up, so it shows the graph's own edges.
@@ -158,7 +160,7 @@ def _measures(
     plans: Sequence[ScoredPlan],
     objectives: Sequence[str],
     listed: Sequence[str] | None,
-    marks: Marks,
+    marks: ProblemSummary,
 ) -> list[dict[str, Any]]:
     """Every score that the chart can show, in the order of the table of plans."""
     required = [limit.name for limit in marks.requirements]
@@ -192,7 +194,7 @@ def _measures(
     return [measure(key) for key in dict.fromkeys([*objectives, *listed, *scored])]
 
 
-def _tallies(plan: ScoredPlan, marks: Marks) -> list[dict[str, Any]]:
+def _tallies(plan: ScoredPlan, marks: ProblemSummary) -> list[dict[str, Any]]:
     """An election's share goes by its short label."""
     votes = {text: label for label, text in marks.elections.items()}
     trips = {tally_name(key, str(plan.travel_unit)): key for key in (MEAN, LONGEST)}
@@ -211,17 +213,17 @@ def _tallies(plan: ScoredPlan, marks: Marks) -> list[dict[str, Any]]:
 
 
 def _cells(
-    territory: Territory, plans: Sequence[ScoredPlan], marks: Marks
+    territory: Territory, plans: Sequence[ScoredPlan], marks: ProblemSummary
 ) -> tuple[Ints, set[ScoredPlan]]:
     """The cell of each unit, and as many of the plans, from the first, as a page can hold."""
-    if atlas.units_are_drawn(territory):
+    if topology.units_are_drawn(territory):
         return np.arange(len(territory)), set(plans)
     cells: Ints = plans[0].labels + 1
     for groups in [plans[0].labels, *groupings(marks)]:
-        cells = atlas.divided(cells, groups)
+        cells = topology.divided(cells, groups)
     for count, plan in enumerate(plans[1:], start=1):
-        finer = atlas.divided(cells, plan.labels)
-        if finer.max() >= atlas.MOST_UNITS_DRAWN and count >= 2:
+        finer = topology.divided(cells, plan.labels)
+        if finer.max() >= topology.MOST_UNITS_DRAWN and count >= 2:
             return cells, set(plans[:count])
         cells = finer
     return cells, set(plans)

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
-from districting.criteria.table import OBJECTIVES
 from districting.files.names import comma_separated, several
-from districting.options.flags import flag, flags_of
-from districting.options.search import PartitionKeywords
 from districting.results.columns import is_numbered
 from districting.results.record import plain
+from districting.scores.registry import OBJECTIVES
+from districting.spec.flags import flag, flags_of
+from districting.spec.search import PartitionKeywords
 from districting.territory.core import Territory
 from districting.territory.reading import read
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from districting import pairs
 from districting.arrays import Ints
-from districting.page import atlas
+from districting.page import topology
 from districting.page.attributes import identities
 from districting.page.document import document
 from districting.territory.core import Territory
@@ -25,14 +25,14 @@ def territory_map(
     noted = [row_of.get_indexer(pd.Index(note.units, dtype=object)) for note in territory.notes]
     noted = [rows[rows >= 0] for rows in noted]
 
-    drawn = atlas.units_are_drawn(territory)
+    drawn = topology.units_are_drawn(territory)
     cells: Ints = np.arange(units) if drawn else component
     if not drawn:
         for rows in noted:
-            cells = atlas.divided(cells, np.isin(np.arange(units), rows).astype(np.int64))
+            cells = topology.divided(cells, np.isin(np.arange(units), rows).astype(np.int64))
     data = {
         "title": territory.name,
-        "atlas": atlas.atlas(territory, cells, lambda xy: xy[territory.bridges.ravel()]),
+        "atlas": topology.atlas(territory, cells, lambda xy: xy[territory.bridges.ravel()]),
         "units": identities(territory),
         "adjacencies": len(edges),
         "components": component.max() + 1,

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from districting.arrays import Ints
-from districting.criteria.table import is_count
 from districting.errors import InputError, suggestion
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan
-from districting.results.marks import Marks
 from districting.results.record import Record
+from districting.results.summary import ProblemSummary
 from districting.results.zones import zone_table
+from districting.scores.registry import is_count
 from districting.territory.core import Territory
 
 
@@ -34,7 +34,7 @@ class ResultData:
     references: tuple[ScoredPlan, ...]
     # The number of each zone, where these are not simply 1, 2, 3…
     zone_numbers: tuple[int, ...] | None
-    marks: Marks
+    marks: ProblemSummary
     record: Record
 
     @classmethod
@@ -61,7 +61,7 @@ class ResultData:
             scored=tuple(scored),
             references=tuple(references),
             zone_numbers=None if problem.roster is None else problem.roster.numbers,
-            marks=Marks.of(problem),
+            marks=ProblemSummary.of(problem),
             record=record,
         )
 

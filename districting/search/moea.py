@@ -8,9 +8,8 @@ from typing import Any
 from districting.arrays import Floats
 from districting.errors import InputError
 from districting.kernels.instance import Instance
-from districting.model.contract import Budget, Outcome, Progress
 from districting.model.problem import Problem
-from districting.search.breeding.warm_up import warm_up
+from districting.model.solver import Budget, Outcome, Progress
 from districting.search.evolution.generations import (
     Evolution,
     advanced,
@@ -23,6 +22,7 @@ from districting.search.evolution.island import Island
 from districting.search.execution.checkpoint import Checkpoint
 from districting.search.execution.cluster import Cluster, ClusterLostError
 from districting.search.execution.threads import Threads
+from districting.search.operators.warm_up import warm_up
 
 _MOST_ISLANDS = _MOST_MEMBERS = 1000
 _MOST_ISLANDS_FOR_A_RANGE = 200

@@ -14,9 +14,9 @@ from districting import pairs
 from districting.errors import InputError, suggestion
 from districting.files.graphs import is_graph_file, read_graph
 from districting.files.names import several
-from districting.options.flags import refuse_unknown, spelt_out, with_defaults
-from districting.options.kinds import Loads
-from districting.options.reading import ReadKeywords
+from districting.spec.flags import refuse_unknown, spelt_out, with_defaults
+from districting.spec.kinds import Loads
+from districting.spec.reading import ReadKeywords
 from districting.territory.core import Territory
 from districting.territory.graphs.adjacency import read_links, with_islands, with_links
 from districting.territory.graphs.nodes import with_graph

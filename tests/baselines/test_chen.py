@@ -5,7 +5,7 @@ import pytest
 
 from districting.baselines import chen, chromosomes
 from districting.kernels.rng import new_rng
-from districting.model.contract import Budget
+from districting.model.solver import Budget
 from tests.baselines.graphs import cut, never, random_graph
 
 

@@ -6,7 +6,7 @@ import pytest
 from districting.baselines import cyclic, gcma, kernighan_lin
 from districting.baselines.shared.splits import bisections, graph_of, random_partition
 from districting.kernels.rng import new_rng
-from districting.model.contract import Budget
+from districting.model.solver import Budget
 from tests.baselines.graphs import cut, gain, never, plain, random_graph
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from districting.baselines import nsga2
-from districting.model.contract import Budget
 from districting.model.scorer import costs, zone_pieces
+from districting.model.solver import Budget
 from tests.enumeration import exact_front, front_of
 from tests.problems import grid_problem
 

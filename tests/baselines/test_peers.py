@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pytest
 
-from tests.benchmarks import peers
+from benchmarks import peers
 from tests.problems import grid_problem
 
 

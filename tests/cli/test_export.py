@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import districting
-from districting.study.plans.reading import read_plan
+from districting.build.plans.reading import read_plan
 from tests.results.made import HALVES, IDS, STEPS, contents, square_result, squares
 
 

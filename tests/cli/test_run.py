@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 from districting import InputError
 from districting.cli.app import app
-from tests.study.layers import town_layer
+from tests.api.layers import town_layer
 
 QUICK = ["--id", "id", "--generations", "2", "--no-map"]
 

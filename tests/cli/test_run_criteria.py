@@ -11,8 +11,8 @@ import pytest
 from pypdf import PdfReader
 
 import districting
-from districting.study.problems import Judge
-from districting.study.request.criteria import Criteria, settings
+from districting.build import Evaluator
+from districting.build.options.criteria import Criteria, settings
 from tests.results.made import HALVES, IDS, ROW, STEPS, result_of, squares
 
 TABLE = "name,capacity,home\nWest,100,0101\nEast,85,0104\n"
@@ -33,7 +33,7 @@ def saved(folder="run", reading=None, recorded=None, plans=(HALVES,), **criteria
     record = {"settings": reading | settings(own) | (recorded or {})}
     result = result_of(territory, plans, record=record, **criteria)
     if "start" in criteria:
-        result = replace(result, references=(Judge(territory, own).score("old", STEPS, "12"),))
+        result = replace(result, references=(Evaluator(territory, own).score("old", STEPS, "12"),))
     result.save(folder, map=False)
     return result
 

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 import districting
-from districting.search.breeding.warm_up import warm_up
-from tests.study.layers import grid
+from districting.search.operators.warm_up import warm_up
+from tests.api.layers import grid
 
 CRITERIA = {"zones": 4, "balance": "pop", "seed": 2, "workers": 1}
 _PATIENCE = 300

@@ -27,10 +27,10 @@ from districting.kernels.terms import (
 )
 from districting.model.front import settled
 from districting.model.scorer import breaches, costs, zone_pieces
-from districting.search.breeding.aim import draw_aims
-from districting.search.breeding.member import assess
-from districting.search.breeding.offspring import breed
-from districting.search.breeding.recipe import Recipe, Variation
+from districting.search.operators.member import assess
+from districting.search.operators.offspring import breed
+from districting.search.operators.scalarisation import draw_aims
+from districting.search.operators.task import OffspringTask, Variation
 from tests.search.drawn import OF_NAMED_ZONES, planar_problem, with_everything
 
 seeds, sizes, counts = st.integers(0, 10_000), st.integers(8, 60), st.integers(2, 5)
@@ -130,7 +130,9 @@ def test_every_offspring_is_contiguous_and_truly_scored(
     instance = Instance(problem)
     parents = [assess(instance, grown(instance, zones, seed + n)[None], zones)[0] for n in (0, 1)]
     aim = draw_aims(instance, parents, 1, np.random.default_rng(seed))[0]
-    for member in breed(instance, Recipe(variation, aim, zones, *parents, seed), GO_ON).members:
+    for member in breed(
+        instance, OffspringTask(variation, aim, zones, *parents, seed), GO_ON
+    ).members:
         plan = instance.to_units(member.plan)
         assert is_whole(instance, member.plan, zones)
         assert bool(member.violation) == bool(breaches(problem, plan))

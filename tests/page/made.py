@@ -5,10 +5,10 @@ import numpy as np
 import shapely
 
 import districting
+from districting.build import Evaluator
+from districting.build.options.criteria import Criteria
 from districting.page import plan_map
-from districting.results.marks import Marks
-from districting.study.problems import Judge
-from districting.study.request.criteria import Criteria
+from districting.results.summary import ProblemSummary
 
 UTM = 32615
 WEST, SOUTH, SIDE = 500_000, 4_600_000, 1000
@@ -43,7 +43,7 @@ def six_by_six_plans():
 
 def scored(territory, plans, names=None, **criteria):
     """Plans by name, and the problem that they were scored under."""
-    judge = Judge(territory, Criteria.of({"balance": "people", "tolerance": "60%"} | criteria))
+    judge = Evaluator(territory, Criteria.of({"balance": "people", "tolerance": "60%"} | criteria))
     result = {
         name: judge.score(name, labels, names or [str(n + 1) for n in range(labels.max() + 1)])
         for name, labels in plans.items()
@@ -58,7 +58,7 @@ def page_of(territory, plans, *, names=None, existing=(), criteria=None, **optio
         [plan for name, plan in by_name.items() if name not in existing],
         objectives=[goal.name for goal in problem.objectives],
         references=[by_name[name] for name in existing],
-        marks=Marks.of(problem),
+        marks=ProblemSummary.of(problem),
         **{"recommended": next(iter(plans))} | options,
     )
 

@@ -9,7 +9,7 @@ import pytest
 import shapely
 from PIL import Image
 
-from districting.results.exports.figure import draw_plan, save_figure
+from districting.exports.figure import draw_plan, save_figure
 from tests.page.made import UTM, grid, same_partition, scattered_zones, six_by_six_plans, squares
 
 

@@ -14,12 +14,12 @@ from PIL import Image
 from playwright.sync_api import expect
 from xstatic.pkg import leaflet
 
+from districting.build.plans.reading import read_plan
 from districting.errors import InputError
 from districting.files.spreadsheet import guarded
 from districting.notes import Note
 from districting.page import plan_map, territory_map
-from districting.results.marks import Marks
-from districting.study.plans.reading import read_plan
+from districting.results.summary import ProblemSummary
 from tests.page.browser import Reader
 from tests.page.made import grid, page_of, same_partition, scored, six_by_six_plans
 
@@ -165,7 +165,9 @@ def test_a_users_own_objective_keeps_its_direction_and_may_lack_a_value(visit, l
         replace(plan, scores={"<mine>": own[name]} | plan.scores)
         for name, plan in scored(land, PLANS)[0].items()
     ]
-    reader = visit(plan_map(land, plans, objectives=["<mine>"], marks=Marks(maximised=("<mine>",))))
+    reader = visit(
+        plan_map(land, plans, objectives=["<mine>"], marks=ProblemSummary(maximised=("<mine>",)))
+    )
     assert reader.texts("#plans td:nth-child(2)") == ["1.5", "–", "2.5 trillion", "-3"]
     assert "Best <mine>" in reader.row("steps").inner_text()
     assert reader.page.locator(".point").count() == 3

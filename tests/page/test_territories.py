@@ -8,8 +8,8 @@ import pytest
 import shapely
 
 import districting
-from districting.page import atlas, territory_map
-from districting.results.drawing.arcs import OUTSIDE, unit_arcs
+from districting.display.arcs import OUTSIDE, unit_arcs
+from districting.page import territory_map, topology
 from tests.page.made import (
     SIDE,
     SOUTH,
@@ -162,7 +162,7 @@ def test_graphs_with_no_good_layout_are_sketched_too(visit, tmp_path, graph):
 def test_past_the_limit_zones_alone_are_drawn_and_plans_still_compare_and_download(
     visit, monkeypatch
 ):
-    monkeypatch.setattr(atlas, "MOST_UNITS_DRAWN", 7)
+    monkeypatch.setattr(topology, "MOST_UNITS_DRAWN", 7)
     land = grid()
     reader = visit(page_of(land, PLANS, existing=["ragged"]))
     assert reader.texts("#plans .name") == ["ragged", "columns", "corner"]
@@ -177,7 +177,7 @@ def test_past_the_limit_zones_alone_are_drawn_and_plans_still_compare_and_downlo
 
 @pytest.mark.parametrize("limit", [100, 5])
 def test_inspect_draws_the_graph_islands_bridges_and_repairs(visit, monkeypatch, limit):
-    monkeypatch.setattr(atlas, "MOST_UNITS_DRAWN", limit)
+    monkeypatch.setattr(topology, "MOST_UNITS_DRAWN", limit)
     shapes = squares(6, 2)[[0, 1, 2, 6, 7, 8, 5]]
     west, south, east, north = shapes[0].bounds
     spike = [(west, south), (west - 300, south - 300), (west, south)]

@@ -5,11 +5,11 @@ import numpy as np
 import shapely
 
 import districting
+from districting.api.result import Result
+from districting.build import build_problem
+from districting.build.options.criteria import Criteria
 from districting.model.scorer import score_plan
 from districting.results.record import Record
-from districting.study.problems import build_problem
-from districting.study.request.criteria import Criteria
-from districting.study.result import Result
 
 COLUMN, ROW = np.arange(16) % 4, np.arange(16) // 4
 HALVES = COLUMN // 2
@@ -60,7 +60,7 @@ def with_result(monkeypatch, outcome):
             raise found
         return found
 
-    monkeypatch.setattr("districting.study.partitioning.partition", partition)
+    monkeypatch.setattr("districting.api.partitioning.partition", partition)
 
 
 def contents(folder):

@@ -9,7 +9,7 @@ import pytest
 from pypdf import PdfReader
 
 import districting
-from districting.study.exporting import export
+from districting.api.exporting import export
 from tests.results.made import COLUMN, HALVES, ROW, STEPS, result_of, squares
 
 CRITERIA = {

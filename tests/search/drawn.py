@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import Delaunay
 
-from districting.criteria.elections.votes import Election
-from districting.criteria.table import OBJECTIVES
-from districting.model.problem import Areas, Band, Figure, Load, Locks, Roster
+from districting.model.problem import Areas, Band, Load, Locks, Tally, ZoneSpecs
 from districting.model.travel import COSTS, HOMES
+from districting.scores.elections.votes import Election
+from districting.scores.registry import OBJECTIVES
 from tests.problems import graph_problem
 
 
@@ -20,7 +20,7 @@ def people_and_votes(seed, units, times=1):
         f"s{n}": (np.round(rng.random(units) * whole), whole) for n, whole in enumerate(wholes)
     }
     return {
-        "majority": {name: Band(Figure(name, *pair), 0.5, np.inf) for name, pair in shares.items()},
+        "majority": {name: Band(Tally(name, *pair), 0.5, np.inf) for name, pair in shares.items()},
         "election": {name: Election(name, *pair) for name, pair in shares.items()},
         "incumbents": np.bincount(rng.integers(units, size=3), minlength=units).astype(float),
     }
@@ -59,7 +59,7 @@ def with_roster(problem, seed):
     numbers = tuple(range(1, zones + 1))
     return replace(
         problem,
-        roster=Roster(numbers, tuple(map(str, numbers)), problem.bounds(zones), homes),
+        roster=ZoneSpecs(numbers, tuple(map(str, numbers)), problem.bounds(zones), homes),
         locks=Locks(rule, banned),
         start=rng.integers(zones, size=len(problem)).astype(np.int32),
     )

@@ -11,8 +11,8 @@ import pytest
 
 from districting import __version__
 from districting.errors import InputError
-from districting.model.contract import Budget
 from districting.model.scorer import breaches
+from districting.model.solver import Budget
 from districting.search.execution import cluster
 from districting.search.execution.checkpoint import Checkpoint
 from districting.search.moea import solve

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from districting.criteria.table import OBJECTIVES
-from districting.model.contract import Budget
 from districting.model.problem import Load, Objective
 from districting.model.scorer import breaches
+from districting.model.solver import Budget
+from districting.scores.registry import OBJECTIVES
 from districting.search.moea import solve
 from tests.enumeration import exact_front, front_of
 from tests.problems import graph_problem, grid_problem

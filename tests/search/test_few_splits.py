@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 from districting.kernels.instance import Instance
-from districting.model.contract import Budget
-from districting.model.problem import Areas, Bounds, Load, Locks, Requirement, Roster
+from districting.model.problem import Areas, Bounds, Load, Locks, Requirement, ZoneSpecs
 from districting.model.scorer import breaches, costs, zone_pieces
+from districting.model.solver import Budget
 from districting.search import moea
-from districting.search.breeding import areas
-from districting.search.breeding.aim import Aim
-from districting.search.breeding.annealed import annealed
-from districting.search.breeding.areas.draft import Draft
-from districting.search.breeding.areas.ground import grounds
-from districting.search.breeding.recipe import Recipe, Variation
+from districting.search.operators import areas
+from districting.search.operators.annealed import annealed
+from districting.search.operators.areas.area_graph import grounds
+from districting.search.operators.areas.draft import Draft
+from districting.search.operators.scalarisation import Scalarisation
+from districting.search.operators.task import OffspringTask, Variation
 from tests.problems import grid_problem
 from tests.search.drawn import planar_problem, with_everything, with_roster
 from tests.small_splits import fewest_splits, small_problem
@@ -44,8 +44,8 @@ def planted(seed, **rest):
 def draft_of(problem, seed=0, stop=GO_ON):
     """From an annealed plan that pays no heed to areas."""
     instance, zones = Instance(problem), problem.zone_counts[0]
-    aim = Aim(np.zeros(len(problem.objectives)), 1.0, np.inf, np.inf)
-    recipe = Recipe(Variation.GROWTH, aim, zones, None, None, seed)
+    aim = Scalarisation(np.zeros(len(problem.objectives)), 1.0, np.inf, np.inf)
+    recipe = OffspringTask(Variation.GROWTH, aim, zones, None, None, seed)
     plan = annealed(instance, recipe, GO_ON)[0][0].plan
     weights = aim._replace(prices=np.eye(len(aim.prices))[0]).weights(instance, zones)
     rules, rng = instance.rules(zones), np.random.default_rng(seed)
@@ -81,7 +81,7 @@ def unequal(problem):
     shares = np.tile([1.0, 3.0], 6)[:, None]
     target = shares / shares.sum() * problem.load.sum()
     numbers, bounds = tuple(range(1, 13)), Bounds(target, 0.97 * target, 1.03 * target)
-    roster = Roster(numbers, tuple(map(str, numbers)), bounds, np.full(12, -1))
+    roster = ZoneSpecs(numbers, tuple(map(str, numbers)), bounds, np.full(12, -1))
     return replace(problem, roster=roster)
 
 
@@ -180,9 +180,12 @@ def test_a_stop_leaves_the_plan_as_it_was():
 @pytest.mark.parametrize("rest", [{"objectives": ["cut-edges"]}, {"never_split": True}])
 def test_other_requests_get_the_inner_offspring(rest):
     problem = planar_problem(0, 30, 3, **({"objectives": GOALS} | rest))
-    instance, aim = Instance(problem), Aim(np.ones(len(problem.objectives)), 1.0, np.inf, np.inf)
+    instance, aim = (
+        Instance(problem),
+        Scalarisation(np.ones(len(problem.objectives)), 1.0, np.inf, np.inf),
+    )
     for seed in range(20):
-        recipe = Recipe(Variation.GROWTH, aim, 3, None, None, seed)
+        recipe = OffspringTask(Variation.GROWTH, aim, 3, None, None, seed)
         assert areas.breed(lambda _, given, __: (given, 7), instance, recipe, GO_ON) == (recipe, 7)
 
 

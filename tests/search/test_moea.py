@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from districting.errors import InputError
-from districting.model.contract import Budget
 from districting.model.problem import Objective
 from districting.model.scorer import breaches, costs
+from districting.model.solver import Budget
 from districting.search.execution.checkpoint import Checkpoint
 from districting.search.moea import solve
 from tests.problems import grid_problem

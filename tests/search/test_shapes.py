@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from districting.criteria.table import OBJECTIVES
-from districting.model.contract import Budget
-from districting.model.problem import Locks, Roster
+from districting.model.problem import Locks, ZoneSpecs
+from districting.model.solver import Budget
 from districting.model.zones import is_cut
+from districting.scores.registry import OBJECTIVES
 from districting.search.moea import solve
 from tests.problems import grid_problem
 
@@ -21,7 +21,7 @@ def test_travel_grows_no_tentacles_across_empty_units():
     problem = replace(
         problem,
         objectives=(OBJECTIVES["travel"],),
-        roster=Roster((1, 2, 3, 4), tuple("abcd"), problem.bounds(4), homes),
+        roster=ZoneSpecs((1, 2, 3, 4), tuple("abcd"), problem.bounds(4), homes),
         locks=Locks(rule, np.vstack([np.zeros(4, dtype=bool), ~np.eye(4, dtype=bool)])),
     )
     (plan,) = solve(problem, Budget(generations=5)).plans

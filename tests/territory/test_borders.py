@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 from libpysal.graph import Graph
 from shapely import Polygon, box
 
+from benchmarks import generated
 from districting import pairs
 from districting.errors import InputError
 from districting.territory.pieces import scattered_note
 from districting.territory.reading import read
-from tests.benchmarks import generated
 from tests.territory.made import borders, edges, grid_edges, layer, noted, squares
 
 SAMPLES = Path(__file__).parents[2] / "sample_data"

@@ -18,10 +18,10 @@ from districting.arrays import Floats, Ints
 from districting.baselines.shared.preparation import compile_with, refuse_if_too_large
 from districting.baselines.shared.repair import Repair
 from districting.kernels.rng import Rng, new_rng
-from districting.model.contract import Budget, Outcome, Progress
 from districting.model.front import non_dominated, non_dominated_within
 from districting.model.problem import Problem
 from districting.model.scorer import breaches, costs, score_plan
+from districting.model.solver import Budget, Outcome, Progress
 
 _POLL_SECONDS = 0.02
 # While there is no valid plan, a repair may go on this long after the search has ended.

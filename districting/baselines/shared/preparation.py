@@ -14,8 +14,8 @@ from districting.arrays import Ints
 from districting.baselines.shared.repair import atom_level
 from districting.errors import InputError
 from districting.kernels.instance import Instance, compile_terms
-from districting.model.contract import Budget, Progress
 from districting.model.problem import Load, Objective, Problem
+from districting.model.solver import Budget, Progress
 from districting.model.terms import CutSum
 from districting.model.zones import is_cut
 

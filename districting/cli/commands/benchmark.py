@@ -15,7 +15,7 @@ from districting.cli.progress import progress_bar, say
 from districting.errors import InputError, NoValidPlanError, listing, suggestion
 
 if TYPE_CHECKING:
-    from districting.study.race.standings import Standings
+    from districting.benchmark.standings import Standings
     from districting.territory.core import Territory
 
 _race = panel("The race")
@@ -59,14 +59,14 @@ def benchmark(
         if out is not None:
             check_output(out / name)
 
+    from districting.api.algorithms import solver
+    from districting.api.partitioning import make_budget
+    from districting.benchmark.standings import Standings
+    from districting.benchmark.trials import run_trials
+    from districting.build import build_problem
+    from districting.build.options.criteria import Criteria
     from districting.notes import Note
     from districting.search.execution.stopping import stop_on_signals
-    from districting.study.algorithms import solver
-    from districting.study.partitioning import make_budget
-    from districting.study.problems import build_problem
-    from districting.study.race.standings import Standings
-    from districting.study.race.trials import run_trials
-    from districting.study.request.criteria import Criteria
 
     limits = search.keywords()
     if search.time_limit is None and search.generations is None:
@@ -137,7 +137,7 @@ def _entrants(algorithms: str, pairs: list[str]) -> dict[str, dict[str, str]]:
 
 
 def _print(standings: "Standings") -> None:
-    from districting.results.tables import print_table, shown
+    from districting.display.terminal import print_table, shown
 
     table = standings.table()
     header = ["algorithm", "valid"]
@@ -164,12 +164,12 @@ def _save(
     import numpy as np
     import pandas as pd
 
+    from districting.benchmark.plot import draw_race
+    from districting.exports.figure import save_figure
     from districting.files.spreadsheet import write_csv
     from districting.files.writing import writing
     from districting.page import plan_map
-    from districting.results.exports.figure import save_figure
-    from districting.results.marks import Marks
-    from districting.study.race.plot import draw_race
+    from districting.results.summary import ProblemSummary
 
     best, roster = standings.best_plans(), standings.problem.roster
     numbers = np.array(roster.numbers) if roster else np.arange(1, len(territory) + 1)
@@ -188,7 +188,7 @@ def _save(
             territory,
             best,
             objectives=standings.objectives,
-            marks=Marks.of(standings.problem),
+            marks=ProblemSummary.of(standings.problem),
             title=f"Each algorithm's best plan for {territory.name}",
             tiles=page.tiles,
             cdn=page.cdn,

@@ -34,14 +34,14 @@ def compare(
     check_output(out)
 
     from districting.page import plan_map
-    from districting.results.marks import Marks
+    from districting.results.summary import ProblemSummary
 
     found = judged(context, units, plans or [], reading, problem)
     page = plan_map(
         found.territory,
         found.plans,
         objectives=[goal.name for goal in found.problem.objectives],
-        marks=Marks.of(found.problem),
+        marks=ProblemSummary.of(found.problem),
         settings=reading.settings() | found.rules.settings,
         tiles=drawing.tiles,
         cdn=drawing.cdn,

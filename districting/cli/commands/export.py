@@ -54,10 +54,10 @@ def export(
 
     check_output(out)
 
-    from districting.results.exports.plan import check_format, write
-    from districting.study.exporting import handover
-    from districting.study.result import load
-    from districting.study.runs.earlier import run_folder
+    from districting.api.exporting import handover
+    from districting.api.result import load
+    from districting.api.runs.earlier import run_folder
+    from districting.exports.writers import check_format, write
 
     check_format(out, zone_pages=zone_pages)
     reading.check_apart(units, out)

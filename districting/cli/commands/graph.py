@@ -25,8 +25,8 @@ def graph(
     reading: ReadOptions,
 ) -> None:
     """Write the contiguity graph, with units in input order."""
+    from districting.exports.graphs import graph_writer
     from districting.files.writing import check_output, local, writing
-    from districting.results.exports.graphs import graph_writer
 
     writer = graph_writer(out)
     reading.check_apart(units, local(out).absolute())

@@ -47,7 +47,7 @@ def inspect(
             raise InputError(f"inspect draws a web page. End --out in .html: {out.stem}.html.")
         check_output(out)
 
-    from districting.results.tables import printable
+    from districting.display.terminal import printable
 
     territory = reading.read(units, balance, quiet=True)
     for title, text in _findings(territory, units, balance, tolerance, reading):
@@ -68,10 +68,10 @@ def _findings(
     tolerance: str | None,
     reading: ReadOptions,
 ) -> Iterator[tuple[str, str]]:
+    from districting.build.options.criteria import Criteria
+    from districting.build.options.loads import read_loads, with_default_tolerance
+    from districting.display.terminal import amount
     from districting.files.names import several
-    from districting.results.tables import amount
-    from districting.study.request.criteria import Criteria
-    from districting.study.request.loads import read_loads, with_default_tolerance
     from districting.territory import survey
 
     yield from _layout(territory)

@@ -18,7 +18,7 @@ from districting.cli.progress import progress_bar, say
 from districting.errors import InputError, NoValidPlanError
 
 if TYPE_CHECKING:
-    from districting.study.result import Result
+    from districting.api.result import Result
 
 _result = panel("Results")
 _SECONDS_TO_CONNECT = 10
@@ -51,11 +51,11 @@ def run(
     folder = None if checkpoint is None else checkpoint.parent
     parameters = _parameters(param or [])
 
+    from districting.api import algorithms, partitioning
+    from districting.build.options.criteria import Criteria
+    from districting.display.terminal import print_result
     from districting.results.store.checks import check_saving
-    from districting.results.tables import print_result
     from districting.search.execution.stopping import stop_on_signals
-    from districting.study import algorithms, partitioning
-    from districting.study.request.criteria import Criteria
 
     # Slips that need no territory are reported before a large one is read.
     algorithms.find(how.algorithm)

@@ -14,8 +14,8 @@ from districting.cli.progress import say
 from districting.errors import InputError
 
 if TYPE_CHECKING:
-    from districting.study.runs.earlier import Run
-    from districting.study.scoring import Source, Verdict
+    from districting.api.runs.earlier import Run
+    from districting.api.scoring import Source, Verdict
     from districting.territory.core import Territory
 
 UnitsOrRun = Annotated[
@@ -51,9 +51,9 @@ def source_of(
     reading: ReadOptions,
     problem: ProblemOptions,
 ) -> "Source":
-    from districting.study.runs.earlier import run_folder, runs_among
-    from districting.study.runs.reading import refuse_other_reading
-    from districting.study.scoring import Source
+    from districting.api.runs.earlier import run_folder, runs_among
+    from districting.api.runs.reading import refuse_other_reading
+    from districting.api.scoring import Source
 
     own = stated(context, reading.settings())
     if run_folder(units):
@@ -76,8 +76,8 @@ def source_of(
 def _read_as(
     run: "Run", units: str, reading: ReadOptions, own: dict[str, Any], *, contiguous: bool
 ) -> "Territory":
-    from districting.study.runs.reading import reading_options
-    from districting.study.runs.words import as_typed
+    from districting.api.runs.reading import reading_options
+    from districting.api.runs.words import as_typed
 
     notes: list[str] = []
     taken = reading_options(run, units, own, notes)
@@ -110,7 +110,7 @@ def judged(
     reading: ReadOptions,
     problem: ProblemOptions,
 ) -> "Verdict":
-    from districting.study.scoring import verdict
+    from districting.api.scoring import verdict
 
     source = source_of(context, units, plans, reading, problem)
     found = verdict(source, plans, stated(context, problem.criteria()))
@@ -119,7 +119,7 @@ def judged(
 
 
 def print_verdict(found: "Verdict", as_json: bool) -> None:
-    from districting.results.scorecard import cards_text
+    from districting.display.scorecard import cards_text
 
     print(json.dumps(found.cards, indent=2) if as_json else cards_text(found.cards))
 

@@ -8,8 +8,8 @@ from typing import Annotated, Any, ClassVar
 
 import typer
 
-from districting.criteria import NAMES
-from districting.options.flags import Flag, flag, flags_of, with_defaults
+from districting.scores import NAMES
+from districting.spec.flags import Flag, flag, flags_of, with_defaults
 
 _KEYWORD = inspect.Parameter.KEYWORD_ONLY
 

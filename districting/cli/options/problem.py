@@ -9,7 +9,7 @@ import typer
 
 from districting.cli.options.config import load_config
 from districting.cli.options.groups import Declared
-from districting.options.problem import ProblemKeywords
+from districting.spec.problem import ProblemKeywords
 
 _Config = Annotated[
     Path | None,

@@ -8,7 +8,7 @@ import typer
 from districting.cli.options.groups import Declared
 from districting.cli.progress import say
 from districting.errors import InputError
-from districting.options.reading import ReadKeywords
+from districting.spec.reading import ReadKeywords
 
 if TYPE_CHECKING:
     from districting.territory.core import Territory

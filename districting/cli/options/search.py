@@ -2,7 +2,7 @@
 
 from districting.cli.options.groups import Declared
 from districting.cli.options.problem import panel
-from districting.options.search import SEARCH, BudgetKeywords, RunKeywords
+from districting.spec.search import SEARCH, BudgetKeywords, RunKeywords
 
 search_option = panel(SEARCH)
 

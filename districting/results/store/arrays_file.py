@@ -16,13 +16,13 @@ import pandas as pd
 import shapely
 from pyproj.exceptions import ProjError
 
-from districting.criteria.shape.cut_weight import edge_weights
-from districting.criteria.table import OBJECTIVES
 from districting.files.names import several
-from districting.model.problem import Areas, Bounds, Figure, Locks
+from districting.model.problem import Areas, Bounds, Locks, Tally
 from districting.model.scorer import Breach, ScoredPlan, Split
-from districting.results.marks import Limit, Marks
+from districting.results.summary import Limit, ProblemSummary
 from districting.results.zones import Geometries
+from districting.scores.registry import OBJECTIVES
+from districting.scores.shape.cut_weight import edge_weights
 from districting.territory.core import Territory
 
 Arrays = dict[str, np.ndarray]
@@ -134,7 +134,7 @@ def _usual_graph(territory: Territory, settings: Mapping[str, Any]) -> dict[str,
     return {"edges": territory.edges, "border": territory.border, "edge_weight": weight}
 
 
-def pack_marks(marks: Marks, territory: Territory, settings: Mapping[str, Any]) -> Arrays:
+def pack_marks(marks: ProblemSummary, territory: Territory, settings: Mapping[str, Any]) -> Arrays:
     texts = {
         "maximised": marks.maximised,
         "zone_names": marks.zone_names,
@@ -184,16 +184,18 @@ def _kinds(texts: dict[str, Any], arrays: Stored, settings: Mapping[str, Any]) -
     return [Areas(str(kind), of_unit, tuple(names))]
 
 
-def unpack_marks(arrays: Stored, territory: Territory, settings: Mapping[str, Any]) -> Marks:
+def unpack_marks(
+    arrays: Stored, territory: Territory, settings: Mapping[str, Any]
+) -> ProblemSummary:
     texts = as_value(arrays["marks"])
     graph = _usual_graph(territory, settings)
     # In a folder that does not list the user's scores, any by these names are theirs.
     unused = [name for name, goal in OBJECTIVES.items() if goal.option in _ELECTORAL]
-    return Marks(
+    return ProblemSummary(
         own=tuple(texts.get("own", unused)),
         kinds=tuple(_kinds(texts, arrays, settings)),
         tallies=tuple(
-            Figure(text, arrays[f"marks_tally_{n}_part"], arrays.get(f"marks_tally_{n}_whole"))
+            Tally(text, arrays[f"marks_tally_{n}_part"], arrays.get(f"marks_tally_{n}_whole"))
             for n, text in enumerate(texts.get("tallies", ()))
         ),
         elections=texts.get("elections", {}),

@@ -6,7 +6,7 @@ import numpy as np
 
 from districting.model.front import non_dominated, thinned
 from districting.model.problem import Problem
-from districting.search.breeding.member import Member, costs_of
+from districting.search.operators.member import Member, costs_of
 
 _NODES_HELD = 20_000_000
 

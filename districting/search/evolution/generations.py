@@ -8,11 +8,11 @@ import numpy as np
 from districting.kernels.instance import Instance
 from districting.model.problem import Problem
 from districting.search.annealing import tuning
-from districting.search.breeding.aim import best_for, draw_aims
-from districting.search.breeding.exact import needs_guest
-from districting.search.breeding.member import Member
 from districting.search.evolution.archive import updated
 from districting.search.evolution.island import Island, Orders, Report
+from districting.search.operators.member import Member
+from districting.search.operators.scalarisation import best_for, draw_aims
+from districting.search.operators.tight_balance import needs_guest
 
 # Units times zones.
 _VAST = 1_000_000

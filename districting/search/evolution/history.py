@@ -6,9 +6,9 @@ import numpy as np
 
 from districting.arrays import Floats
 from districting.model.front import non_dominated
-from districting.search.breeding.member import costs_of
-from districting.search.breeding.recipe import Brood
 from districting.search.evolution.generations import Evolution
+from districting.search.operators.member import costs_of
+from districting.search.operators.task import Offspring
 
 # Fronts of several objectives are recorded no more often than each time the clock grows by this.
 _SPACING = 1.05
@@ -17,11 +17,11 @@ _SPACING = 1.05
 def record(
     history: list[tuple[float, Floats]],
     evolution: Evolution,
-    broods: Sequence[Brood],
+    broods: Sequence[Offspring],
     began: float,
     now: float,
 ) -> None:
-    """Add what a generation found. `began` is the search's start on the clock of `Brood`."""
+    """Add what a generation found. `began` is the search's start on the clock of `Offspring`."""
     if not evolution.valid_plans:
         return
     front = costs_of(evolution.archive)

@@ -8,13 +8,15 @@ import numpy as np
 from districting.arrays import Ints
 from districting.kernels.instance import Instance
 from districting.search.annealing import tuning
-from districting.search.breeding.aim import Aim, best_for
-from districting.search.breeding.member import Member
-from districting.search.breeding.offspring import breed
-from districting.search.breeding.recipe import Brood, Recipe, Variation
 from districting.search.evolution.population import Population
+from districting.search.operators.member import Member
+from districting.search.operators.offspring import breed
+from districting.search.operators.scalarisation import Scalarisation, best_for
+from districting.search.operators.task import Offspring, OffspringTask, Variation
 
-Mapper = Callable[[Callable[[Recipe], Brood | None], list[Recipe]], Iterable[Brood | None]]
+Mapper = Callable[
+    [Callable[[OffspringTask], Offspring | None], list[OffspringTask]], Iterable[Offspring | None]
+]
 
 
 class Island(NamedTuple):
@@ -26,7 +28,7 @@ class Island(NamedTuple):
 class Orders(NamedTuple):
     """What an island is told for one generation. There is an offspring for each aim."""
 
-    aims: Sequence[Aim]
+    aims: Sequence[Scalarisation]
     # For some aims, the archive's best plan, to serve as a parent.
     guests: Sequence[Member | None]
     zone_counts: Sequence[int]
@@ -35,10 +37,12 @@ class Orders(NamedTuple):
 
 class Report(NamedTuple):
     island: Island
-    broods: list[Brood]
+    broods: list[Offspring]
 
 
-def _founders(instance: Instance, orders: Orders, rng: np.random.Generator) -> Iterator[Recipe]:
+def _founders(
+    instance: Instance, orders: Orders, rng: np.random.Generator
+) -> Iterator[OffspringTask]:
     problem = instance.problem
     least_change = any(goal.option == "start" for goal in problem.objectives)
     starts_in_four = 0 if problem.start is None else 3 if least_change else 2
@@ -49,11 +53,11 @@ def _founders(instance: Instance, orders: Orders, rng: np.random.Generator) -> I
         elif problem.most_zones and guest:
             variation, parent = Variation.MUTATION, guest
         zones = orders.zone_counts[int(rng.integers(len(orders.zone_counts)))]
-        yield Recipe(variation, aim, zones, parent, None, int(rng.integers(2**63)))
+        yield OffspringTask(variation, aim, zones, parent, None, int(rng.integers(2**63)))
 
 
 def _parents(
-    ranked: Sequence[Member], aim: Aim, guest: Member | None, rng: np.random.Generator
+    ranked: Sequence[Member], aim: Scalarisation, guest: Member | None, rng: np.random.Generator
 ) -> tuple[Member, Member]:
     """Two winners of binary tournaments, or one and the guest. The first suits the aim better."""
     first, second, *spare = (ranked[min(pair)] for pair in rng.integers(len(ranked), size=(4, 2)))
@@ -67,7 +71,7 @@ def _offspring(
     orders: Orders,
     crossing: bool,
     rng: np.random.Generator,
-) -> Iterator[Recipe]:
+) -> Iterator[OffspringTask]:
     counts, shares = orders.zone_counts, tuning.TUNING
     for place in range(0 if crossing else 1, len(orders.aims), 2):
         aim, guest = orders.aims[place], orders.guests[place]
@@ -85,7 +89,7 @@ def _offspring(
             zones = counts[min(max(nearby, 0), len(counts) - 1)]
         else:
             variation, zones = Variation.GROWTH, counts[int(rng.integers(len(counts)))]
-        yield Recipe(variation, aim, zones, parent, mate, int(rng.integers(2**63)))
+        yield OffspringTask(variation, aim, zones, parent, mate, int(rng.integers(2**63)))
 
 
 def advance(
@@ -94,12 +98,12 @@ def advance(
     """An empty island is founded; any other goes through one generation."""
     rng = np.random.default_rng(orders.seed)
     population = Population(instance, island.members, len(orders.aims))
-    broods: list[Brood] = []
+    broods: list[Offspring] = []
 
-    def bred(recipe: Recipe) -> Brood | None:
+    def bred(recipe: OffspringTask) -> Offspring | None:
         return None if stop[0] else breed(instance, recipe, stop)
 
-    def brings_progress(recipes: Iterator[Recipe]) -> bool:
+    def brings_progress(recipes: Iterator[OffspringTask]) -> bool:
         novel = False
         for brood in filter(None, mapper(bred, list(recipes))):
             broods.append(brood)

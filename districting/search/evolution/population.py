@@ -7,8 +7,8 @@ import numpy as np
 from districting.arrays import Ints
 from districting.kernels.instance import Instance
 from districting.model.ranking import best_first
-from districting.search.breeding.exact.litter import DRAFT
-from districting.search.breeding.member import Member, costs_of, violations_of
+from districting.search.operators.member import Member, costs_of, violations_of
+from districting.search.operators.tight_balance.selection import DRAFT
 
 
 class Population:

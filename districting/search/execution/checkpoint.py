@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from districting.errors import InputError
-from districting.search.breeding.member import Member
 from districting.search.evolution.generations import Evolution
 from districting.search.evolution.island import Island
+from districting.search.operators.member import Member
 
 _FORMAT = 1
 _AFRESH = "Run without --resume to start again."

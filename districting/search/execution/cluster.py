@@ -12,10 +12,10 @@ import numpy as np
 
 from districting.errors import InputError
 from districting.kernels.instance import Instance
-from districting.search.breeding.warm_up import warm_up
 from districting.search.evolution.island import Report, advance
 from districting.search.execution.installs import scheduler_fault, workers_fault
 from districting.search.execution.threads import POLL_SECONDS, Briefs
+from districting.search.operators.warm_up import warm_up
 
 # How long a cluster may be without workers, and how long they get to hand in after a stop.
 _ABSENCE_SECONDS = 60.0

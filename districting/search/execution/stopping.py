@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from districting.model.contract import Budget, Outcome, Progress
+from districting.model.solver import Budget, Outcome, Progress
 
 # Wrappers such as `timeout` and `make` pass one signal on twice in quick succession.
 _SECONDS_BEFORE_INSISTING = 1.0

@@ -10,12 +10,12 @@ import pytest
 import shapely
 
 import districting
-from districting.criteria import NAMES
 from districting.files.names import several
 from districting.model.scorer import Breach
-from districting.page import atlas, plan_map
+from districting.page import plan_map, topology
 from districting.page.live import FEEDS
-from districting.results.marks import Marks
+from districting.results.summary import ProblemSummary
+from districting.scores import NAMES
 from tests.page.editing.planner import Planner
 from tests.page.made import SOUTH, UTM, WEST, grid, page_of, scored, six_by_six_plans
 from tests.results.made import result_of, square_result
@@ -200,7 +200,7 @@ def test_another_number_of_zones_borrows_no_start_and_no_locks(visit):
     land = grid(today=PLANS["columns"] + 1)
     plans = {"three": PLANS["ragged"], "two": np.arange(36) % 6 // 3}
     by_name, problem = scored(land, plans, zones="2-3", start="today", pin="000=1")
-    marks = Marks.of(problem.at(3))
+    marks = ProblemSummary.of(problem.at(3))
     reader = visit(plan_map(land, list(by_name.values()), objectives=["moved"], marks=marks))
     reader.page.click("#compare")
     assert reader.tooltip(land, 0).endswith("Locked in zone 1")
@@ -218,7 +218,7 @@ def test_what_the_page_cannot_work_out_is_unknown_until_the_edit_is_undone(visit
     scores = {"mine": 7.0} | plans["columns"].scores | {"spread": 5.0}
     plan = replace(plans["columns"], scores=scores, breaches=(Breach("law", "It is unlawful"),))
     objectives = ["mine", "spread", "cut-edges"]
-    page = plan_map(land, [plan], objectives=objectives, marks=Marks.of(problem))
+    page = plan_map(land, [plan], objectives=objectives, marks=ProblemSummary.of(problem))
     planner = Planner(visit(page), land)
     planner.click(0, 2)
     assert list(planner.headline().values())[:3] == ["unknown", "unknown", "13"]
@@ -261,7 +261,7 @@ def test_a_folder_of_format_1_edits_too(visit):
 
 
 def test_past_the_limit_the_page_says_that_it_cannot_edit(visit, monkeypatch):
-    monkeypatch.setattr(atlas, "MOST_UNITS_DRAWN", 7)
+    monkeypatch.setattr(topology, "MOST_UNITS_DRAWN", 7)
     reader = visit(page_of(grid(), PLANS))
     assert reader.page.locator("#edit").is_disabled()
     assert reader.texts("#no-editing") == ["This page cannot edit: there are too many units."]

@@ -1,0 +1,1 @@
+"""What Python and the commands call: `partition`, `score`, `export`. Knows no terminal."""

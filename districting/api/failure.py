@@ -1,0 +1,69 @@
+"""A search that found nothing valid: how close it came."""
+
+import numpy as np
+import pandas as pd
+
+from districting.arrays import Ints
+from districting.display.phrases import percent, rounded_up
+from districting.errors import NoValidPlanError
+from districting.model.problem import Problem
+from districting.model.scorer import Breach, breaches, zone_loads
+from districting.model.solver import Outcome
+from districting.model.zones import zone_count
+from districting.scores.people.deviation import deviation
+from districting.territory.core import Territory
+
+_ADVICE = "a longer --time-limit, another --seed"
+
+
+def failure_of(
+    territory: Territory, problem: Problem, outcome: Outcome, interrupted: bool
+) -> NoValidPlanError:
+    opening = (
+        f"{'Stopped early. ' * interrupted}The search found no valid plan in "
+        f"{outcome.seconds:.1f} s ({outcome.generations:,} generations), though one may exist."
+    )
+    if not outcome.plans:
+        return NoValidPlanError(f"{opening} Try {_ADVICE} or looser criteria.")
+
+    def distance(miss: tuple[Ints, tuple[Breach, ...]]) -> tuple[int, float]:
+        return sum(breach.constraint != "size" for breach in miss[1]), _excess(problem, miss[0])
+
+    plan, faults = min(((plan, breaches(problem, plan)) for plan in outcome.plans), key=distance)
+    problem = problem.at(zone_count(plan))
+    error = NoValidPlanError(f"{opening} {_how_close(problem, plan, faults)}")
+    roster = problem.roster
+    error.closest = pd.DataFrame({"zone": np.array(roster.numbers)[plan] if roster else plan + 1})
+    if roster and roster.names != tuple(map(str, roster.numbers)):
+        error.closest["zone_name"] = np.array(roster.names, dtype=object)[plan]
+    error.closest.insert(0, territory.id_column, territory.ids, allow_duplicates=True)
+    return error
+
+
+def _excess(problem: Problem, plan: Ints) -> float:
+    bounds = problem.bounds(zone_count(plan))
+    return float((bounds.excess(zone_loads(problem, plan)) / bounds.target.mean(axis=0)).max())
+
+
+def _how_close(problem: Problem, plan: Ints, faults: tuple[Breach, ...]) -> str:
+    reached = deviation(problem, plan)
+    looser = "looser criteria"
+    if all(fault.constraint == "size" for fault in faults) and _tolerance_is_all(problem):
+        looser = f"--tolerance {percent(rounded_up(reached))}, which that plan meets"
+    elif {fault.constraint for fault in faults} <= {"require", "share"}:
+        looser = "a bound that this plan meets"
+    lines = [
+        f"The closest has a deviation of {100 * reached:.3g}%, and fails like this:",
+        *(f"  {fault.message}." for fault in faults),
+        f"Try {_ADVICE} or {looser}.",
+    ]
+    return "\n".join(lines)
+
+
+def _tolerance_is_all(problem: Problem) -> bool:
+    """Whether one tolerance is the only bound on size."""
+    load, *others = problem.loads
+    if others or load.tolerance is None or load.minimum or load.maximum:
+        return False
+    target, lower, upper = problem.bounds(problem.zone_counts[0])
+    return np.array_equal(load.limits(target), (lower, upper))

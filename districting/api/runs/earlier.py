@@ -1,0 +1,163 @@
+"""What an earlier run remembers, from its folder or its Result."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from districting.arrays import Texts
+from districting.errors import InputError
+from districting.files.sources.paths import exists
+from districting.files.writing import local
+from districting.model.problem import Locks
+from districting.model.scorer import ScoredPlan
+from districting.model.travel import COSTS, HOMES
+from districting.results.record import Record, record_of
+from districting.results.result import ResultData
+from districting.results.store import arrays_file, closest, folder, run_files
+from districting.results.summary import ProblemSummary
+
+_MOST_FOLDERS_UP = 4
+_PATH = re.compile(r".*([/\\]|\.[A-Za-z]\w{1,7}([:!].*)?$)")
+_IN_MEMORY = re.compile(r"<\w+>")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Run:
+    # What messages call it.
+    name: str
+    place: Path | None
+    input_name: str
+    id_column: str
+    ids: Texts
+    plans: tuple[ScoredPlan, ...]
+    references: tuple[ScoredPlan, ...]
+    marks: ProblemSummary
+    record: Record
+
+    @classmethod
+    def of(cls, result: ResultData, place: Path | None = None) -> "Run":
+        return cls(
+            name="the result" if place is None else f"the run {place}",
+            place=place,
+            input_name=result.territory.name,
+            id_column=result.territory.id_column,
+            ids=result.territory.ids,
+            plans=result.scored,
+            references=result.references,
+            marks=result.marks,
+            record=result.record,
+        )
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        return self.record.settings
+
+    def by_id(self, plan: ScoredPlan) -> pd.DataFrame:
+        """One of its plans, in a form that is read as any other plan is."""
+        zones = np.array([*plan.zone_names, ""], dtype=object)[plan.labels]
+        return pd.DataFrame(
+            {self.id_column: self.ids, "zone" + "_name" * (self.id_column == "zone"): zones}
+        )
+
+    def located(self, text: str) -> str | None:
+        """Where a file that it was given is now. The folder that it was started in is not known."""
+        here, places = Path.cwd(), []
+        if self.place is not None:
+            own = self.place.resolve()
+            places = list(own.parents[:_MOST_FOLDERS_UP])
+        places.insert(1, here)
+        name = re.split(r"[/\\]", text)[-1]
+        tries = [place / os.path.expanduser(text) for place in places]
+        if self.place is not None and name:
+            tries += [self.place.resolve().parent / name, self.place.resolve() / name]
+        for path in tries:
+            # The run's own zones.csv is not the --zone-table of that name.
+            if (exists(path) or _names_a_plan(str(path))) and not _is_output(path):
+                return str(path.relative_to(here) if path.is_relative_to(here) else path)
+        return None
+
+
+def _is_output(path: Path) -> bool:
+    return (
+        path.name == folder.ZONES and _is_run(path.parent) and not folder.has_own_zones(path.parent)
+    )
+
+
+def _names_a_plan(text: str) -> bool:
+    return ":" in text and _is_run(Path(text.rpartition(":")[0]))
+
+
+def is_path(value: Any) -> bool:
+    return isinstance(value, str) and bool(_PATH.match(value))
+
+
+def was_in_memory(value: Any) -> bool:
+    """run.json names only the type of such data."""
+    return isinstance(value, str) and bool(_IN_MEMORY.fullmatch(value))
+
+
+def _is_run(place: Path) -> bool:
+    signs = (folder.RUN, folder.SAVED, folder.CHECKPOINT, f"{closest.STEM}.csv")
+    return any(os.path.exists(place / sign) for sign in signs)
+
+
+def run_folder(source: Any) -> Path | None:
+    """The run folder that stands in the place of the units. Other folders may be layers."""
+    is_run = isinstance(source, str | os.PathLike) and _is_run(local(source))
+    return local(source) if is_run else None
+
+
+def runs_among(specs: Iterable[Any], columns: Iterable[str] = ()) -> list[Run]:
+    """The runs that these plans are taken from. A column comes before a folder of its name."""
+    found: dict[object, Run] = {}
+    for spec in specs:
+        if isinstance(spec, ResultData):
+            found[id(spec.record)] = Run.of(spec)
+        elif isinstance(spec, os.PathLike) or (isinstance(spec, str) and spec not in columns):
+            text = str(local(spec))
+            place = Path(text if os.path.exists(text) else text.rpartition(":")[0] or text)
+            if _is_run(place) and place.resolve() not in found:
+                found[place.resolve()] = _read(place)
+    return list(found.values())
+
+
+def _marks(arrays: arrays_file.Stored) -> ProblemSummary:
+    """Those that name zones. The rest would need the run's layer, which is slow to read."""
+    locked = "locks_rule" in arrays
+    texts = arrays_file.as_value(arrays["marks"])
+    saved = enumerate(texts.get("inputs", ()))
+    return ProblemSummary(
+        inputs={key: arrays[f"marks_input_{at}"] for at, key in saved if key in (COSTS, HOMES)},
+        zone_names=tuple(texts["zone_names"]),
+        homes=arrays["marks_homes"],
+        start=arrays.get("marks_start"),
+        locks=Locks(arrays["locks_rule"], arrays["locks_banned"]) if locked else None,
+    )
+
+
+def _read(place: Path) -> Run:
+    with folder.opened(place) as run:
+        arrays = run_files.stored_arrays(place, run)
+    try:
+        return Run(
+            name=f"the run {place}",
+            place=place,
+            input_name=run["input"]["name"],
+            id_column=run["input"]["id_column"],
+            ids=arrays_file.unit_ids(arrays),
+            plans=arrays_file.unpack_plans("plans", arrays),
+            references=arrays_file.unpack_plans("references", arrays),
+            marks=_marks(arrays),
+            record=record_of(run | {"settings": dict(run["settings"])}),
+        )
+    except (LookupError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{place / folder.RUN} is not as the run wrote it. Restore it, or give "
+            f"{place / folder.PLANS} as the plan."
+        ) from error

@@ -1,0 +1,95 @@
+"""Options made anew from a run's arrays, for when their files or data are not to be had."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from districting.api.runs.earlier import Run
+from districting.build.options.criteria import DEFAULT_TOLERANCE
+from districting.model.scorer import ScoredPlan
+from districting.model.travel import COSTS, HOMES
+from districting.territory.core import Territory
+
+_MOST_BARS = 500_000
+
+
+def start_of(run: Run) -> ScoredPlan | None:
+    if (start := run.marks.start) is None:
+        return None
+    return next((plan for plan in run.references if (plan.labels == start)[start >= 0].all()), None)
+
+
+def remembered(run: Run, option: str, territory: Territory) -> dict[str, Any] | None:
+    """The options that stand in for this one."""
+    if option == "start":
+        start = start_of(run)
+        return None if start is None else {"start": run.by_id(start)}
+    if option == "zone_table" and run.marks.zone_names:
+        return {"zone_table": _with_sites(run, _zone_table(run), territory)}
+    if option in ("distances", "roads") and COSTS in run.marks.inputs:
+        return {"roads": None, "travel_by": None, "distances": _costs(run)}
+    return _locks(run) if option in ("pin", "bar") else None
+
+
+def _zone_table(run: Run) -> pd.DataFrame:
+    target, lower, upper = (side[:, 0] for side in run.plans[0].bounds)
+    # A target brings a tolerance with it, which a zone that had only a capacity did not have.
+    slack = target * DEFAULT_TOLERANCE + 1
+    limited = any(
+        run.settings.get(name) is not None for name in ("tolerance", "min_size", "max_size")
+    )
+    limited |= ":" in str(run.settings.get("balance"))
+    aimed = limited | ((upper <= target + slack) & (lower >= target - slack))
+    return pd.DataFrame(
+        {
+            "name": run.marks.zone_names,
+            "target": np.where(aimed, target.clip(lower, upper), np.nan),
+            "minimum": np.where(lower > 0, lower, np.nan),
+            "capacity": np.where(np.isfinite(upper), upper, np.nan),
+            "home": np.append(run.ids, "")[run.marks.homes],
+        }
+    )
+
+
+def _with_sites(run: Run, table: pd.DataFrame, territory: Territory) -> pd.DataFrame:
+    """The run's points are on the plane of its own units, so they hold only for those."""
+    xy = run.marks.inputs.get(HOMES)
+    if xy is None or territory.shapes is None or not np.array_equal(run.ids, territory.ids):
+        return table
+    assert territory.xy is not None
+    is_unit = (xy == territory.xy[run.marks.homes]).all(axis=1)
+    points = np.where(np.isnan(xy).any(axis=1), None, shapely.points(xy))
+    table = table.assign(home=table["home"].where(is_unit, ""))
+    return gpd.GeoDataFrame(table, geometry=points, crs=territory.shapes.crs)
+
+
+def _costs(run: Run) -> pd.DataFrame:
+    costs, names = run.marks.inputs[COSTS], np.array(run.marks.zone_names, dtype=object)
+    units, zones = np.nonzero(np.isfinite(costs))
+    heading = f"cost {run.plans[0].travel_unit or ''}"
+    return pd.DataFrame(
+        {"unit": run.ids[units], "zone": names[zones], heading: costs[units, zones]}
+    )
+
+
+def _locks(run: Run) -> dict[str, Any] | None:
+    if (locks := run.marks.locks) is None:
+        return None
+    names = np.array(run.marks.zone_names, dtype=object)
+    closed = locks.banned.sum(axis=1)[locks.rule]
+    pinned = closed == len(names) - 1
+    if closed[~pinned].sum() > _MOST_BARS:
+        return None
+    barred = np.flatnonzero(~pinned & (closed > 0))
+    rows, zones = np.nonzero(locks.banned[locks.rule[barred]])
+    pairs = {
+        "pin": (run.ids[pinned], names[locks.banned.argmin(axis=1)[locks.rule[pinned]]]),
+        "bar": (run.ids[barred[rows]], names[zones]),
+    }
+    return {
+        option: [f"{unit}={zone}" for unit, zone in zip(*own, strict=True)]
+        for option, own in pairs.items()
+    }

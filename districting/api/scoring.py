@@ -1,0 +1,126 @@
+"""Existing plans, judged by the criteria of a run."""
+
+import os
+import re
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Unpack
+
+import pandas as pd
+
+from districting.api.result import Result, load
+from districting.api.runs.criteria import Rules, rules_for
+from districting.api.runs.earlier import Run, run_folder, runs_among
+from districting.build.plans.reading import read_plans
+from districting.build.plans.zones import Assignment
+from districting.display.scorecard import Card, scorecard, totals
+from districting.errors import InputError
+from districting.model.problem import Problem
+from districting.model.scorer import ScoredPlan
+from districting.spec.flags import spelt_out
+from districting.spec.kinds import File, Plan
+from districting.spec.problem import ProblemKeywords
+from districting.territory.core import Territory
+from districting.territory.pieces import scattered_note
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The units that plans are of, and the run that holds them, if they come from one."""
+
+    territory: Territory
+    result: Result | None = None
+    run: Run | None = None
+
+    @classmethod
+    def of(cls, units: Territory | Result | File) -> "Source":
+        if isinstance(units, Territory):
+            return cls(units)
+        if isinstance(units, Result):
+            return cls(units.territory, units, Run.of(units))
+        if (place := run_folder(units)) is None:
+            given = (
+                f"{units}" if isinstance(units, str | os.PathLike) else f"a {type(units).__name__}"
+            )
+            raise InputError(
+                f"Expected a Territory, a Result or a run folder, not {given}. "
+                "Make a Territory with districting.read(...)."
+            )
+        result = load(place)
+        return cls(result.territory, result, Run.of(result, place))
+
+    def own_plan(self, spec: Any) -> ScoredPlan | None:
+        """The run's plan that `plan_3` or `3` names."""
+        if self.result is None or not isinstance(spec, str | int):
+            return None
+        named = any(plan.name in (spec, f"plan_{spec}") for plan in self.result.scored)
+        other = spec in self.territory.table or os.path.exists(str(spec))
+        meant = named or (re.fullmatch(r"(plan_)?\d+", str(spec)) and not other)
+        return self.result.plan(spec) if meant else None
+
+    def readable(self, spec: Any) -> Any:
+        if (plan := self.own_plan(spec)) is None:
+            return spec
+        assert self.result is not None
+        return replace(self.result, scored=(plan,), recommended=plan.name)
+
+    def runs(self, specs: Iterable[Any]) -> list[Run]:
+        """Its own run, or else those that the plans come from."""
+        return [self.run] if self.run else runs_among(specs, self.territory.table.columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    territory: Territory
+    rules: Rules
+    plans: list[ScoredPlan]
+    notes: list[str]
+
+    @property
+    def problem(self) -> Problem:
+        return self.rules.judge.problem
+
+    @cached_property
+    def cards(self) -> list[Card]:
+        return [scorecard(self.territory, self.problem, plan) for plan in self.plans]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        rows = [totals(card) | {"breaches": "; ".join(card["breaches"])} for card in self.cards]
+        return pd.DataFrame(rows)
+
+
+def judged(territory: Territory, rules: Rules, given: Sequence[Assignment]) -> Verdict:
+    plans = [rules.judge.score(plan.name, plan.labels, plan.zone_names) for plan in given]
+    notes = [*rules.notes, *rules.judge.notes, *(note for plan in given for note in plan.notes)]
+    for plan in plans:
+        scattered = scattered_note(territory, plan.labels, plan.zone_names, plan.name)
+        notes += [note.message for note in scattered]
+    return Verdict(territory, rules, plans, list(dict.fromkeys(notes)))
+
+
+def verdict(source: Source, specs: Sequence[Any], stated: Mapping[str, Any]) -> Verdict:
+    """With no plan named, those of the source's run are judged."""
+    rules = rules_for(source.territory, source.runs(specs), stated)
+    wanted = [source.readable(spec) for spec in specs] or [source.result] * bool(source.result)
+    return judged(source.territory, rules, read_plans(source.territory, wanted))
+
+
+@spelt_out
+def score(
+    territory: Territory | Result | File, *plans: Plan, **criteria: Unpack[ProblemKeywords]
+) -> pd.DataFrame:
+    """A row for each existing plan: whether it is valid, and every score that the input allows.
+
+    A plan is a column's name, an assignment file, a run folder, a Result, zones by unit id, or a
+    zone for each row. The criteria are those of `partition`, and none is required.
+
+    A run folder or a Result may stand for the territory. There or as a plan, it brings its own
+    criteria, under those that are stated.
+    """
+    found = verdict(Source.of(territory), plans, criteria)
+    for note in found.notes:
+        warnings.warn(note, stacklevel=2)
+    return found.table

@@ -1,0 +1,105 @@
+"""Plans made elsewhere, scored under the same criteria as a search's own."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.sparse import coo_array
+
+from districting.arrays import Ints
+from districting.build.options.criteria import Criteria
+from districting.build.options.zones import Names
+from districting.build.problem import Request
+from districting.errors import NoValidPlanError
+from districting.model import travel
+from districting.model.problem import Problem
+from districting.model.scorer import ScoredPlan, score_plan
+from districting.model.zones import zone_sums
+from districting.territory.core import Territory
+
+
+class Evaluator:
+    """Impossible sizes are not refused here: a plan is scored, and flagged where it fails."""
+
+    def __init__(self, territory: Territory, criteria: Criteria) -> None:
+        self._request = Request(territory, criteria, [])
+        # What reading the criteria assumed. Later notes are about a search, and are left out.
+        self.notes = [note.message for note in self._request.notes]
+        self._problems: dict[tuple[str, ...], Problem] = {}
+
+    @property
+    def problem(self) -> Problem:
+        """The criteria as a problem. Where they give no number of zones, the first plan's holds."""
+        if not self._problems:
+            request = self._request
+            numbers = range(len(request.regions.names) if request.regions else 1)
+            locked = dict.fromkeys([*request.pins.zones, *request.bars.zones])
+            return self._problem_for(list(locked) or [str(number + 1) for number in numbers])
+        return next(iter(self._problems.values()))
+
+    def _problem_for(self, zone_names: Sequence[str]) -> Problem:
+        request = self._request
+        key = tuple(zone_names) if request.counts is None else ()
+        if key not in self._problems:
+            counts = request.counts or range(len(key), len(key) + 1)
+            self._problems[key] = request.problem(counts, to_search=False, names=key)
+        return self._problems[key]
+
+    def score(self, name: str, labels: Ints, zone_names: Sequence[str]) -> ScoredPlan:
+        """`labels` count from 0 into `zone_names`, with -1 for an unassigned unit."""
+        try:
+            problem = self._problem_for(zone_names)
+        except NoValidPlanError as error:
+            raise NoValidPlanError(f"{name} cannot be scored by these criteria. {error}") from error
+        problem = problem.at(len(zone_names))
+        if problem.roster is None:
+            return score_plan(problem, labels, name, zone_names)
+        zone = self._matched(problem, labels, zone_names)
+        # Zones that match none take the numbers still free, and then further ones.
+        free = np.setdiff1d(np.arange(max(len(zone), len(problem.roster.names))), zone)
+        zone[zone < 0] = free[: (zone < 0).sum()]
+        own = dict(zip(zone.tolist(), zone_names, strict=True))
+        if self._request.table and set(zone_names) == set(map(str, problem.roster.numbers)):
+            # A run folder numbers the zones that the table names.
+            own = {}
+        names = [own.get(n) or problem.roster.names[n] for n in range(zone.max() + 1)]
+        return score_plan(problem, np.append(zone, -1).astype(np.int32)[labels], name, names)
+
+    def _matched(self, problem: Problem, labels: Ints, zone_names: Sequence[str]) -> Ints:
+        """Each of the plan's zones among the roster's: by name, or else by where it lies."""
+        request, roster = self._request, problem.roster
+        assert roster is not None
+        named = Names(roster.names).find(zone_names)
+        named[np.setdiff1d(np.arange(len(named)), np.unique(named, return_index=True)[1])] = -1
+        # The zones of --within alone are numbered by us, so a plan's names say nothing.
+        if (named >= 0).any() and request.naming != ["--within"]:
+            return named
+        return _by_place(problem, labels, len(zone_names))
+
+
+def _by_place(problem: Problem, labels: Ints, zones: int) -> Ints:
+    """Break the fewest locks; then move least, travel least, or fit the zones' sizes best."""
+    assert problem.roster is not None
+    assigned, share = labels >= 0, problem.load / problem.loads[0].total
+    cost = np.zeros((zones, len(problem.roster.names)))
+    if problem.locks is not None:
+        cells = (labels[assigned], problem.locks.rule[assigned])
+        ruled = coo_array((np.ones(assigned.sum()), cells), (zones, len(problem.locks.banned)))
+        cost += ruled.tocsr() @ problem.locks.banned
+    if problem.start is not None:
+        stays = assigned & (problem.start >= 0)
+        np.subtract.at(cost, (labels[stays], problem.start[stays]), share[stays] / 2)
+    elif travel.is_given(problem) and travel.has_homes(problem):
+        ways = np.zeros_like(cost)
+        for home in range(cost.shape[1]):
+            way = travel.trips(problem, np.full(len(problem), home))
+            cost[:, home] += zone_sums(labels, np.isinf(way) * 1.0, zones)
+            ways[:, home] = zone_sums(labels, share * np.nan_to_num(way, posinf=0.0), zones)
+        cost += ways / (2 * ways.sum() or 1.0)
+    else:
+        wanted = problem.roster.bounds.target[:, 0] / problem.loads[0].total
+        cost += (zone_sums(labels, share, zones)[:, None] - wanted) ** 2 / 4
+    zone = np.full(zones, -1)
+    rows, columns = linear_sum_assignment(cost)
+    zone[rows] = columns
+    return zone

@@ -1,0 +1,88 @@
+"""`--keep-together` and `--never-split`: areas from columns, or from the zones of other plans."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from districting.arrays import Ints, Texts
+from districting.build.options.criteria import Criteria
+from districting.build.plans.reading import read_plan
+from districting.files.keys import parts_named
+from districting.files.names import find_name, several
+from districting.model.problem import Areas
+from districting.model.scorer import components
+from districting.notes import Note
+from districting.territory.columns import texts
+from districting.territory.core import Territory
+
+
+def labels_of(
+    territory: Territory, given: Any, notes: list[Note] | None, *, blanks: bool
+) -> tuple[str, Texts]:
+    """What a column or a plan is called, and each unit's label in it."""
+    if isinstance(given, str):
+        column = find_name(given, territory.table.columns)
+        if column or parts_named(given, territory.table.columns):
+            return column or given, texts(territory, given, blanks=blanks, notes=notes)
+    plan = read_plan(territory, given)
+    if notes is not None:
+        notes += [Note("areas", message) for message in plan.notes]
+    return plan.name, np.array([*plan.zone_names, ""], dtype=object)[plan.labels]
+
+
+def _each(territory: Territory, given: Any) -> list[Any]:
+    """A list names several kinds, unless it is itself a zone for each row."""
+    if isinstance(given, np.ndarray):
+        return [given]
+    items = several(given)
+    of_rows = len(items) == len(territory) and isinstance(given, Sequence) and items != [given]
+    columns = all(isinstance(item, str) and item in territory.table for item in items)
+    return [given] if of_rows and not columns else items
+
+
+def _kinds(territory: Territory, given: Any, known: list[Areas], notes: list[Note]) -> list[Areas]:
+    """The kinds that are given. Those that are new are also added to `known`."""
+    kinds = []
+    for item in _each(territory, given):
+        kind, labels = labels_of(territory, item, notes, blanks=True)
+        blank = labels == ""
+        names, named = np.unique(labels[~blank], return_inverse=True)
+        # A unit with no area is an area of its own, which nothing can split.
+        of_unit = (len(names) + np.cumsum(blank) - 1).astype(np.int32)
+        of_unit[~blank] = named
+        namesakes = [each for each in known if each.kind.partition("#")[0] == kind]
+        same = [each for each in namesakes if np.array_equal(each.of_unit, of_unit)]
+        if not same:
+            kind += f"#{len(namesakes) + 1}" * bool(namesakes)
+            known.append(Areas(kind, of_unit, (*names, *labels[blank])))
+        kinds.append((same or known)[-1])
+    return list(dict.fromkeys(kinds))
+
+
+def _chained(kinds: list[Areas]) -> tuple[Ints, tuple[str, ...]]:
+    """Whole areas that overlap can only go to a zone together."""
+    if len(kinds) == 1:
+        return kinds[0].of_unit, kinds[0].names
+    units = np.arange(len(kinds[0].of_unit))
+    firsts = (np.unique(each.of_unit, return_index=True)[1][each.of_unit] for each in kinds)
+    chain = components(len(units), np.vstack([np.column_stack([units, row]) for row in firsts]))
+    examples = np.unique(chain, return_index=True)[1]
+    names = ([each.names[each.of_unit[unit]] for each in kinds] for unit in examples)
+    return chain, tuple(" with ".join(filter(None, own)) for own in names)
+
+
+def read_areas(territory: Territory, criteria: Criteria, notes: list[Note]) -> dict[str, Any]:
+    """The problem's fields for these options."""
+    areas: list[Areas] = []
+    _kinds(territory, criteria.keep_together, areas, notes)
+    whole = _kinds(territory, criteria.never_split, areas, notes)
+    if not areas:
+        return {}
+    groups, names = _chained(whole or areas[:1])
+    return {
+        "areas": tuple(areas),
+        "groups": groups,
+        "group_names": names,
+        "never_split": bool(whole),
+    }

@@ -1,0 +1,143 @@
+"""`--objectives`, and the data that objectives count."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import Any
+
+from districting.build.options import custom, custom_file
+from districting.build.options.criteria import Criteria
+from districting.build.options.requirements import read_requirements
+from districting.errors import InputError, suggestion
+from districting.files.names import comma_separated, find_name
+from districting.model import travel
+from districting.model.problem import Objective, Problem
+from districting.notes import Note
+from districting.scores.registry import OBJECTIVES, instances_of
+from districting.spec.flags import flag
+from districting.territory.core import Territory
+
+# The default objectives that these options add come in this order, and any others after them.
+_FIRST_OPTIONS = ("start", "keep_together", "similar", "edge_weight")
+# The other columns of a table of scores.
+_RESERVED = ("plan", "zones", "recommended", "contiguous", "valid")
+
+
+def with_goals(
+    territory: Territory, criteria: Criteria, problem: Problem, sketch: Problem, notes: list[Note]
+) -> Problem:
+    """Add objectives, requirements and reports. `sketch` shows what can be measured."""
+    instances = {goal: list(instances_of(goal, sketch)) for goal in OBJECTIVES.values()}
+    known = OBJECTIVES | {each.name: each for own in instances.values() for each in own}
+    own: dict[str, tuple[Any, Objective]] = {}
+
+    def find(item: Any, what: str) -> Objective:
+        if isinstance(item, str) and item in own:
+            return own[item][1]
+        goal = next((goal for given, goal in own.values() if given == item), None)
+        if goal is None:
+            goal = _named(territory, item, known, own, what)
+            if goal.custom:
+                _check_free(goal.name, own, sketch)
+                own[goal.name] = item, goal
+        if lack := goal.lacks(sketch):
+            raise InputError(f"The {what} {goal.name} needs {lack}.")
+        return goal
+
+    wanted = comma_separated(criteria.objectives, known)
+    if criteria.objectives is None:
+        wanted = _defaults(territory, criteria, sketch)
+    if not wanted:
+        raise InputError(f"--objectives needs at least one of: {', '.join(OBJECTIVES)}.")
+    goals = tuple(dict.fromkeys(find(item, "objective") for item in wanted))
+    required = read_requirements(criteria.require, lambda item: find(item, "score"), notes)
+    reports = [
+        each
+        for goal, several in instances.items()
+        for each in (goal, *(several if len(several) > 1 else ()))
+    ]
+    return replace(problem, objectives=goals, requirements=required, reports=tuple(reports))
+
+
+def _check_free(name: str, own: Collection[str], problem: Problem) -> None:
+    """The name of a criterion that cannot be measured here is free, as it was before it existed."""
+    ours = name in OBJECTIVES and not OBJECTIVES[name].lacks(problem)
+    if ours or name in (*own, *_RESERVED):
+        raise InputError(
+            f"The name {name} is taken. Give the objective another, with "
+            "districting.objective(function, name=...)."
+        )
+
+
+def _defaults(territory: Territory, criteria: Criteria, problem: Problem) -> list[str]:
+    # The cells around points are an artefact, and their shapes say little.
+    points = territory.geometry is not None and territory.geometry.geom_type.iloc[0] == "Point"
+    shapes = ["travel", "spread"] if points else ["travel", "polsby-popper", "spread"]
+    shape = [name for name in shapes if not OBJECTIVES[name].lacks(problem)][:1]
+    asked = [goal.name for goal in _asked_for(criteria) if not goal.report_only]
+    return ["cut-edges", "deviation", *shape, *asked]
+
+
+def _asked_for(criteria: Criteria) -> list[Objective]:
+    """The objectives whose options are given."""
+    options = dict.fromkeys([*_FIRST_OPTIONS, *(goal.option for goal in OBJECTIVES.values())])
+    given = [option for option in options if option and getattr(criteria, option) is not None]
+    return [goal for option in given for goal in OBJECTIVES.values() if goal.option == option]
+
+
+def _named(
+    territory: Territory, item: Any, known: dict[str, Objective], own: Collection[str], what: str
+) -> Objective:
+    if isinstance(item, str) and custom_file.is_in_file(item):
+        function, source = custom_file.from_file(item)
+        return custom.custom_objective(function, territory, source)
+    if callable(item):
+        return custom.custom_objective(item, territory)
+    if name := find_name(str(item), known):
+        return known[name]
+    bare = find_name(str(item).partition(":")[0], OBJECTIVES)
+    if bare and not any(name.startswith(f"{bare}:") for name in known) and known[bare].instances:
+        return known[bare]
+    raise InputError(f"There is no {what} {item!r}. {suggestion(str(item), [*known, *own])}")
+
+
+def named_objectives(criteria: Criteria, problem: Problem) -> list[str]:
+    """The objectives that the user went out of their way to ask for."""
+    asked = {goal.name for goal in _asked_for(criteria)}
+    return [goal.name for goal in problem.objectives if _bare(goal) in asked or goal.custom]
+
+
+def _bare(goal: Objective) -> str:
+    return goal.name.partition(":")[0]
+
+
+def reported_scores(problem: Problem) -> list[str]:
+    """The scores that tables give beside the objectives."""
+    reports = [goal for goal in problem.reports if not goal.lacks(problem)]
+    chosen = {goal.name for goal in problem.objectives}
+    names = [required.goal.name for required in problem.requirements]
+    names += [g.name for g in reports if (_bare(g) in chosen if ":" in g.name else g.report_only)]
+    if travel.is_given(problem) and travel.has_homes(problem):
+        names += [travel.MEAN, travel.LONGEST]
+    return [name for name in dict.fromkeys(names) if name not in chosen]
+
+
+def idle_options(criteria: Criteria, problem: Problem) -> Iterator[Note]:
+    in_use = (*problem.objectives, *(required.goal for required in problem.requirements))
+    steering = {_bare(goal) for goal in in_use}
+    for goal in _asked_for(criteria):
+        kin = {
+            each.name
+            for each in OBJECTIVES.values()
+            if goal.instances and each.instances is goal.instances
+        }
+        if not goal.report_only and not steering & {goal.name, *kin}:
+            option = flag(str(goal.option))
+            message = f"{option} steers the search only if {goal.name} is among --objectives."
+            yield Note("objectives", message)
+
+
+def read_inputs(territory: Territory, criteria: Criteria, notes: list[Note]) -> dict[str, Any]:
+    """What the criteria that were asked for read for themselves."""
+    readers = {str(goal.option): goal.read for goal in _asked_for(criteria) if goal.read}
+    found = {key: read(territory, getattr(criteria, key), notes) for key, read in readers.items()}
+    return {key: value for key, value in found.items() if value is not None}

@@ -1,0 +1,124 @@
+"""`--require`, `--share` and `--tally`."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from districting.errors import InputError
+from districting.files.names import several
+from districting.model.problem import Band, Objective, Problem, Requirement, Tally
+from districting.notes import Note
+from districting.scores.tallies import parse_share, read_figure, read_share, with_suffix
+from districting.territory.core import Territory
+
+_SIGNS = {"≤": "<=", "≥": ">=", "=<": "<=", "=>": ">=", "==": "="}
+_BOUND = re.compile(r"(.+?)\s*(<=|>=|=<|=>|==|[=≤≥<>])\s*([^<>=]+)")
+_NUMBER = re.compile(
+    r"([-+]?(?:\d{1,3}(?:,\d{3})+|\d*)(?:\.\d*)?(?:e[-+]?\d+)?)\s*(%|[a-z]*)", re.IGNORECASE
+)
+_MULTIPLES = {"": 1, "%": 0.01, "thousand": 1e3, "million": 1e6, "billion": 1e9, "trillion": 1e12}
+_FORM = 'as in "splits<=5" or "polsby-popper>=0.3"'
+
+
+def _bounds(given: Any) -> Iterator[tuple[Any, str, str]]:
+    """Each score, sign and number. In Python a mapping gives `{score: "<=5"}`."""
+    for item in several(given):
+        pairs = item.items() if isinstance(item, Mapping) else [(None, item)]
+        for score, texts in pairs:
+            for text in several(texts):
+                found = _BOUND.fullmatch(("" if score is None else "_") + str(text).strip())
+                if not found:
+                    raise InputError(
+                        f"--require takes a score, <= or >=, and a number, {_FORM}; not {text!r}. "
+                        "A shell needs the quotes."
+                    )
+                yield found[1] if score is None else score, _SIGNS.get(found[2], found[2]), found[3]
+
+
+def _number(goal: Objective, text: str) -> float:
+    found = _NUMBER.fullmatch(text.strip())
+    try:
+        value = (
+            float(found[1].replace(",", "")) * _MULTIPLES[found[2].lower()] if found else math.nan
+        )
+    except (KeyError, ValueError):
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"--require {goal.name}: {text!r} is not a number, such as 5, 0.3 or 2%.")
+    form = goal.wording.form if goal.wording else "amount"
+    if form in ("share", "ratio") and abs(value) > 1 and not text.strip().endswith("%"):
+        raise InputError(
+            f"--require {goal.name}: {text} is ambiguous for a share. Write {value:g}% or "
+            f"{value / 100:g}."
+        )
+    if form == "count" and text.strip().endswith("%"):
+        raise InputError(f"--require {goal.name} takes a count, not {text}.")
+    return value
+
+
+def read_requirements(
+    given: Any, find: Callable[[Any], Objective], notes: list[Note]
+) -> tuple[Requirement, ...]:
+    """One for each score, with the tightest of its bounds."""
+    found: dict[str, Requirement] = {}
+    for score, sign, text in _bounds(given):
+        goal = find(score)
+        if sign in "<>":
+            raise InputError(f"--require {goal.name} takes {sign}=, which includes the bound.")
+        value, known = _number(goal, text), found.get(goal.name, Requirement(goal))
+        least = known.least if sign == "<=" else max(known.least, value)
+        most = known.most if sign == ">=" else min(known.most, value)
+        found[goal.name] = Requirement(goal, least, most)
+    for each in found.values():
+        if each.goal.absolute and np.isinf([each.least, each.most]).any():
+            message = (
+                f"{each.goal.name} has a sign, and --require bounds it on one side only. "
+                "To keep it near 0, give both >= and <=."
+            )
+            notes.append(Note("require", message))
+    return tuple(found.values())
+
+
+def read_shares(territory: Territory, given: Any, notes: list[Note]) -> tuple[Band, ...]:
+    bands = []
+    for text, span in with_suffix(territory, given):
+        ends = list(span) if isinstance(span, tuple | list) else re.split("[-–]", str(span))
+        if len(ends) != 2 or ends == ["", ""]:
+            raise InputError(
+                f"--share takes a figure and a range, as in A/B:20%-50%; not {text!r}."
+            )
+        if str(ends[1]).strip().endswith("%") and re.fullmatch(r"[\d.]+", str(ends[0]).strip()):
+            ends[0] = f"{ends[0].strip()}%" if isinstance(ends[0], str) else ends[0]
+        low, high = (
+            default if end in ("", None) else parse_share(end, f"--share {text}")
+            for end, default in zip(ends, (0.0, 1.0), strict=True)
+        )
+        if low > high:
+            raise InputError(f"--share {text}: the range must rise, as in 20%-50%.")
+        bands.append(Band(read_share(territory, text, "--share", notes), low, high))
+    return tuple(bands)
+
+
+def read_tallies(
+    territory: Territory, given: Any, problem: Problem, notes: list[Note]
+) -> tuple[Tally, ...]:
+    """Those asked for, and then those that the criteria rest on."""
+    figures = [read_figure(territory, text, "--tally", negative=True) for text in several(given)]
+    for figure in figures:
+        if (
+            figure.whole is not None
+            and (ratio := figure.part.sum() / figure.whole.sum()) > 1 + 1e-9
+        ):
+            message = (
+                f"--tally {figure.text} comes to {ratio:,.1%} over the territory, so it is a ratio "
+                "and not a share. For a share, write the part first."
+            )
+            notes.append(Note("tally", message))
+    figures += [band.figure for band in problem.shares]
+    for goal in problem.reports:
+        if goal.tallies and not goal.lacks(problem):
+            figures += goal.tallies(problem)
+    return tuple({figure.text: figure for figure in figures}.values())

@@ -1,0 +1,125 @@
+"""`--zone-table`: zones with names, sizes and homes of their own."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from districting.arrays import Floats, Ints
+from districting.build.options.criteria import DEFAULT_TOLERANCE, within_limit
+from districting.errors import InputError, listing
+from districting.files.cells import parse_numbers
+from districting.files.tables import match_ids, read_table
+from districting.model.problem import Load
+from districting.notes import Note
+from districting.routing.homes import COORDINATE, Sites, read_sites
+from districting.territory.core import Territory
+from districting.territory.labels import folded
+
+_HEADINGS = {
+    "name": ("name", "zone", "zone_name"),
+    "target": ("target",),
+    "share": ("share", "seats"),
+    "capacity": ("capacity",),
+    "minimum": ("minimum",),
+    "home": ("home", "home unit", "home_unit"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneTable:
+    """A blank cell is NaN, or -1 among the homes."""
+
+    names: tuple[str, ...]
+    target: Floats
+    share: Floats
+    capacity: Floats
+    minimum: Floats
+    homes: Ints
+    # The homes that are given by coordinates.
+    sites: Sites | None = None
+
+    @property
+    def has_sizes(self) -> bool:
+        return not np.isnan([self.target, self.share, self.capacity, self.minimum]).all()
+
+    def sizes(self, load: Load) -> tuple[Floats, Floats, Floats]:
+        """Each zone's target, least and most, for a load that has no default tolerance yet."""
+        weight = np.where(np.isnan(self.share), self.capacity, self.share)
+        weight = np.where(np.isnan(self.target), np.nan_to_num(weight, nan=1.0), 0.0)
+        rest = max(load.total - np.nansum(self.target), 0.0)
+        target = np.nan_to_num(self.target) + rest * weight / (weight.sum() or 1.0)
+        lower, upper = load.limits(target)
+        if (load.tolerance, load.minimum, load.maximum) == (None, None, None):
+            aimed = ~np.isnan(self.target) | ~np.isnan(self.share)
+            loose = ~aimed & ~np.isnan([self.capacity, self.minimum]).all(axis=0)
+            near = Load(load.name, load.values, DEFAULT_TOLERANCE).limits(target)
+            lower, upper = np.where(loose, (lower, upper), near)
+        return target, np.fmax(lower, self.minimum), np.fmin(upper, self.capacity)
+
+
+def read_zone_table(territory: Territory, source: Any, notes: list[Note]) -> ZoneTable:
+    table = read_table(source, expect=_HEADINGS["name"]).without_total()
+    notes += table.notes
+    found = {field: table.find(*headings) for field, headings in _HEADINGS.items()}
+    if found["name"] is None or len(table.frame) == 0:
+        raise InputError(
+            f"{table.name} needs a row for each zone, under the headings name, and any of target, "
+            f"share, capacity, minimum and home. It has: {listing(table.frame.columns)}."
+        )
+    names = table.column(found["name"])
+    within_limit(len(names))
+    distinct, times = np.unique(names, return_counts=True)
+    if "" in distinct or times.max() > 1:
+        faulty = listing(name or "(blank)" for name in distinct[(times > 1) | (distinct == "")])
+        raise InputError(f"{table.name}: each zone needs a name of its own. Mend: {faulty}.")
+    spellings = pd.Series(names).map(folded).duplicated(keep=False).to_numpy()
+    if spellings.any():
+        alike = listing(map(repr, names[spellings]))
+        message = f"{table.name}: {alike} are spelt alike, and each is a zone of its own."
+        notes.append(Note("spellings", message))
+
+    def cells(field: str) -> Any:
+        column = found[field]
+        return np.full(len(names), "", dtype=object) if column is None else table.column(column)
+
+    sizes = {
+        field: parse_numbers(
+            cells(field), names, f"{field} in {table.name}", blanks=True, mark=table.mark
+        )
+        for field in ("target", "share", "capacity", "minimum")
+    }
+    homes = np.where(cells("home") == "", -1, match_ids(territory.ids, cells("home")))
+    if (lost := (homes < 0) & (cells("home") != "")).any():
+        raise InputError(
+            f"{table.name}: the homes {listing(cells('home')[lost])} are not among the ids in "
+            f"{territory.id_column}. Use --id to name the column that holds them."
+        )
+    sites = read_sites(territory, source, table, found["name"], homes < 0, notes)
+    unused = [column for column in table.frame.columns if column not in found.values()]
+    if unused := [column for column in unused if not (sites and COORDINATE.fullmatch(column))]:
+        known = f"{', '.join(_HEADINGS)}, and for a zone with no home, lon and lat"
+        message = f"{table.name}: ignored the columns {listing(unused)}. Those read are {known}."
+        notes.append(Note("zone-table", message))
+    zones = ZoneTable(tuple(names), homes=homes, sites=sites, **sizes)
+    _check_sizes(zones, table.name)
+    return zones
+
+
+def _check_sizes(zones: ZoneTable, source: str) -> None:
+    target, share, capacity = (~np.isnan(a) for a in (zones.target, zones.share, zones.capacity))
+    sized = target | share | capacity
+    faults = {
+        "a size of 0": (zones.target == 0) | (zones.share == 0) | (zones.capacity == 0),
+        "a minimum above the capacity": zones.minimum > zones.capacity,
+        "a target above the capacity": zones.target > zones.capacity,
+        "a target below the minimum": zones.target < zones.minimum,
+        "both a target and a share": target & share,
+        "no share, though other zones have one": ~target & ~share & share.any(),
+        "no target or capacity, though other zones have one": ~sized & sized.any(),
+    }
+    for fault, rows in faults.items():
+        if rows.any():
+            names = listing(np.array(zones.names, dtype=object)[rows])
+            raise InputError(f"{source}: these zones have {fault}: {names}.")

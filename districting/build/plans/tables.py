@@ -1,0 +1,126 @@
+"""Plans in tables: assignment files, exported layers and frames."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from districting.arrays import Ints, Texts
+from districting.build.plans.matching import RUN_HEADER, ZONE_HEADER, Match, unit_rows
+from districting.build.plans.zones import (
+    Assignment,
+    labelled,
+    pieces,
+    with_doubtful_codes,
+    with_names,
+)
+from districting.errors import InputError, listing
+from districting.files.cells import as_texts
+from districting.files.keys import parts_named, run_together
+from districting.files.tables import Table
+from districting.territory.core import Territory
+
+_COUNTY = re.compile(r"county_?(fp|fips)?\d*", re.IGNORECASE)
+_VOTING_DISTRICT = re.compile(r"(^|[\W_])vtd(st)?\d*($|[\W_])", re.IGNORECASE)
+
+
+def plans_in(
+    territory: Territory,
+    table: Table,
+    name: str,
+    part: str | None,
+    *,
+    every: bool,
+    match: Match | None = None,
+    from_file: bool = False,
+) -> list[Assignment]:
+    """`part` names the column of zones, or several as A+B."""
+    if match is None:
+        if table.frame.shape[1] < 2 or table.frame.empty:
+            raise InputError(
+                f"{table.name} needs two columns, id and zone, and a row for each unit."
+            )
+        match = unit_rows(territory, table.name, table.frame)
+    notes, rows = [*(note.message for note in table.notes), *match.notes], match.rows
+    plans = []
+    for column in [part] if part else _zone_columns(table, match.keys, every, notes):
+        parts = parts_named(column, table.frame.columns)
+        given = run_together(table.frame, parts, "-") if parts else table.column(column)
+        zones = _by_unit(territory, rows, given, table.name)
+        plan = labelled(column if part or RUN_HEADER.fullmatch(column) else name, zones)
+        named = table.find("zone_name") if column.casefold() == "zone" and not part else None
+        if named is not None:
+            plan = with_names(plan, _placed(territory, rows, table.column(named)), table.name)
+        elif county := next(filter(_COUNTY.fullmatch, table.frame.columns), None):
+            counties = _placed(territory, rows, table.column(county))
+            voting = not part and _VOTING_DISTRICT.search(f"{table.name} {column}")
+            choice = f"{table.name}:{county}+{column}"
+            plan = within_counties(territory, plan, counties, county, bool(voting), choice)
+        # Districtr counts its zones from 0.
+        if from_file and column != "assignment":
+            plan = with_doubtful_codes(territory, plan, any_zero=True)
+        plans.append(replace(plan, notes=(*notes, *plan.notes)))
+    return plans
+
+
+def _placed(territory: Territory, rows: Ints, given: Texts) -> Texts:
+    cells = np.full(len(territory), "", dtype=object)
+    cells[rows[rows >= 0]] = given[rows >= 0]
+    return cells
+
+
+def _by_unit(territory: Territory, rows: Ints, given: Texts, source: str) -> Texts:
+    zones = _placed(territory, rows, given)
+    if len(torn := np.unique(rows[(rows >= 0) & (zones[rows] != given)])):
+        raise InputError(
+            f"{source} puts these units in more than one zone: "
+            f"{listing(territory.ids[torn])}. Keep one row for each."
+        )
+    return zones
+
+
+def _zone_columns(table: Table, keys: list[str], every: bool, notes: list[str]) -> list[str]:
+    others = [column for column in table.frame.columns if column not in keys]
+    of_run = [column for column in others if RUN_HEADER.fullmatch(column)]
+    known = [column for column in others if ZONE_HEADER.fullmatch(column)]
+    for columns in (others, of_run, known):
+        if len(columns) == 1 or (columns and columns is of_run and every):
+            return columns
+    # An exported layer has the input's own plans beside ours.
+    if "zone" in known:
+        notes.append(f"The plan in {table.name} is its column zone. Name another after a colon.")
+        return ["zone"]
+    raise InputError(
+        f"{table.name} has several columns that could hold the zones: {listing(others)}. "
+        f"Name one after the file, as in {table.name}:{(of_run or known or others or keys)[-1]}."
+    )
+
+
+def column_within_counties(territory: Territory, plan: Assignment) -> Assignment:
+    """For a plan that is a column of the layer."""
+    county = next(filter(_COUNTY.fullmatch, territory.table.columns), None)
+    if county is None or "+" in plan.name:
+        return plan
+    counties, choice = as_texts(territory.table[county]), f"{county}+{plan.name}"
+    voting = bool(_VOTING_DISTRICT.search(plan.name))
+    return within_counties(territory, plan, counties, county, voting, choice)
+
+
+def within_counties(
+    territory: Territory, plan: Assignment, counties: Texts, county: str, voting: bool, choice: str
+) -> Assignment:
+    """Codes of voting districts start again in each county. Of other codes, say if they seem to."""
+    inside = plan.labels >= 0
+    spread = pd.Series(counties[inside]).groupby(plan.labels[inside]).nunique().to_numpy()
+    if not (repeats := spread > 1).any():
+        return plan
+    if not voting:
+        if (pieces(territory, plan.labels) >= spread)[repeats].mean() < 0.75:
+            return plan
+        note = f"The codes of {plan.name} seem to repeat across {county}. If so, give {choice}."
+        return replace(plan, notes=(*plan.notes, note))
+    codes = np.array(plan.zone_names, dtype=object)[plan.labels]
+    whole = labelled(plan.name, np.where(inside, counties + "-" + codes, ""))
+    note = f"The codes of {plan.name} repeat across {county}, so a zone is {county} with its code."
+    return replace(whole, notes=(*plan.notes, note))

@@ -1,0 +1,292 @@
+"""Criteria become a `Problem`, or a refusal that says why they cannot."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from districting.arrays import Ints
+from districting.build import attainable, contradictions, feasibility, radius
+from districting.build.homes import hold_homes
+from districting.build.options import objectives as goals
+from districting.build.options import zones
+from districting.build.options.areas import read_areas
+from districting.build.options.criteria import Criteria, within_limit
+from districting.build.options.loads import read_loads, with_default_tolerance
+from districting.build.options.locks import Fixtures, as_locks, fix_units, read_pairs
+from districting.build.options.regions import join_exclaves, read_regions
+from districting.build.options.requirements import read_shares, read_tallies
+from districting.build.options.travel import read_travel
+from districting.build.options.zone_table import read_zone_table
+from districting.build.options.zones import Names
+from districting.build.parts import Parts, allot, divide
+from districting.build.plans.reading import read_plan
+from districting.display.phrases import counted, figure
+from districting.errors import DistrictingError, InputError, NoValidPlanError, listing
+from districting.files.names import comma_separated
+from districting.model.problem import Bounds, Problem, ZoneSpecs
+from districting.model.scorer import components
+from districting.model.zones import zone_sums
+from districting.notes import Note
+from districting.scores.registry import OBJECTIVES
+from districting.scores.shape.cut_weight import edge_weights
+from districting.spec.flags import flag
+from districting.territory.core import Territory
+
+_MOST_NAMED_COUNTS = 50
+# These give zones identities.
+_NAMING = ("zone_table", "start", "within", "pin", "bar", "freeze")
+
+
+def build_problem(
+    territory: Territory, criteria: Criteria, notes: list[Note] | None = None
+) -> Problem:
+    """The problem to search. What was assumed on the way is appended to `notes`."""
+    request = Request(territory, criteria, [] if notes is None else notes)
+    if request.counts is None:
+        raise InputError(
+            "Say how many zones: --zones 4, --zones 4-6, --zones max, --target-size LOAD, "
+            "--zone-table FILE or --start PLAN."
+        )
+    problem = request.problem(request.counts, to_search=True)
+    attainable.check_requirements(problem)
+    request.notes += goals.idle_options(criteria, problem)
+    request.notes[:] = dict.fromkeys(request.notes)
+    if criteria.target_size is not None:
+        count, load = problem.zone_counts[0], problem.loads[0]
+        message = (
+            f"--target-size {figure(criteria.target_size)} makes {counted(count, 'zone')}, "
+            f"with {figure(load.total / count)} of {load.name} on average."
+        )
+        request.notes.append(Note("zones", message))
+    return problem
+
+
+class Request:
+    """The criteria with their columns and files read."""
+
+    def __init__(self, territory: Territory, criteria: Criteria, notes: list[Note]) -> None:
+        if not isinstance(territory, Territory):
+            raise InputError(
+                f"Expected a Territory, not a {type(territory).__name__}. "
+                "Make one with districting.read(...)."
+            )
+        if criteria.no_enclaves and territory.outer is None:
+            raise InputError(
+                f"--no-enclaves needs to know which units touch the outside, and {territory.name} "
+                "does not say. Use a layer of polygons or points."
+            )
+        self.territory, self.criteria, self.notes = territory, criteria, notes
+        self.naming = [flag(name) for name in _NAMING if getattr(criteria, name) is not None]
+        self.loads = read_loads(territory, criteria)
+        self.table = self.start = self.regions = None
+        if criteria.zone_table is not None:
+            self.table = read_zone_table(territory, criteria.zone_table, notes)
+        if criteria.start is not None:
+            self.start = read_plan(territory, criteria.start)
+            notes += [Note("start", message) for message in self.start.notes]
+        if criteria.within is not None:
+            self.regions = read_regions(territory, criteria.within, notes)
+        self.pins = read_pairs(territory, criteria.pin, "--pin", notes)
+        self.bars = read_pairs(territory, criteria.bar, "--bar", notes)
+        self.freeze = comma_separated(criteria.freeze, self.start.zone_names if self.start else ())
+        region = self.regions.of_unit if self.regions else None
+        self.counts = zones.asked_counts(criteria, self.loads[0], self.table, region)
+        if self.counts is None and self.start is not None:
+            count = within_limit(len(self.start.zone_names))
+            self.counts = range(count, count + 1)
+        self._base = self._without_zones()
+
+    def _without_zones(self) -> Problem:
+        territory, criteria = self.territory, self.criteria
+        problem = Problem(
+            ids=territory.ids,
+            edges=territory.edges,
+            loads=(with_default_tolerance(self.loads[0]), *self.loads[1:]),
+            zone_counts=(),
+            objectives=(),
+            contiguous=not criteria.no_contiguity,
+            no_enclaves=bool(criteria.no_enclaves),
+            most_zones=zones.wants_most(criteria),
+            edge_weight=edge_weights(territory, criteria.edge_weight),
+            border=territory.border,
+            seams=territory.seams,
+            seam_border=territory.seam_border,
+            xy=territory.xy,
+            area=territory.area,
+            perimeter=territory.perimeter,
+            outer=territory.outer,
+            water=territory.water,
+            inputs=goals.read_inputs(territory, criteria, self.notes),
+            shares=read_shares(territory, criteria.share, self.notes),
+            reports=tuple(OBJECTIVES.values()),
+            **read_areas(territory, criteria, self.notes),
+        )
+        tallies = read_tallies(territory, criteria.tally, problem, self.notes)
+        problem = replace(problem, tallies=tallies)
+        if self.start is not None and (blank := self.start.labels < 0).any():
+            problem = replace(problem, inputs={**problem.inputs, "start": blank})
+        if ways := read_travel(territory, criteria, self.table, problem.load, self.notes):
+            problem = replace(problem, inputs={**problem.inputs, **ways})
+        if self.regions is not None and problem.contiguous:
+            return join_exclaves(problem, self.regions, self.notes)
+        return problem
+
+    def problem(self, counts: range, *, to_search: bool, names: Sequence[str] = ()) -> Problem:
+        """With `to_search`, impossible sizes are refused. `names` serve where zones have none."""
+        if to_search and self._base.most_zones:
+            counts = counts[min(zones.surely_reachable(self._base), len(counts)) - 1 :]
+        problem = replace(self._base, zone_counts=tuple(counts))
+        by_graph = to_search and problem.contiguous
+        pieces = components(len(problem), problem.edges).max() + 1 if by_graph else 1
+        if self.naming and problem.most_zones:
+            raise InputError(
+                f"{' and '.join(self.naming)} cannot be used with --zones max. Give a range."
+            )
+        # A misspelt objective is the smaller fault, and is reported before impossible sizes.
+        sketch = self._sketch(problem)
+        problem = goals.with_goals(self.territory, self.criteria, problem, sketch, self.notes)
+        if to_search and self.regions is None and not (self.table and self.table.has_sizes):
+            possible = feasibility.possible_counts(self.territory, problem, self.notes)
+            problem = replace(problem, zone_counts=possible)
+        if not self.naming and pieces == 1:
+            return problem
+        if len(problem.zone_counts) > 1:
+            return self._by_count(problem, to_search=to_search)
+        roster_names = self._names(problem.zone_counts[0], names)
+        return self._with_roster(problem, roster_names, to_search=to_search)
+
+    def _by_count(self, problem: Problem, *, to_search: bool) -> Problem:
+        """Zones with identities differ from one number of zones to the next."""
+        if problem.most_zones or len(problem.zone_counts) > _MOST_NAMED_COUNTS:
+            cause = " and ".join(self.naming) or "a graph in pieces (--links would join them)"
+            raise InputError(
+                f"With {cause}, --zones takes a range of at most {_MOST_NAMED_COUNTS} numbers."
+            )
+        each, refusals = [], {}
+        for count in problem.zone_counts:
+            said, single = len(self.notes), replace(problem, zone_counts=(count,))
+            try:
+                each.append(self._with_roster(single, self._names(count, ()), to_search=to_search))
+            except DistrictingError as refusal:
+                refusals[count] = refusal
+                del self.notes[said:]
+            self.notes[said:] = [
+                replace(note, message=f"With {counted(count, 'zone')}: {note.message}")
+                for note in self.notes[said:]
+            ]
+        if not each:
+            raise next(reversed(refusals.values()))
+        for count, why in refusals.items():
+            self.notes.append(Note("zones", f"{counted(count, 'zone')} cannot be tried. {why}"))
+        if len(each) == 1:
+            return each[0]
+        counts = tuple(single.zone_counts[0] for single in each)
+        return replace(each[-1], zone_counts=counts, by_count=tuple(each))
+
+    def _sketch(self, problem: Problem) -> Problem:
+        """Enough of a start and a roster to tell which objectives can be measured."""
+        roster = ZoneSpecs((), (), problem.bounds(1), self.table.homes) if self.table else None
+        return replace(problem, roster=roster, start=self.start.labels if self.start else None)
+
+    def _names(self, count: int, fallback: Sequence[str]) -> Names:
+        if self.table is not None:
+            return Names(self.table.names)
+        if self.start is not None:
+            own = self.start.zone_names
+            loads = zone_sums(self.start.labels, self.loads[0].values, len(own))
+            named = [*self.freeze, *self.pins.zones, *self.bars.zones]
+            return zones.start_names(own, loads, count, named)
+        return Names(tuple(fallback) or tuple(str(zone + 1) for zone in range(count)))
+
+    def _with_roster(self, problem: Problem, names: Names, *, to_search: bool) -> Problem:
+        territory, table = self.territory, self.table
+        if self.start is not None:
+            start = zones.start_zones(self.start.labels, self.start.zone_names, names, self.notes)
+            problem = replace(problem, start=start)
+        homes = table.homes if table else np.full(len(names.names), -1)
+        fixtures = fix_units(
+            territory,
+            names,
+            homes=homes,
+            pins=self.pins,
+            bars=self.bars,
+            freeze=self.freeze,
+            start=problem.start,
+            staying=any(r.goal.option == "start" and r.most <= 0 for r in problem.requirements),
+        )
+        homes, fixtures = self._with_sites(problem, homes, fixtures)
+        parts = divide(
+            problem, self.regions, fixtures, names, by_graph=to_search and problem.contiguous
+        )
+        part_of_zone = allot(
+            problem,
+            parts,
+            fixtures,
+            names,
+            sizes=self._common_sizes(problem),
+            by_load=bool(self.regions),
+        )
+        if to_search and len(empty := np.setdiff1d(np.arange(len(parts)), part_of_zone)):
+            raise NoValidPlanError(
+                f"With {parts.cause}, no zone lies in {listing(parts.names[n] for n in empty)}. "
+                f"Add a zone with its home there, or {parts.remedy}."
+            )
+        bounds = self._bounds(problem, parts, part_of_zone)
+        problem = replace(
+            problem,
+            roster=ZoneSpecs(names.numbers, names.names, bounds, homes),
+            locks=as_locks(fixtures, parts.of_unit, part_of_zone),
+        )
+        if to_search:
+            contradictions.check_areas(problem, parts, fixtures)
+            sized = bool(table and table.has_sizes)
+            feasibility.check_roster(territory, problem, parts, part_of_zone, from_table=sized)
+            problem, fixtures = radius.within_reach(territory, problem, fixtures)
+            contradictions.check_locks(territory, problem, fixtures)
+            self._note_shares(parts, part_of_zone)
+        return problem
+
+    def _with_sites(
+        self, problem: Problem, homes: Ints, fixtures: Fixtures
+    ) -> tuple[Ints, Fixtures]:
+        """A home by coordinates ties a unit only where its zone must lie in one place."""
+        if self.table is None or (sites := self.table.sites) is None:
+            return homes, fixtures
+        units = sites.units
+        if problem.contiguous or self.regions is not None:
+            names = np.array(self.table.names, dtype=object)
+            beyond = partial(radius.beyond, self._sketch(problem))
+            units, fixtures = hold_homes(self.territory, sites, names, fixtures, beyond, self.notes)
+        return np.where(homes >= 0, homes, units), fixtures
+
+    def _common_sizes(self, problem: Problem) -> tuple[float, float] | None:
+        load = problem.loads[0]
+        if self.table is not None and self.table.has_sizes:
+            return None
+        if self.regions is not None:
+            return load.minimum or 0.0, load.maximum or np.inf
+        bounds = problem.bounds(problem.zone_counts[0])
+        return bounds.lower[0, 0], bounds.upper[0, 0]
+
+    def _bounds(self, problem: Problem, parts: Parts, part_of_zone: Ints) -> Bounds:
+        """Zones share their region's loads, in the proportions of the table's targets."""
+        region = self.regions.of_unit if self.regions else np.zeros(len(problem), dtype=np.intp)
+        place = region[parts.example[part_of_zone]]
+        sizes = self.table.sizes(self.loads[0]) if self.table and self.table.has_sizes else None
+        weight = np.ones(len(place)) if sizes is None else sizes[0]
+        weight_of_place = np.bincount(place, weight)[place]
+        columns = []
+        for load in problem.loads:
+            totals = np.bincount(region, load.values) if self.regions else np.array([load.total])
+            target = totals[place] * weight / np.where(weight_of_place > 0, weight_of_place, 1.0)
+            columns.append((target, *load.limits(target)))
+        columns[0] = sizes or columns[0]
+        return Bounds(*(np.column_stack(side) for side in zip(*columns, strict=True)))
+
+    def _note_shares(self, parts: Parts, part_of_zone: Ints) -> None:
+        if (~parts.frozen).sum() > 1:
+            counts = np.bincount(part_of_zone)
+            shares = (f"{counts[n]} in {parts.names[n]}" for n in np.flatnonzero(~parts.frozen))
+            self.notes.append(Note("zones", f"Zones are shared out: {listing(shares, 20)}."))

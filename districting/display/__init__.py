@@ -1,0 +1,1 @@
+"""The words, number formats and colours of every output."""

@@ -1,0 +1,100 @@
+"""One plan with all that its files say of it, whether a search made it or a person did."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from districting.arrays import Floats, Ints
+from districting.model.problem import Bounds
+from districting.model.scorer import ScoredPlan
+from districting.results.columns import is_named
+from districting.results.record import Record
+from districting.results.result import ResultData
+from districting.results.summary import ProblemSummary
+from districting.territory.core import Territory
+
+# What files give as the zone of a unit that has none. Plans are read back the same way.
+NO_ZONE = -1
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PlanExport:
+    territory: Territory
+    # It need not be valid.
+    plan: ScoredPlan
+    numbers: Ints
+    # The plans to compare it with, the start first.
+    references: tuple[ScoredPlan, ...]
+    marks: ProblemSummary
+    objectives: tuple[str, ...]
+    # The options that it is judged by, as run.json has them.
+    settings: Mapping[str, Any]
+    # The sheet `plans` of a workbook.
+    scores: pd.DataFrame
+    # Sentences on where it comes from, and the search that found it, if one did.
+    origin: tuple[str, ...]
+    record: Record | None = None
+    notes: tuple[str, ...] = ()
+    # Options of its run that it could not be judged by.
+    unchecked: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, result: ResultData, plan: ScoredPlan) -> PlanExport:
+        origin = [f"It is the only plan that the search kept, as {plan.name}."]
+        if len(result.scored) > 1:
+            origin = [
+                f"It is one of {len(result.scored):,} valid plans that the search kept, of which "
+                "none beats another on every objective."
+            ]
+            if plan.name != result.recommended:
+                origin.append(f"The search recommended another, {result.recommended}.")
+            elif result.why:
+                origin.append(f"Why the search recommended it: {result.why}")
+        fits = result.marks.fits(len(plan.zone_names))
+        return cls(
+            territory=result.territory,
+            plan=plan,
+            numbers=result.numbers(plan),
+            references=result.references,
+            marks=result.marks if fits else replace(result.marks, start=None),
+            objectives=result.objectives,
+            settings=result.record.settings,
+            scores=result.scores,
+            origin=tuple(origin),
+            record=result.record,
+            notes=result.record.warnings,
+        )
+
+    def in_rows(self) -> tuple[ScoredPlan, Ints]:
+        """The plan and its numbers for a table, where unassigned units make up a last zone."""
+        plan, loose = self.plan, self.plan.labels < 0
+        if not loose.any():
+            return plan, self.numbers
+        assert self.marks.loads is not None
+
+        def blank(values: Floats) -> Floats:
+            return np.concatenate([values, np.full_like(values[:1], np.nan, dtype=float)])
+
+        name = "" if is_named(plan, self.numbers) else str(NO_ZONE)
+        whole = replace(
+            plan,
+            labels=np.where(loose, len(plan.zone_names), plan.labels),
+            zone_names=(*plan.zone_names, name),
+            loads=np.vstack([plan.loads, self.marks.loads[loose].sum(axis=0)]),
+            bounds=Bounds(*map(blank, plan.bounds)),
+            pieces=np.append(plan.pieces, 0),
+        )
+        if tallies := plan.tallies:
+            padded: dict[str, Any] = {"tallies": {text: blank(v) for text, v in tallies.items()}}
+            whole = replace(whole, **padded)
+        return whole, np.append(self.numbers, NO_ZONE)
+
+
+def title(territory: Territory, plan: ScoredPlan) -> str:
+    return f"{Path(territory.name).stem}: {plan.name}" + " (not valid)" * (not plan.valid)

@@ -1,1 +1,0 @@
-"""Borders and colours, which figures and the page both draw from."""

@@ -1,0 +1,105 @@
+"""What the election scores share: two parties' votes, by unit and by zone."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from districting.arrays import Floats, Ints
+from districting.errors import InputError
+from districting.files.names import several
+from districting.model.problem import ROUNDING_SLACK, Objective, Problem, Tally, Wording
+from districting.model.terms import SingleTerm
+from districting.model.zones import zone_sums
+from districting.notes import Note
+from districting.scores.common import combined, each_input, needs_input
+from districting.scores.tallies import total_of
+from districting.territory.core import Territory
+
+_OPTION = "election"
+# The least share that wins. A tie is no win, even in the last bits of fractional votes.
+WINNING = 0.5 + ROUNDING_SLACK
+
+
+class Election(NamedTuple):
+    """The first party's votes, and both parties' together."""
+
+    text: str
+    first: Floats
+    both: Floats
+
+
+def _pairs(given: Any) -> list[tuple[str, ...]]:
+    items = several(given)
+    # In Python and in a settings file, two bare names are one election.
+    if len(items) == 2 and all(isinstance(item, str) and "," not in item for item in items):
+        items = [items]
+    pairs = []
+    for item in items:
+        listed = isinstance(item, Sequence) and not isinstance(item, str)
+        names = tuple(str(name).strip() for name in (item if listed else str(item).split(",")))
+        if len(names) != 2 or len(set(names) - {""}) != 2:
+            raise InputError(
+                f"--election takes the vote columns of two parties, as in A,B; not {item!r}."
+            )
+        pairs.append(names)
+    return list(dict.fromkeys(pairs))
+
+
+def _read(territory: Territory, given: Any, notes: list[Note]) -> dict[str, Election]:
+    pairs, elections = _pairs(given), {}
+    times = Counter(first for first, _ in pairs)
+    for first, second in pairs:
+        ours, theirs = (total_of(territory, name, "--election") for name in (first, second))
+        if not (ours + theirs).any():
+            raise InputError(f"--election {first},{second} has no votes: both are 0 in every unit.")
+        part = f"({first})" if "+" in first else first
+        label = first if times[first] == 1 else f"{first}-{second}"
+        elections[label] = Election(f"{part}/({first}+{second})", ours, ours + theirs)
+    return elections
+
+
+def shares_of(first: Floats, both: Floats) -> Floats:
+    """NaN for a zone with no votes."""
+    return first / np.where(both > 1e-9, both, np.nan)
+
+
+def election_score(
+    name: str,
+    of_zones: Callable[[Floats, Floats], float],
+    term: Callable[[Election], SingleTerm],
+    wording: Wording,
+    limits: Callable[[Problem, int, Election], tuple[float, float]],
+    *,
+    absolute: bool = False,
+) -> Objective:
+    """`of_zones` takes the two parties' votes in the zones that have any."""
+
+    def measure(problem: Problem, plan: Ints) -> float:
+        scores = []
+        for election in problem.inputs[_OPTION].values():
+            first, both = zone_sums(plan, election.first), zone_sums(plan, election.both)
+            voted = both > 0
+            scores.append(of_zones(first[voted], (both - first)[voted]) if voted.any() else 0.0)
+        return float(np.mean(scores))
+
+    def mean_limits(problem: Problem, zones: int) -> tuple[float, float]:
+        each = [limits(problem, zones, election) for election in problem.inputs[_OPTION].values()]
+        return float(np.mean([low for low, _ in each])), float(np.mean([high for _, high in each]))
+
+    return Objective(
+        name,
+        measure,
+        maximise=not absolute,
+        absolute=absolute,
+        term=lambda problem: combined(map(term, problem.inputs[_OPTION].values()), mean=True),
+        lacks=needs_input(_OPTION, "two parties' votes (--election)"),
+        option=_OPTION,
+        report_only=True,
+        read=_read,
+        tallies=lambda problem: [Tally(*each) for each in problem.inputs[_OPTION].values()],
+        instances=each_input(_OPTION),
+        limits=mean_limits,
+        wording=wording,
+    )

@@ -1,0 +1,54 @@
+"""Local search in Python, for a user's function of a whole plan, which kernels cannot call."""
+
+import numpy as np
+
+from districting.arrays import Ints
+from districting.kernels.instance import Instance
+from districting.kernels.level import contract
+from districting.kernels.operators import mutate_boundary
+from districting.kernels.rng import new_rng
+from districting.search.operators.member import Member, assess
+from districting.search.operators.scalarisation import Scalarisation
+
+_WORK = 400_000
+# A step costs about as much as this many compiled moves, and a few more for each node.
+_STEP_WORK = 1000
+
+
+def climb(
+    instance: Instance, start: Member, aim: Scalarisation, seed: int, stop: Ints
+) -> tuple[list[Member], int]:
+    """Anneal by boundary mutations within the sizes: the plans taken, best first, and the work."""
+    nodes, zones, atom = len(start.plan), start.zones, instance.atom
+    level = contract(instance.level, atom, int(atom.max()) + 1)
+    a_node_of_atom = np.unique(atom, return_index=True)[1]
+    rng, draws = new_rng(seed), np.random.default_rng(seed)
+    step_work = _STEP_WORK + 2 * nodes
+    steps = int(np.clip(_WORK // step_work, 20, 4 * nodes + 20))
+    accepted, changes = [start], []
+    for step in range(steps):
+        if stop[0]:
+            break
+        current = accepted[-1]
+        by_atom = current.plan[a_node_of_atom]
+        mutate_boundary(level, instance.rules(zones), by_atom, int(draws.integers(1, 4)), rng)
+        plans = by_atom[atom][None]
+        measures = instance.measure(plans, zones)
+        if measures.violations[0] or measures.deviations[0] > max(aim.tolerance, current.deviation):
+            continue
+        candidate = assess(instance, plans, zones)[0]
+        change = float((candidate.costs - current.costs) @ aim.prices)
+        changes.append(abs(change))
+        heat = 0.3 * sum(changes) / len(changes) * (1 - step / steps)
+        cooler = change <= heat * draws.exponential()
+        if (
+            cooler
+            if candidate.violation == current.violation
+            else candidate.violation < current.violation
+        ):
+            accepted.append(candidate)
+    # Of equal plans the latest comes first, so that the search can cross plateaus.
+    accepted.reverse()
+    return sorted(
+        accepted, key=lambda each: (each.violation, each.costs @ aim.prices)
+    ), steps * step_work

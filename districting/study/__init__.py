@@ -1,1 +1,0 @@
-"""From a request to a result: `partition`, `score` and the race. Knows no terminal."""
