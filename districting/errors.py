@@ -1,6 +1,7 @@
 """The failures a user can act on, and the phrasing their messages share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,11 @@ class DistrictingError(Exception):
     """A failure whose message names the cause and the remedy."""
 
     exit_status = 1
+
+    def __init__(self, *message: object, field: str | None = None) -> None:
+        super().__init__(*message)
+        # The option at fault, by its keyword, where there is one.
+        self.field = field
 
 
 class InputError(DistrictingError, ValueError):
@@ -26,6 +32,16 @@ class NoValidPlanError(DistrictingError):
     exit_status = 3
     # After a search, the plan that came closest: each unit's id and `zone`. It is not valid.
     closest: "pd.DataFrame | None" = None
+
+
+@contextmanager
+def concerning(field: str) -> Iterator[None]:
+    """Put a failure inside down to this option, unless it names one itself."""
+    try:
+        yield
+    except DistrictingError as error:
+        error.field = error.field or field
+        raise
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

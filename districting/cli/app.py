@@ -19,6 +19,7 @@ from districting.cli.commands.score import score
 from districting.cli.options.repeats import NotingRepeats
 from districting.cli.progress import say
 from districting.errors import DistrictingError
+from districting.naming import as_flag, options_named
 
 _INTERRUPTED = 130
 
@@ -64,7 +65,8 @@ def main() -> None:
         # A pipe may have a legacy encoding that lacks the letters of an id.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app()
+        with options_named(as_flag):
+            app()
     except BaseException as error:
         # A library may dress an interruption up as a failure of its own.
         status = error.code if isinstance(error, SystemExit) else None
