@@ -1,4 +1,4 @@
-"""The recipes in docs/recipes.md, run as written but for a short search."""
+"""The recipes in docs/guides/recipes.md, run as written but for a short search."""
 
 import re
 import shlex
@@ -23,7 +23,10 @@ def follow(tmp_path, monkeypatch):
 
     def follow_recipe(title):
         text = (
-            (ROOT / "docs" / "recipes.md").read_text().split(f"\n## {title}")[1].split("\n## ")[0]
+            (ROOT / "docs" / "guides" / "recipes.md")
+            .read_text()
+            .split(f"\n## {title}")[1]
+            .split("\n## ")[0]
         )
         for name, content in re.findall(r"as `(\S+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL):
             Path(name).write_text(content)
