@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
@@ -102,6 +103,9 @@ class Evolution:
             self.evaluations += len(rows)
         return _joined(*parts)
 
+    def in_units(self, plans: Ints) -> list[Ints]:
+        return [self.instance.to_units(plan[self.instance.atom]) for plan in plans]
+
     def grown(self) -> Members:
         plans = np.full((self.size, len(self.level.mass)), -1, dtype=np.int32)
         zones = self.random.choice(self.counts, self.size)
@@ -172,7 +176,9 @@ def solve(
     compile_with(rehearse, problem, budget)
     began, seconds = time.perf_counter(), budget.time_limit or np.inf
     own_rule = np.interp(len(problem), *_GENERATIONS) if budget.time_limit is None else np.inf
-    last = budget.generations or own_rule
+    # A step is a generation, and the first population is one too.
+    limits = (budget.generations, None if budget.steps is None else budget.steps - 1)
+    last = min((limit for limit in limits if limit is not None), default=own_rule)
     evolution = Evolution(problem, budget.seed, population)
     history: list[tuple[float, Floats]] = []
     # Selection lets a number of zones die out, and its last plans are returned all the same.
@@ -181,21 +187,34 @@ def solve(
     with ThreadPoolExecutor(budget.workers) as pool:
         evolution.map = pool.map if budget.workers > 1 else map
         members, known = evolution.grown(), np.empty((0, len(problem.objectives)))
+        repeatable = not evolution.over()
         for generation in count():
             if len(problem.zone_counts) > 1:
                 latest |= _valid_by_count(members)
             front, elapsed = _front(members), time.perf_counter() - began
+            following = members
+            if generation < last and not evolution.over():
+                following = evolution.generation(members, crossover, adaptation)
+            # A generation during which time ran out may lack offspring, and is dropped.
             ending = generation >= last or evolution.over()
             # The front changes all the time, so entries come at least 2% of the time apart.
             due = ending or not history or elapsed > 1.02 * history[-1][0]
             if due and not np.array_equal(costs := np.unique(members.costs[front], axis=0), known):
                 history.append((elapsed, known := costs))
-            share = 1.0 if ending else min(max(generation / last, elapsed / seconds), 1.0)
-            budget.on_progress(Progress(share, generation, len(front)))
+            share = 1.0 if ending else min(max(generation / max(last, 1), elapsed / seconds), 1.0)
+            budget.on_progress(
+                Progress(
+                    share,
+                    generation,
+                    len(front),
+                    plans=partial(evolution.in_units, members.plans[front]),
+                )
+            )
             if ending:
                 break
-            members = evolution.generation(members, crossover, adaptation)
+            members = following
     kept = np.vstack([members.plans[front if len(front) else [0]], *latest.values()])
-    plans = [evolution.instance.to_units(plan[evolution.instance.atom]) for plan in kept]
+    plans = evolution.in_units(kept)
     details = {"solutions_searched": evolution.evaluations}
-    return Outcome(plans, generation, time.perf_counter() - began, history, details)
+    steps = generation + 1 if repeatable else None
+    return Outcome(plans, generation, time.perf_counter() - began, history, details, steps)

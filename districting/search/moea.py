@@ -3,9 +3,10 @@
 import math
 import time
 from contextlib import closing
+from functools import cached_property, partial
 from typing import Any
 
-from districting.arrays import Floats
+from districting.arrays import Floats, Ints
 from districting.errors import InputError
 from districting.kernels.instance import Instance
 from districting.model.problem import Problem
@@ -15,6 +16,7 @@ from districting.search.evolution.generations import (
     advanced,
     briefed,
     is_vast,
+    repeatable_part,
     share_done,
 )
 from districting.search.evolution.history import record
@@ -32,13 +34,20 @@ class _Run:
     """The clock, the stopping rules and the checkpoints of one search."""
 
     def __init__(
-        self, problem: Problem, budget: Budget, checkpoint: Checkpoint | None, islands: int
+        self,
+        problem: Problem,
+        budget: Budget,
+        checkpoint: Checkpoint | None,
+        islands: int,
+        population: int,
     ) -> None:
         self.problem, self.budget, self.checkpoint = problem, budget, checkpoint
         self.evolution, self.earlier_seconds = Evolution((Island(),) * islands), 0.0
         if checkpoint and checkpoint.resume:
             self.evolution, self.earlier_seconds = checkpoint.load()
         self.details: dict[str, Any] = {}
+        # A step is one offspring.
+        self.steps_per_generation = len(self.evolution.islands) * population
         self._started = math.inf
         self._checkpoint_due = 0.0
 
@@ -55,10 +64,29 @@ class _Run:
         limit = self.budget.time_limit
         return math.inf if limit is None else limit - self.seconds
 
+    @property
+    def steps(self) -> int:
+        return self.evolution.generations * self.steps_per_generation
+
+    @property
+    def next_steps(self) -> int:
+        """How many offspring the next generation gets."""
+        whole, limit = self.steps_per_generation, self.budget.steps
+        return whole if limit is None else min(whole, limit - self.steps)
+
+    @cached_property
+    def instance(self) -> Instance:
+        return Instance(self.problem)
+
+    def plans(self, evolution: Evolution) -> list[Ints]:
+        return [self.instance.to_units(member.plan) for member in evolution.archive]
+
     def share(self) -> float:
         budget, shares = self.budget, []
         if budget.generations is not None:
             shares.append(self.evolution.generations / max(budget.generations, 1))
+        if budget.steps is not None:
+            shares.append(self.steps / budget.steps if budget.steps else 1.0)
         if budget.time_limit is not None:
             shares.append(self.seconds / max(budget.time_limit, 1e-9))
         return min(max(shares) if shares else share_done(self.problem, self.evolution), 1.0)
@@ -66,8 +94,9 @@ class _Run:
     def must_stop(self) -> bool:
         """Whether to break off a generation. Asked often, so it also reports progress."""
         evolution = self.evolution
+        plans = partial(self.plans, evolution) if evolution.valid_plans else list
         self.budget.on_progress(
-            Progress(self.share(), evolution.generations, evolution.valid_plans)
+            Progress(self.share(), evolution.generations, evolution.valid_plans, plans=plans)
         )
         return bool(self.budget.stop[0]) or self.seconds_left <= 0
 
@@ -105,11 +134,11 @@ def solve(
         wanted = max(min(len(problem.zone_counts), _MOST_ISLANDS_FOR_A_RANGE), islands)
         population = min(population, max(2 * population * islands // wanted, 2))
         islands = wanted
-    run = _Run(problem, budget, checkpoint, islands)
+    run = _Run(problem, budget, checkpoint, islands, population)
     warm_up(lambda: budget.on_progress(Progress(0.0, compiling=True)), problem, budget.workers)
     budget.on_progress(Progress(0.0))
     before = time.perf_counter()
-    instance = Instance(problem)
+    instance = run.instance
     preparation = time.perf_counter() - before
     workers: Threads | Cluster = (
         Threads(instance, budget.workers, islands)
@@ -120,24 +149,33 @@ def solve(
     began = time.time() - run.seconds
     history: list[tuple[float, Floats]] = []
     latest = run.evolution
+    steps: int | None = run.steps
     with closing(workers):
         while not run.must_stop() and run.share() < 1:
-            briefs = briefed(instance, run.evolution, population, budget.seed)
+            briefs = briefed(instance, run.evolution, population, budget.seed, run.next_steps)
             try:
                 reports = workers.advance(briefs, run.must_stop, run.seconds_left)
             except ClusterLostError:
                 run.save(when_due=False)
                 raise
-            latest = advanced(problem, run.evolution, reports)
-            broods = [brood for report in reports for brood in report.broods]
+            kept = repeatable_part(reports)
+            latest = advanced(problem, run.evolution, kept)
+            broods = [brood for report in kept for brood in report.broods]
+            steps = run.steps + len(broods)
+            if (cut_short := len(broods) < run.steps_per_generation) and not latest.valid_plans:
+                # A plan that cannot be made again is still better than none.
+                everything = advanced(problem, run.evolution, reports)
+                if everything.valid_plans or not latest.archive:
+                    latest, steps = everything, None
             record(history, latest, broods, began, run.seconds)
-            if run.must_stop():
+            if cut_short:
                 # A generation that was cut short counts for the result, but not for resuming.
                 break
             run.evolution = latest
             run.save(when_due=True)
-    if budget.stop[0]:
+    if budget.stop[0] or (checkpoint and checkpoint.keep):
         run.save(when_due=False)
-    plans = [instance.to_units(member.plan) for member in latest.archive]
     details = run.details | {"moves_tried": latest.work}
-    return Outcome(plans, run.evolution.generations, run.seconds, history, details)
+    return Outcome(
+        run.plans(latest), run.evolution.generations, run.seconds, history, details, steps
+    )

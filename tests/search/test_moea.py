@@ -1,20 +1,27 @@
 """Seeds, budgets and checkpoints."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
+from itertools import count
 
 import numpy as np
 import pytest
 
+from districting.baselines import nsga2
 from districting.errors import InputError
 from districting.model.problem import Objective
 from districting.model.scorer import breaches, costs
 from districting.model.solver import Budget
+from districting.model.terms import Guided
 from districting.search.execution.checkpoint import Checkpoint
+from districting.search.execution.stopping import watched
 from districting.search.moea import solve
 from tests.problems import grid_problem
 from tests.search.drawn import planar_problem
 
 PROBLEM = planar_problem(1, 150, (4, 5), objectives=["cut-edges", "deviation", "polsby-popper"])
+CUTS = PROBLEM.objectives[0]
 
 
 def plans_of(budget, problem=PROBLEM, **options):
@@ -66,6 +73,46 @@ def test_a_resumed_search_equals_an_uninterrupted_one(tmp_path):
     assert early.generations == 2
     resumed = plans_of(Budget(generations=6), checkpoint=Checkpoint(path, "key", resume=True))
     assert resumed == plans_of(Budget(generations=6))
+
+
+@pytest.mark.parametrize("search", [solve, nsga2.solve])
+@pytest.mark.parametrize("calls", [400, 1300])
+def test_a_search_stopped_at_any_moment_is_repeated_by_its_steps(search, calls):
+    stop, counter = np.zeros(1, dtype=np.int32), count()
+
+    def stopping_cuts(problem, plan):
+        stop[0] |= next(counter) >= calls
+        return CUTS.measure(problem, plan)
+
+    # The plain score stands in for a guided term, so the stop comes in the middle of an offspring.
+    goal = replace(CUTS, measure=stopping_cuts, term=lambda problem: Guided(None))
+    problem = replace(PROBLEM, objectives=(goal, *PROBLEM.objectives[1:]))
+    stopped = search(problem, Budget(workers=3, stop=stop))
+    again = search(problem, Budget(workers=2, steps=stopped.steps))
+    assert stop[0]
+    assert (again.steps, again.generations) == (stopped.steps, stopped.generations)
+    assert np.array_equal(again.plans, stopped.plans)
+
+
+def test_a_finished_search_goes_on_with_a_larger_budget(tmp_path):
+    path = tmp_path / "checkpoint.npz"
+    solve(PROBLEM, Budget(steps=40), checkpoint=Checkpoint(path, "key", keep=True))
+    assert Checkpoint(path, "key").load()[0].generations == 1
+    longer = plans_of(Budget(steps=70), checkpoint=Checkpoint(path, "key", resume=True))
+    assert longer == plans_of(Budget(steps=70))
+
+
+def test_a_search_reports_its_front_and_is_cancelled_off_the_main_thread():
+    reports = []
+    budget = Budget(
+        generations=10**6,
+        on_progress=reports.append,
+        cancelled=lambda: any(report.valid_plans for report in reports),
+    )
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(watched, partial(solve, PROBLEM), budget).result().plans
+    report = next(report for report in reports if report.valid_plans)
+    assert np.array(report.plans()).tolist() == plans_of(Budget(generations=report.generations))
 
 
 def test_checkpoints_that_cannot_be_resumed_are_refused(tmp_path):

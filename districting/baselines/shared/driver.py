@@ -17,11 +17,13 @@ import numpy as np
 from districting.arrays import Floats, Ints
 from districting.baselines.shared.preparation import compile_with, refuse_if_too_large
 from districting.baselines.shared.repair import Repair
+from districting.errors import InputError
 from districting.kernels.rng import Rng, new_rng
 from districting.model.front import non_dominated, non_dominated_within
 from districting.model.problem import Problem
 from districting.model.scorer import breaches, costs, score_plan
 from districting.model.solver import Budget, Outcome, Progress
+from districting.naming import option
 
 _POLL_SECONDS = 0.02
 # While there is no valid plan, a repair may go on this long after the search has ended.
@@ -154,7 +156,11 @@ class _Runs:
             self.give_up[0] = bool(self.front) or now >= self.deadline + _GRACE_SECONDS
         timed = (now - self.began) / max(self.deadline - self.began, 1e-9)
         share = min(max(timed, self.done / self.planned), 1.0)
-        self.budget.on_progress(Progress(share, self.generations, len(self.front)))
+        self._report(share)
+
+    def _report(self, share: float) -> None:
+        plans = [output.plan for output in self.front]
+        self.budget.on_progress(Progress(share, self.generations, len(plans), plans=plans.copy))
 
     def finish(self, workers: int) -> Outcome:
         with ThreadPoolExecutor(workers) as pool:
@@ -168,7 +174,7 @@ class _Runs:
             finally:
                 self.halt[0] = self.give_up[0] = 1
         seconds = time.perf_counter() - self.began
-        self.budget.on_progress(Progress(1.0, self.generations, len(self.front)))
+        self._report(1.0)
         kept = self.front or ([self.miss] if self.miss else [])
         plans = [output.plan for output in kept]
         return Outcome(plans, self.generations, seconds, self.history, self._details(kept))
@@ -205,6 +211,11 @@ def drive(
 ) -> Outcome:
     """With `one_shot`, a run has no generations of its own, and the budget's count runs."""
     refuse_if_too_large(problem, cells_per_unit)
+    if budget.steps is not None:
+        raise InputError(
+            f"Only moea and nsga2 count {option('steps')}. Use {option('generations')} instead.",
+            field="steps",
+        )
 
     def rehearse(small: Problem) -> None:
         run = replace(Run.seeded(2, 0), generations=2)

@@ -1,6 +1,7 @@
 """The whole search between two generations, and the rules that lead from one to the next."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -59,9 +60,9 @@ def _share_of_guests(instance: Instance, evolution: Evolution, number: int) -> f
 
 
 def briefed(
-    instance: Instance, evolution: Evolution, population: int, seed: int
+    instance: Instance, evolution: Evolution, population: int, seed: int, steps: int
 ) -> list[tuple[Island, Orders]]:
-    """Each island as it enters the next generation, and its orders."""
+    """Each island as it enters the next generation, and its orders, for `steps` offspring."""
     problem, briefs = instance.problem, []
     rng = np.random.default_rng((seed, evolution.generations))
     for number, island in enumerate(evolution.islands):
@@ -81,8 +82,25 @@ def briefed(
         if any(member.zones not in counts for member in island.members):
             island = Island()
         seeds = (seed, evolution.generations, number + 1)
-        briefs.append((island, Orders(aims, guests, counts, seeds)))
+        limit = _turns(steps, number, len(evolution.islands))
+        briefs.append((island, Orders(aims, guests, counts, seeds, limit)))
     return briefs
+
+
+def _turns(steps: int, island: int, islands: int) -> int:
+    """The islands take turns at a generation's offspring: how many of the first `steps` are its."""
+    return len(range(island, steps, islands))
+
+
+def repeatable_part(reports: Sequence[Report]) -> list[Report]:
+    """Only the offspring before the first, in the order of turns, that a stop has affected."""
+    islands = len(reports)
+    whole = (len(list(takewhile(lambda each: not each.cut_short, r.broods))) for r in reports)
+    steps = min(count * islands + number for number, count in enumerate(whole))
+    return [
+        report._replace(broods=report.broods[: _turns(steps, number, islands)])
+        for number, report in enumerate(reports)
+    ]
 
 
 def advanced(problem: Problem, evolution: Evolution, reports: Sequence[Report]) -> Evolution:

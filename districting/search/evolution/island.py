@@ -33,6 +33,8 @@ class Orders(NamedTuple):
     guests: Sequence[Member | None]
     zone_counts: Sequence[int]
     seed: tuple[int, ...]
+    # Only the first so many offspring are made.
+    limit: int
 
 
 class Report(NamedTuple):
@@ -101,11 +103,15 @@ def advance(
     broods: list[Offspring] = []
 
     def bred(recipe: OffspringTask) -> Offspring | None:
-        return None if stop[0] else breed(instance, recipe, stop)
+        if stop[0]:
+            return None
+        return breed(instance, recipe, stop)._replace(cut_short=bool(stop[0]))
 
     def brings_progress(recipes: Iterator[OffspringTask]) -> bool:
         novel = False
-        for brood in filter(None, mapper(bred, list(recipes))):
+        for brood in mapper(bred, list(recipes)[: orders.limit - len(broods)]):
+            if brood is None:
+                break
             broods.append(brood)
             novel |= population.offer(brood.members[0])
         return novel

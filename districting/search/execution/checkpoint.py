@@ -26,6 +26,8 @@ class Checkpoint:
     path: Path
     key: str
     resume: bool = False
+    # Whether a search that ends by its budget is saved too, so that it can be given a larger one.
+    keep: bool = False
 
     def save(self, evolution: Evolution, seconds: float) -> None:
         """Replace the file in one step, so that a kill leaves the earlier one whole."""

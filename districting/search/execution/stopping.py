@@ -42,7 +42,8 @@ def stop_on_signals(budget: Budget) -> Iterator[None]:
 def watched(search: Callable[[Budget], Outcome], budget: Budget) -> Outcome:
     """Search on another thread, since one that is inside a kernel or the compiler hears nothing.
 
-    A stop during compilation raises KeyboardInterrupt at once: there are no plans to wait for.
+    During compilation there are no plans to wait for: a signal raises KeyboardInterrupt at once,
+    and a cancelled search returns none.
     """
     compiling = False
 
@@ -62,6 +63,10 @@ def watched(search: Callable[[Budget], Outcome], budget: Budget) -> Outcome:
     threading.Thread(target=work, name="search", daemon=True).start()
     try:
         while not wait([outcome], _SECONDS_PER_LOOK).done:
+            if budget.cancelled():
+                budget.stop[0] = 1
+                if compiling:
+                    return Outcome([], 0, 0.0)
             if compiling and budget.stop[0]:
                 raise KeyboardInterrupt
     except BaseException:

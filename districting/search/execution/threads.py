@@ -2,12 +2,16 @@
 
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import partial
+from itertools import count
+from queue import PriorityQueue
+from typing import Any
 
 import numpy as np
 
 from districting.kernels.instance import Instance
-from districting.search.evolution.island import Island, Orders, Report, advance
+from districting.search.evolution.island import Island, Mapper, Orders, Report, advance
 
 Briefs = Sequence[tuple[Island, Orders]]
 POLL_SECONDS = 0.05
@@ -20,6 +24,28 @@ class Threads:
         self._instance = instance
         self._leaders, self._breeders = ThreadPoolExecutor(islands), ThreadPoolExecutor(workers)
         self._stop = np.zeros(1, dtype=np.int32)
+        self._waiting: PriorityQueue[tuple[int, int, Callable[[], Any], Future[Any]]]
+        self._waiting = PriorityQueue()
+
+    def _run_next(self) -> None:
+        *_, job, future = self._waiting.get()
+        try:
+            future.set_result(job())
+        except BaseException as error:
+            future.set_exception(error)
+
+    def _mapper(self, island: int) -> Mapper:
+        """The islands take turns, so a stop finds them equally far and little has to be dropped."""
+        turns = count()
+
+        def in_turn(function: Callable[[Any], Any], tasks: list[Any]) -> list[Any]:
+            futures: list[Future[Any]] = [Future() for _ in tasks]
+            for task, future in zip(tasks, futures, strict=True):
+                self._waiting.put((next(turns), island, partial(function, task), future))
+                self._breeders.submit(self._run_next)
+            return [future.result() for future in futures]
+
+        return in_turn
 
     def advance(
         self, briefs: Briefs, must_stop: Callable[[], bool], seconds: float
@@ -27,8 +53,8 @@ class Threads:
         """One generation, or as much of it as is done in `seconds` or until `must_stop`."""
         deadline = time.perf_counter() + seconds
         futures = [
-            self._leaders.submit(advance, self._instance, *brief, self._stop, self._breeders.map)
-            for brief in briefs
+            self._leaders.submit(advance, self._instance, *brief, self._stop, self._mapper(island))
+            for island, brief in enumerate(briefs)
         ]
         while wait(futures, min(POLL_SECONDS, max(deadline - time.perf_counter(), 1e-3))).not_done:
             if must_stop():

@@ -30,6 +30,8 @@ class Offspring(NamedTuple):
     members: list[Member]
     work: int
     finished: float
+    # A stop may have ended it early, so that its seed would not give it again.
+    cut_short: bool = False
 
 
 # To a brood's members and work. It returns soon after the first entry of its array is set.
