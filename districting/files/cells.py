@@ -27,9 +27,21 @@ _SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _MONEY = "$€£¥₹₩ "
 _AMOUNT = rf"([{_MONEY}]*[\d.,]*\d[{_MONEY}]*)"
 _NEGATIVE = re.compile(rf"\({_AMOUNT}\)|[-–]{_AMOUNT}|{_AMOUNT}-")
+# Codes for no data. The Census's are never true values; the others might be.
 _CENSUS_CODES = [-111_111_111.0 * digit for digit in (2, 3, 5, 6, 8, 9)]
-_LOW_CODES = [*(1.0 - 10**n for n in range(2, 11)), -999.9, -9999.9, -8888, -32768, -(2.0**31)]
-_HIGH_CODES = [10.0**n - 1 for n in range(6, 11)]
+_LOW_CODES = [
+    *(-(10.0**digits) + last for digits in range(4, 13) for last in range(1, 11)),
+    *(-float(digit * times) for digit in "678" for times in range(4, 11)),
+    *(-99, -997, -998, -999, -99.9, -99.99, -999.25, -999.9, -999.99, -9999.9, -9999.99, -99999.9),
+    *(-(2.0**bits) + last for bits in (15, 31, 63) for last in (0, 1)),
+]
+_HIGH_CODES = [
+    *(10.0**digits - last for digits in range(6, 13) for last in (1, 2, 3)),
+    *(2.0**bits - 1 for bits in (31, 32, 63)),
+    *(1e20, 1e30),
+]
+# These are true values too often to refuse.
+_SHORT_CODES = [999, 999.9, 9997, 9998, 9999, 9999.9, 32767, 65535, 99997, 99998, 99999]
 
 
 def as_texts(values: Iterable[Any]) -> Texts:
@@ -53,16 +65,20 @@ def parse_numbers(
     *,
     negative: bool = False,
     blanks: bool = False,
+    codes: bool = False,
     mark: str | None = None,
 ) -> Floats:
-    """Finite numbers. `labels` name the rows in errors; `mark` is the file's decimal mark."""
+    """Finite numbers. `labels` name the rows in errors; `mark` is the file's decimal mark.
+
+    Negative numbers, blanks and codes for no data are refused, unless each is allowed.
+    """
     series, names = pd.Series(values), np.asarray(labels, dtype=object)
 
     def refuse(rows: Bools, fault: str, remedy: str) -> None:
         if rows.any():
             cells = zip(names[rows], as_texts(series[rows]), strict=True)
             shown = listing(f"{name} ({cell[:30]})" if cell else name for name, cell in cells)
-            raise InputError(f"{what} is {fault} for {shown}. {remedy}")
+            raise InputError(f"{what} {fault} for {shown}. {remedy}")
 
     if pd.api.types.is_numeric_dtype(series):
         parsed = series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
@@ -70,11 +86,18 @@ def parse_numbers(
         parsed = plain
     else:
         parsed = _from_text([plain_number(text) for text in texts], names, what, mark)
-    refuse(np.isinf(parsed), "not a number", "Correct it, or choose another column.")
+    refuse(np.isinf(parsed), "is not a number", "Correct it, or choose another column.")
+    if not negative and (below := parsed < 0).any():
+        remedy = f"Correct it, with {'a blank' if blanks else 0} where it stands for no data."
+        if len(coded := parsed[below & no_data_codes(parsed)]):
+            remedy = f"{coded[0]:.10g} is a code for no data: put an estimate in its place."
+        refuse(below, "is negative", remedy)
+    if not codes:
+        instead = "leave it blank" if blanks else "choose another column"
+        fault = "has a code for no data, not a value,"
+        refuse(no_data_codes(parsed), fault, f"Put an estimate in its place, or {instead}.")
     if not blanks:
-        refuse(np.isnan(parsed), "blank", "Fill it in, with 0 where there is none.")
-    if not negative:
-        refuse(parsed < 0, "negative", "Correct it, with 0 where it stands for no data.")
+        refuse(np.isnan(parsed), "is blank", "Fill it in, with 0 where there is none.")
     return parsed
 
 
@@ -148,10 +171,32 @@ def _from_text(cells: Sequence[str], names: Texts, what: str, mark: str | None) 
 def no_data_codes(values: Floats) -> Bools:
     """Where a value is a publisher's code for no data, as -666666666 is the Census's."""
     coded = np.isin(values, _CENSUS_CODES) | (abs(values) > 1e38)
-    # These could be true values, but not where all the others are far from them.
-    for codes, sign in ((_LOW_CODES, -1), (_HIGH_CODES, 1)):
-        suspect = np.isin(values, codes)
-        rest = values[~suspect & ~coded]
-        if suspect.any() and len(rest):
-            coded |= suspect & (sign * values > 10 * (sign * rest).max())
-    return coded
+    low = _far_beyond(-values, np.isin(values, _LOW_CODES), coded)
+    return coded | low | _far_beyond(values, np.isin(values, _HIGH_CODES), coded)
+
+
+def _far_beyond(values: Floats, suspect: Bools, ignored: Bools) -> Bools:
+    """The suspects that are over ten times all the other values."""
+    if not suspect.any():
+        return suspect
+    rest = values[~suspect & ~ignored & ~np.isnan(values)]
+    return suspect & (values > (10 * rest.max() if len(rest) else 0))
+
+
+def possible_codes(values: Floats, labels: Any, what: str) -> str | None:
+    """A sentence on values that count as they are, though they may stand for no data."""
+    below = np.unique(values[values < 0])
+    doubtful = np.isin(values, _LOW_CODES) & (values < -9000)
+    if len(below) <= 2 and np.isin(below, (-1, -2, -7, -8, -9, -88, -97, -98)).all():
+        doubtful |= values < 0
+    short = np.isin(values, _SHORT_CODES)
+    if short.any() and not short.all():
+        doubtful |= _far_beyond(values, short, doubtful)
+    if not doubtful.any():
+        return None
+    names = np.asarray(labels, dtype=object)[doubtful]
+    shown = listing(f"{n} ({v:.10g})" for n, v in zip(names, values[doubtful], strict=True))
+    return (
+        f"{what} counts as it stands for {shown}. If that is a code for no data, put an estimate "
+        "in its place."
+    )

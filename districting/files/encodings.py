@@ -9,6 +9,7 @@ import pandas as pd
 
 from districting.errors import InputError, listing
 from districting.files.scripts import is_latin, likeliest
+from districting.naming import option
 from districting.notes import Note
 
 # Reads any bytes and gives them back unchanged, so text can be decoded a second time.
@@ -59,7 +60,10 @@ def codec(name: str) -> str | None:
 
 def chosen_codec(name: str) -> str:
     if (found := codec(name)) is None:
-        raise InputError(f"--encoding {name} is not known. Try utf-8, cp1252 or shift-jis.")
+        raise InputError(
+            f"{option('encoding', name)} is not known. Try utf-8, cp1252 or shift-jis.",
+            field="encoding",
+        )
     return found
 
 
@@ -73,7 +77,7 @@ def decode_file(content: bytes, name: str, encoding: str | None) -> tuple[str, l
     if content.isascii():
         return content.decode("ascii"), []
     words = list(dict.fromkeys(w for w in re.split(rb"[\r\n,;\t]", content) if not w.isascii()))
-    # One --encoding serves a layer and its tables, and legacy text is hardly ever valid UTF-8.
+    # One encoding serves a layer and its tables, and legacy text is hardly ever valid UTF-8.
     if _fits([content + b"\n"], "utf-8"):
         return content.decode("utf-8"), []
     found, notes = _choose([word + b" " for word in words], name, chosen, None)
@@ -132,8 +136,9 @@ def _choose(
     if chosen:
         if not _fits(words, chosen):
             raise InputError(
-                f"{name} is not in the encoding {chosen}. Give another --encoding, or leave it "
-                "out to have it detected."
+                f"{name} is not in the encoding {chosen}. Give another {option('encoding')}, or "
+                "leave it out to have it detected.",
+                field="encoding",
             )
         return chosen, []
     if _fits(words, "utf-8"):
@@ -143,7 +148,9 @@ def _choose(
         return found, []
     elif damaged := _damaged_utf8(words):
         message = f"{name} is UTF-8 with damaged characters, read as � in {listing(damaged, 3)}."
-        return "utf-8", [Note("encoding", f"{message} If it is not UTF-8, give --encoding.")]
+        return "utf-8", [
+            Note("encoding", f"{message} If it is not UTF-8, give {option('encoding')}.")
+        ]
     else:
         found = _detect(words, name)
     if found == (declared or "utf-8"):
@@ -152,7 +159,7 @@ def _choose(
     samples = listing((_decode(word, found).strip()[:30] for word in words[:3]), 3)
     message = (
         f"{name} {cause}. It was read as {_LEGACY.get(found, found.upper())} ({found}), "
-        f"which gives {samples}. If that looks wrong, give --encoding."
+        f"which gives {samples}. If that looks wrong, give {option('encoding')}."
     )
     return found, [Note("encoding", message)]
 
@@ -185,8 +192,9 @@ def _detect(words: Sequence[bytes], name: str) -> str:
             if encoding in match.could_be_from_charset:
                 return encoding
     raise InputError(
-        f"The encoding of {name} cannot be told from its text. Give it with --encoding, "
-        "as in --encoding cp1252."
+        f"The encoding of {name} cannot be told from its text. Give it, as in "
+        f"{option('encoding', 'cp1252')}.",
+        field="encoding",
     )
 
 

@@ -21,11 +21,11 @@ def _folded(name: str) -> str:
     return re.sub(r"[\s_-]", "", unicodedata.normalize("NFKC", str(name))).casefold()
 
 
-def require_name(wanted: str, names: Iterable[str], source: str) -> str:
+def require_name(wanted: str, names: Iterable[str], source: str, field: str | None = None) -> str:
     choices = list(names)
     if (found := find_name(wanted, choices)) is None:
         hint = suggestion(str(wanted), choices) if choices else "It has no columns at all."
-        raise InputError(f"{source} has no column {wanted!r}. {hint}")
+        raise InputError(f"{source} has no column {wanted!r}. {hint}", field=field)
     return found
 
 

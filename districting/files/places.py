@@ -17,6 +17,7 @@ from districting.files.sources.file import File
 from districting.files.sources.formats import TABLE_SUFFIXES, Format, format_of
 from districting.files.tables import Table, read_table
 from districting.files.tables.reading import table_of, tables_among
+from districting.naming import option
 from districting.notes import Note
 
 Places = tuple[gpd.GeoDataFrame, list[Note]]
@@ -26,7 +27,7 @@ _LATITUDES = ("lat", "latitude", "intptlat")
 _EASTINGS, _NORTHINGS = ("x", "easting", "point_x"), ("y", "northing", "point_y")
 _WKT = ("geometry", "wkt", "geom", "the_geom")
 _EXPECTED = (*_LONGITUDES, *_EASTINGS, *_WKT)
-_WANTED = Wanted("layer", lambda files: layers_among(files) or tables_among(files), "--layer")
+_WANTED = Wanted("layer", lambda files: layers_among(files) or tables_among(files), "layer")
 
 
 def read_places(source: Any, *, id: str | None, layer: str | None, encoding: str | None) -> Places:
@@ -65,7 +66,9 @@ def _of_file(found: Found, id: str | None, encoding: str | None) -> Places:
 
 def _spatial(frame: pd.DataFrame, name: str) -> gpd.GeoDataFrame:
     if not isinstance(frame, gpd.GeoDataFrame):
-        raise InputError(f"{name} has no geometry. Give a map layer, and this file with --join.")
+        raise InputError(
+            f"{name} has no geometry. Give a map layer, and this file with {option('join')}."
+        )
     return frame
 
 
@@ -86,7 +89,8 @@ def table_layer(table: Table, id: str | None) -> Places:
             return gpd.GeoDataFrame(frame, geometry=points, crs=crs), notes
     raise InputError(
         f"{table.name} has no coordinates: its columns are {listing(frame.columns, 20)}. Name two "
-        "of them lon and lat, or x and y; or give a map layer, and this table with --join."
+        "of them lon and lat, or x and y; or give a map layer, and this table with "
+        f"{option('join')}."
     )
 
 
@@ -98,4 +102,4 @@ def _coordinates(table: Table, typed: pd.Series, degrees: bool) -> Any:
         # No angle has thousands, so a comma or a point can only be the decimal mark.
         cells = table.frame[[name]].map(lambda cell: cell.replace(",", ".").rstrip("°"))
         table = Table(table.name, cells, mark=".")
-    return table.numbers(name, negative=True, blanks=True)
+    return table.numbers(name, negative=True, blanks=True, codes=True)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from districting.arrays import Floats, Texts
 from districting.errors import InputError, listing
-from districting.files.cells import DOUBTFUL, as_texts, no_data_codes, parse_numbers
+from districting.files.cells import DOUBTFUL, as_texts, parse_numbers, possible_codes
 from districting.files.keys import parts_named, run_together
 from districting.files.names import require_name
 from districting.notes import Note
@@ -38,7 +38,7 @@ def amounts_of(rows: pd.DataFrame) -> pd.DataFrame:
         with suppress(InputError):
             if not pd.api.types.is_bool_dtype(cells):
                 found[str(name)] = parse_numbers(
-                    cells, range(len(rows)), "", negative=True, blanks=True, mark="."
+                    cells, range(len(rows)), "", negative=True, blanks=True, codes=True, mark="."
                 )
     return pd.DataFrame(found, index=range(len(rows)))
 
@@ -47,21 +47,23 @@ def column_name(territory: Territory, column: str) -> str:
     return require_name(column, territory.table.columns, territory.name)
 
 
-def numbers(territory: Territory, column: str, *, negative: bool = False) -> Floats:
+def numbers(
+    territory: Territory, column: str, *, negative: bool = False, blanks: bool = False
+) -> Floats:
+    """A column that is put to use, so that what may be a code for no data is worth a warning."""
     name = column_name(territory, column)
-    mark = "?" if name in territory.table.attrs.get(DOUBTFUL, ()) else None
-    values = parse_numbers(territory.table[name], territory.ids, name, negative=negative, mark=mark)
-    if (coded := no_data_codes(values)).any():
-        cells = zip(territory.ids[coded], values[coded], strict=True)
-        raise InputError(
-            f"{name} has a code for no data, not a value, for "
-            f"{listing(f'{unit} ({value:.10g})' for unit, value in cells)}. "
-            "Put an estimate in its place, or choose another column."
-        )
+    values = _parsed(territory, name, negative=negative, blanks=blanks)
+    if doubt := possible_codes(values, territory.ids, name):
+        warnings.warn(doubt, stacklevel=1)
     return values
 
 
-def loads(territory: Territory, column: str) -> Floats:
+def _parsed(territory: Territory, name: str, **allowed: bool) -> Floats:
+    mark = "?" if name in territory.table.attrs.get(DOUBTFUL, ()) else None
+    return parse_numbers(territory.table[name], territory.ids, name, mark=mark, **allowed)
+
+
+def loads(territory: Territory, column: str, *, quietly: bool = False) -> Floats:
     """Amounts to share out among zones, none of which may lie on a row that has no shape."""
     name, left_out = column_name(territory, column), territory.table.attrs.get(SHAPELESS)
     if left_out is not None and name in left_out.amounts:
@@ -71,7 +73,7 @@ def loads(territory: Territory, column: str) -> Floats:
                 f"Geometry is missing for {listing(held.index[held > 0])}, where {name} is above "
                 "0. Give those units a shape or coordinates, or remove their rows."
             )
-    return numbers(territory, name)
+    return _parsed(territory, name) if quietly else numbers(territory, name)
 
 
 def texts(

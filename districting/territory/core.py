@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,12 +12,15 @@ import numpy as np
 
 from districting import pairs
 from districting.arrays import Bools, Floats, Ints, Texts
+from districting.files.cells import as_texts
 from districting.notes import Note
 
 if TYPE_CHECKING:
     import geopandas as gpd
     import pandas as pd
     from libpysal.graph import Graph
+
+_NAME_COLUMN = re.compile(r"(?<!zone_)name|^nom|label|title", re.IGNORECASE)
 
 
 def _no_pairs() -> Ints:
@@ -55,8 +60,30 @@ class Territory:
     fingerprint: str = ""
     # The index of the frame that was read, one label per unit; None for a file.
     index: pd.Index | None = None
-    # The units that `water` named. Each hangs on one neighbour, and so joins no others.
+    # The units that `water` named. Each is linked to one neighbour, and so joins no others.
     water: Bools | None = None
+    # The column that `name` chose, for what the units are called.
+    name_column: str | None = None
+
+    @cached_property
+    def unit_names(self) -> Texts:
+        """What each unit is called on pages and in reports.
+
+        That is its `name_column`, or else a column that seems to hold names, or else its id.
+        """
+        if self.name_column in self.table:
+            names = as_texts(self.table[self.name_column])
+        else:
+            names = next(self._likely_names(), self.ids)
+        return np.where(names == "", self.ids, names)
+
+    def _likely_names(self) -> Iterator[Texts]:
+        for column in filter(_NAME_COLUMN.search, self.table.columns):
+            if column != self.id_column and self.table[column].dtype.kind not in "biuf":
+                names = as_texts(self.table[column])
+                # A county's name on each of its blocks tells none of them apart.
+                if len(set(names)) > len(names) / 4:
+                    yield names
 
     @cached_property
     def graph(self) -> Graph:

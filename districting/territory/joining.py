@@ -1,4 +1,4 @@
-"""`--join`: columns from a table, matched to the units by id."""
+"""`join`: columns from a table, matched to the units by id."""
 
 import re
 import warnings
@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from districting.arrays import Texts
-from districting.errors import InputError, listing
+from districting.errors import InputError, concerning, listing
 from districting.files.cells import DOUBTFUL, as_texts
 from districting.files.fields import STORED_AS, stored_as
 from districting.files.keys import dropped_prefix, keys_in_parts, parts_named, run_together
 from districting.files.names import find_name, require_name
 from districting.files.tables import Table, TableSource, match_ids, read_table
+from districting.naming import option
 from districting.notes import Note, unit_note
 from districting.territory.attributes.alignment import (
     BY_POSITION,
@@ -33,6 +34,7 @@ JoinSource: TypeAlias = TableSource | pd.Series | Mapping[Any, Any]
 _ID_HEADER = re.compile(r"geo_?id\w*|ucgid|gisjoin|fips|id", re.IGNORECASE)
 
 
+@concerning("join")
 def with_join(
     territory: Territory, join: JoinSource, on: str | None, encoding: str | None
 ) -> Territory:
@@ -48,7 +50,8 @@ def with_join(
     table, key = _with_key(table, theirs, unit_keys, guess=on is None and has_ids(territory))
     if own is None and key != territory.id_column and not has_ids(territory):
         message = (
-            f"{key} in {table.name} is taken for the row number from 0. If it is not, give --id."
+            f"{key} in {table.name} is taken for the row number from 0. If it is not, give "
+            f"{option('id')}."
         )
         table = replace(table, notes=(*table.notes, Note("join", message)))
     own = own or territory.id_column
@@ -183,7 +186,7 @@ def _with_key(table: Table, wanted: str, ids: Texts, *, guess: bool) -> tuple[Ta
         try:
             return table, require_name(wanted, frame.columns, table.name)
         except InputError as error:
-            raise InputError(f"{error} --on names the table's column of ids.") from None
+            raise InputError(f"{error} {option('on')} names the table's column of ids.") from None
     return replace(table, frame=frame.assign(**{key: keys}), notes=notes), key
 
 
@@ -212,4 +215,4 @@ def _located(keys: Texts, lines: Texts) -> str:
 def _why_unmatched(keys: Texts) -> str:
     if any(re.fullmatch(r"\d[.,]?\d*E\+\d+", key, re.IGNORECASE) for key in keys[:100]):
         return "A spreadsheet has rounded the ids: export the table again with them as text."
-    return "Name both columns, as in --on LAYER_COLUMN=TABLE_COLUMN."
+    return f"Name both columns, as in {option('on', 'LAYER_COLUMN=TABLE_COLUMN')}."

@@ -14,6 +14,7 @@ from districting import pairs
 from districting.errors import InputError, suggestion
 from districting.files.graphs import is_graph_file, read_graph
 from districting.files.names import several
+from districting.naming import option
 from districting.spec.flags import refuse_unknown, spelt_out, with_defaults
 from districting.spec.kinds import Loads
 from districting.spec.reading import ReadKeywords
@@ -46,14 +47,23 @@ def read(
     contiguity, snap, islands = given["contiguity"], given["snap"], given["islands"]
     links, weights, water = given["links"], given["weights"], given["water"]
     join, on = given["join"], given["on"]
-    _check_choice("--contiguity", contiguity, ("rook", "queen", "strict"))
+    _check_choice("contiguity", contiguity, ("rook", "queen", "strict"))
     if contiguity == "strict" and snap:
-        raise InputError("--contiguity strict mends no gaps. Leave it or --snap out.")
-    _check_choice("--islands", islands, ("bridge", "error", "keep"))
+        raise InputError(
+            f"{option('contiguity', 'strict')} mends no gaps. Leave it or {option('snap')} out.",
+            field="snap",
+        )
+    _check_choice("islands", islands, ("bridge", "error", "keep"))
     if snap is not None and not 0 <= snap < math.inf:
-        raise InputError(f"--snap is a distance in metres, 0 or more, not {snap}.")
+        raise InputError(
+            f"{option('snap')} is a distance in metres, 0 or more, not {snap}.", field="snap"
+        )
     if on is not None and join is None:
-        raise InputError("--on names a column of the --join table: give --join too.")
+        raise InputError(
+            f"{option('on')} names a column of the {option('join')} table: give {option('join')} "
+            "too.",
+            field="on",
+        )
     source, layer = located(source, layer)
     name = source.absolute().name if isinstance(source, Path) else "the layer"
     try:
@@ -100,7 +110,7 @@ def read(
             from districting.territory.gathering.columns import with_gathered
 
             territory = with_gathered(territory, given["gather"], balance, snap, encoding)
-        return _sealed(territory)
+        return _with_fingerprint(territory)
     except OSError as error:
         raise InputError(f"Cannot read {error.filename or name}: {error.strerror}.") from error
     except MemoryError:
@@ -110,12 +120,14 @@ def read(
         ) from None
 
 
-def _check_choice(option: str, given: str, choices: tuple[str, ...]) -> None:
+def _check_choice(field: str, given: str, choices: tuple[str, ...]) -> None:
     if given not in choices:
-        raise InputError(f"{option} cannot be {given!r}. {suggestion(str(given), choices)}")
+        raise InputError(
+            f"{option(field)} cannot be {given!r}. {suggestion(str(given), choices)}", field=field
+        )
 
 
-def _sealed(territory: Territory) -> Territory:
+def _with_fingerprint(territory: Territory) -> Territory:
     """With a hash of what was read, whichever file it came from."""
     digest = hashlib.sha256("\0".join([*territory.table.columns, *territory.ids]).encode())
     for _, values in territory.table.items():

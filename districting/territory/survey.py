@@ -69,7 +69,7 @@ def load_columns(territory: Territory) -> tuple[dict[str, float], list[str]]:
             if any(re.match(r"0\d|[^\W\d]", text) for text in start):
                 continue
         try:
-            values = loads(territory, str(name))
+            values = loads(territory, str(name), quietly=True)
         except InputError as error:
             faults += [str(error)] * is_named_as_load(str(name))
             continue

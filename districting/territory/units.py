@@ -15,6 +15,7 @@ from districting.files.graphs import KEY
 from districting.files.keys import parts_named, run_together
 from districting.files.names import find_name, require_name
 from districting.files.sources.paths import locate
+from districting.naming import option
 from districting.notes import Note
 from districting.territory.core import Territory
 from districting.territory.survey import id_columns
@@ -99,7 +100,7 @@ def units_of(table: pd.DataFrame, id: str | None, name: str, notes: list[Note]) 
         repeated = listing(table.columns[table.columns.duplicated()])
         raise InputError(f"{name} has several columns named {repeated}. Rename them.")
     if key := table.attrs.pop(KEY, None):
-        # The file has ids but no name for them, so --id gives one.
+        # The file has ids but no name for them, so `id` gives one.
         id = id or key
         table = table.rename(columns={key: id})
     if id is None:
@@ -107,7 +108,7 @@ def units_of(table: pd.DataFrame, id: str | None, name: str, notes: list[Note]) 
         column, ids = "unit", as_texts(map(str, numbers))
     else:
         parts = parts_named(id, table.columns)
-        column = "+".join(parts) or require_name(id, table.columns, name)
+        column = "+".join(parts) or require_name(id, table.columns, name, "id")
         table[column] = ids = run_together(table, parts) if parts else as_texts(table[column])
         _check_ids(table, column)
     return Territory(
@@ -119,12 +120,12 @@ def _check_ids(table: pd.DataFrame, column: str) -> None:
     ids = table[column]
     if (blank := ids == "").any():
         fault = f"{column} is blank in the rows {listing(np.flatnonzero(blank))} (from 0)"
-        last = "or leave --id out to number the rows."
+        last = f"or leave {option('id')} out to number the rows."
     elif ids.duplicated().any():
         from districting.territory.attributes.rows import differing
 
         fault = f"{column} has repeated ids: {listing(ids[ids.duplicated()].unique())}"
-        last = "or name several that are unique together, as in --id COUNTY+TRACT."
+        last = f"or name several that are unique together, as in {option('id', 'COUNTY+TRACT')}."
         if apart := differing(table, ids.to_numpy(dtype=object)):
             last += (
                 f" Polygons of one id are merged if they agree, but {listing(apart, 4)} differs."
@@ -132,5 +133,9 @@ def _check_ids(table: pd.DataFrame, column: str) -> None:
     else:
         return
     others = id_columns(table)
-    choose = f"Choose a unique column with --id ({listing(others, 4)})" if others else "Correct it"
-    raise InputError(f"{fault}. {choose}, {last}")
+    choose = (
+        f"Choose a unique column with {option('id')} ({listing(others, 4)})"
+        if others
+        else "Correct it"
+    )
+    raise InputError(f"{fault}. {choose}, {last}", field="id")

@@ -78,7 +78,7 @@ def test_units_with_no_zone(territory, tmp_path, first):
     [
         (lines("{},{}\n") + "0101,2\n", "more than one zone: 0101"),
         ("id,a,b\n" + lines("{0},{1},{1}\n"), r"several columns.*plan\.csv:b"),
-        (lines("99{},{}\n"), "mostly not those.*--id"),
+        (lines("99{},{}\n"), "mostly not those.*id="),
         ("id,zone\n" + lines("{},\n"), "no unit in a zone"),
         ("\n".join(IDS), "two columns"),
         ("id,zone\n", r"plan\.csv"),

@@ -139,7 +139,7 @@ def test_an_unstated_encoding_is_detected_and_said(tmp_path, encoding, names):
 def test_a_cpg_is_followed_unless_it_is_wrong(tmp_path, encoding, stated, noted):
     territory = read(legacy(tmp_path, NAMES[encoding], encoding, stated), id="name")
     assert territory.ids.tolist() == NAMES[encoding]
-    assert ("--encoding" in said(territory)) == noted
+    assert ("encoding=" in said(territory)) == noted
 
 
 def test_the_encoding_can_be_given(tmp_path):
@@ -195,7 +195,7 @@ def test_several_layers(tmp_path, suffix):
         target = source if suffix == "gpkg" else source / f"{name}.shp"
         layer(squares(side)).to_file(target, layer=name)
     assert len(read(source, layer="blocks")) == 9
-    with pytest.raises(InputError, match=r"several layers: .*wards.*--layer"):
+    with pytest.raises(InputError, match=r"several layers: .*wards.*layer="):
         read(source)
     with pytest.raises(InputError, match="Did you mean wards"):
         read(source, layer="ward")
@@ -205,11 +205,11 @@ def test_several_layers(tmp_path, suffix):
     ("options", "fault"),
     [
         ({"id": "cdoe"}, "Did you mean code"),
-        ({"id": "twice"}, r"repeated ids: a\. Choose a unique column with --id \(code\)"),
+        ({"id": "twice"}, r"repeated ids: a\. Choose a unique column with id= \(code\)"),
         ({"id": "gap"}, "blank in the rows 2"),
         ({"contiguity": "quen"}, "Did you mean queen"),
         ({"islands": "sink"}, "bridge"),
-        ({"on": "code"}, "--join"),
+        ({"on": "code"}, "join="),
         ({"crs": 4978}, "not a system for maps"),
         ({"links": [(0, 1)]}, "a file or a DataFrame"),
         ({"weights": {}}, "a file or a libpysal graph"),

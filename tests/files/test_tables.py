@@ -99,7 +99,7 @@ def test_unmatched_rows_and_units_are_reported(tmp_path):
         (CLEAN + "3,Again,5\n", r"repeats ids in code: 003 \(line 2\), 3 \(line 6\)"),
         (CLEAN.replace("7.25", "7,25"), "line 5: 4 cells under 3 column names"),
         (CLEAN.replace("Köln", '"Köln'), "line 4: a quote is never closed"),
-        (CLEAN.replace("code", "codes"), r"Did you mean codes\? --on"),
+        (CLEAN.replace("code", "codes"), r"Did you mean codes\? on="),
         (CLEAN.replace("name", "pop"), r"pop \(column 2\), pop \(column 3\)"),
         ("code,pop\n1.9E+14,5\n", "spreadsheet has rounded"),
         ("code;pop\n0;1.200\n1;3\n2;4\n3;5\n", "ambiguous for 000: 1.200"),

@@ -21,7 +21,7 @@ def test_an_island_is_bridged_to_the_nearest_shore_not_the_nearest_centre():
     assert borders(territory) == {(0, 1): 900, (0, 2): 0}
     assert noted(territory, "islands") == ("000", "002")
     assert edges(read(given, islands="keep")) == {(0, 1)}
-    with pytest.raises(InputError, match=r"largest: 002.*--links"):
+    with pytest.raises(InputError, match=r"largest: 002.*links="):
         read(given, id="code", islands="error")
 
 

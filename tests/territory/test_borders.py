@@ -60,7 +60,7 @@ def test_snap_sets_the_widest_gap():
         assert (edges(territory), territory.outer.sum()) == (grid_edges(), 20)
     assert len(read(layer(squares(grow=-0.01)), snap=0, islands="keep").edges) == 0
     for snap in (-1, float("nan"), 1e9):
-        with pytest.raises(InputError, match="--snap"):
+        with pytest.raises(InputError, match="snap="):
             read(wide, snap=snap)
 
 

@@ -166,11 +166,11 @@ def test_with_no_crs_the_assumption_is_stated():
 
 def test_a_wrong_crs_is_refused_and_can_be_overridden():
     mislabelled = layer(squares(2), 4326)
-    with pytest.raises(InputError, match="--crs"):
+    with pytest.raises(InputError, match="crs="):
         read(mislabelled)
     with pytest.raises(InputError, match="not a known coordinate system"):
         read(mislabelled, crs="EPSG:banana")
-    assert "(--crs)" in said(read(mislabelled, crs=32615))
+    assert "(crs=)" in said(read(mislabelled, crs=32615))
 
 
 def test_points_have_the_neighbours_of_their_voronoi_cells():

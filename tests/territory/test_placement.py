@@ -24,7 +24,7 @@ def test_blocks_are_neighbours_across_their_streets(block, street, crs):
     assert territory.border == pytest.approx(block, rel=0.001)
     assert territory.outer.sum() == 12
     assert kinds(territory) == ["streets"]
-    assert "--snap" in said(territory)
+    assert "snap=" in said(territory)
 
 
 def test_avenues_are_crossed_too_and_parcels_keep_their_own_borders():
@@ -39,7 +39,7 @@ def test_streets_stay_open_when_asked():
     assert len(read(blocks, snap=1).bridges) == len(read(blocks, contiguity="strict").bridges) == 15
     kept = read(blocks, islands="keep")
     assert not edges(kept)
-    assert "--snap 50 joins them" in said(kept)
+    assert "snap=50 joins them" in said(kept)
 
 
 def test_an_archipelago_is_not_a_town():
@@ -99,7 +99,7 @@ TOWN = layer(squares(3), 32618)
     ("units", "doubt"),
     [
         (TOWN.to_crs(4326).set_crs(32618, allow_override=True), "look like degrees"),
-        (TOWN.to_crs(4326).set_crs(3857, allow_override=True), "--crs EPSG:4326"),
+        (TOWN.to_crs(4326).set_crs(3857, allow_override=True), "crs='EPSG:4326'"),
         (swapped(TOWN), "may be swapped"),
         (swapped(TOWN.to_crs(4269)), "may be swapped"),
         (swapped(TOWN.to_crs(4326)), "Antarctica"),

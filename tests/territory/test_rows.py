@@ -38,7 +38,7 @@ def test_rows_that_disagree_or_are_points_are_not_merged():
 def test_without_ids_repeated_rows_are_named():
     territory = districting.read(in_pieces())
     assert noted(territory, "repeated") == ("0", "4")
-    assert "--id code" in said(territory)
+    assert "id='code'" in said(territory)
     assert not districting.read(in_pieces(pop=range(5))).notes
 
 

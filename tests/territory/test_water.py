@@ -38,7 +38,7 @@ def test_water_is_named_with_the_option_that_treats_it(column, wet, dry, rule):
     territory = read(units, id="code")
     assert edges(territory) == grid_edges(3)
     assert noted(territory, "water") == ("001", "004")
-    assert f"--water {rule}" in said(territory).replace("'", "")
+    assert f"water={rule}" in said(territory).replace("'", "")
     assert read(units, water=rule).water.tolist() == BAY.tolist()
 
 
@@ -67,7 +67,7 @@ def test_only_a_zone_that_needs_the_water_is_named():
     (note,) = scattered_note(territory, ACROSS, ["South", "North"], "plan")
     assert note.units == ("001", "004")
     assert "through water: South." in note.message
-    assert "--water ALAND20=0" in note.message
+    assert "water='ALAND20=0'" in note.message
     assert not scattered_note(territory, AROUND, ["West", "East"], "plan")
     assert not scattered_note(territory, np.zeros(9, dtype=int), ["All"], "plan")
 

@@ -72,7 +72,7 @@ def test_by_position_where_the_shapes_prove_it(weights):
 
 
 def test_reordered_rows_that_nothing_names_are_refused(weights):
-    with pytest.raises(InputError, match=r"another order.*--id"):
+    with pytest.raises(InputError, match=r"another order.*id="):
         read(SHUFFLED.reset_index(drop=True), weights=weights(range(25)))
 
 

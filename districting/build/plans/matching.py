@@ -11,6 +11,7 @@ from districting.errors import InputError, listing
 from districting.files.cells import as_texts
 from districting.files.keys import dropped_prefix, keys_in_parts, match_ids
 from districting.files.names import find_name
+from districting.naming import option
 from districting.territory.attributes.alignment import has_ids
 from districting.territory.core import Territory
 from districting.territory.survey import id_columns, is_id_like
@@ -106,17 +107,18 @@ def unit_rows(territory: Territory, source: str, frame: pd.DataFrame) -> Match:
         raise UnknownIdsError(
             f"The ids of {source} ({listing(frame.iloc[:3, 0])}, ...) are mostly not those of "
             f"{territory.name} ({listing(territory.ids[:3])}, ...). Name the column that holds "
-            "them with --id. A plan of other units needs their shapes: give it as a map layer."
+            f"them with {option('id')}. A plan of other units needs their shapes: give it as a "
+            "map layer."
         )
     if column == _BY_ROW and parts != [_ROW_NUMBERS]:
         notes.append(
             f"The units of {source} are matched by row number from 0, in its column {parts[0]}. "
-            "If that holds ids, give --id."
+            f"If that holds ids, give {option('id')}."
         )
     elif column != territory.id_column:
         notes.append(f"The units of {source} are matched by {column}.")
     if prefix := dropped_prefix(ids[rows[rows >= 0]], keys[rows >= 0]):
         notes.append(f"The ids of {source} are matched despite the prefix {prefix}")
-    if len(strangers := keys[rows < 0]):
-        notes.append(f"Left out of {source}, as not in {territory.name}: {listing(strangers)}.")
+    if len(unmatched := keys[rows < 0]):
+        notes.append(f"Left out of {source}, as not in {territory.name}: {listing(unmatched)}.")
     return Match(parts, rows, tuple(notes), best is not None and best is named)

@@ -19,6 +19,7 @@ from districting.files.keys import parts_named, run_together
 from districting.files.names import find_name, require_name
 from districting.files.sources.paths import split_part
 from districting.files.tables import Table
+from districting.naming import option
 from districting.notes import Note, unit_note
 from districting.territory.core import Territory
 from districting.territory.geometry.locating import (
@@ -181,8 +182,8 @@ def by_place(
         share = area / territory.area[unit]
     if not (share >= _SLIVER).any():
         raise InputError(
-            f"{source} has neither the ids of {territory.name} nor outlines that lie on it. "
-            "Check --id, that both cover the same place, and that each has the right CRS."
+            f"{source} has neither the ids of {territory.name} nor outlines that lie on it. Check "
+            f"{option('id')}, that both cover the same place, and that each has the right CRS."
         )
     notes = [f"{source} is matched by place: a unit goes to the zone that holds most of it."]
     notes += [note.message for note in said]

@@ -220,8 +220,8 @@ def _by_index(territory: Territory, values: Any, name: str, *, keyed: bool = Fal
         taken.how == alignment.BY_POSITION and not alignment.counts(values.index)
     ):
         notes.append(alignment.doubt(name, taken, found, territory))
-    if len(strangers := values.index[taken.rows < 0]):
-        notes.append(f"Left out of {name}, as not in {territory.name}: {listing(strangers)}.")
+    if len(unmatched := values.index[taken.rows < 0]):
+        notes.append(f"Left out of {name}, as not in {territory.name}: {listing(unmatched)}.")
     return Match([], taken.rows, tuple(notes))
 
 

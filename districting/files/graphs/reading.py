@@ -16,6 +16,7 @@ from districting.files.layers.reading import layers_among
 from districting.files.sources.archives import Wanted, opened
 from districting.files.sources.file import File
 from districting.files.sources.formats import Format, format_of
+from districting.naming import option
 
 METIS_SUFFIXES = (".graph", ".metis")
 _WEIGHTS_SUFFIXES = (".gal", ".gwt")
@@ -55,7 +56,9 @@ def is_graph_file(path: Path) -> bool:
         # The reader of layers says what is wrong, and may be told which member to take.
         return False
     if file.suffix in _WEIGHTS_SUFFIXES:
-        raise InputError(f"{file.name} has only neighbours. Give it as --weights, with its layer.")
+        raise InputError(
+            f"{file.name} has only neighbours. Give it as {option('weights')}, with its layer."
+        )
     return is_graph
 
 
@@ -104,7 +107,7 @@ def read_weights(path: Path, encoding: str | None) -> GraphFile:
     with opened(path, _GRAPH) as found:
         if found.file.suffix not in _WEIGHTS_SUFFIXES:
             raise InputError(
-                f"--weights takes a .gal, a .gwt or a neighbour list, not {path.name}."
+                f"{option('weights')} takes a .gal, a .gwt or a neighbour list, not {path.name}."
             )
         text, is_gal = GraphText(found.file, encoding), found.file.suffix == ".gal"
     return weights_of(text, is_gal=is_gal)

@@ -24,6 +24,7 @@ from districting.files.sources.file import File
 from districting.files.sources.formats import Format, fitting_suffix, format_of
 from districting.files.sources.paths import NoSuchPartError
 from districting.files.sources.replies import check_download
+from districting.naming import option
 from districting.notes import Note
 
 Layer = tuple[pd.DataFrame, list[Note]]
@@ -110,7 +111,7 @@ def read_address(
         infos = {title: _about(address, name, layer=title, **options) for title in titles}
         fitting = [t for t, i in infos.items() if attributes([*i.get("fields", ())], i["features"])]
         titles = fitting or titles
-    title = _choose_layer(titles, layer, name, "--layer" if attributes is None else None)
+    title = _choose_layer(titles, layer, name, "layer" if attributes is None else None)
     if len(listed) > 1:
         options["layer"] = title
     info = _about(address, name, **options)
@@ -147,14 +148,16 @@ def _parse_objects(frame: pd.DataFrame) -> None:
                 frame[column] = frame[column].map(json.loads, na_action="ignore")
 
 
-def _choose_layer(titles: list[str], layer: str | None, name: str, option: str | None) -> str:
+def _choose_layer(titles: list[str], layer: str | None, name: str, field: str | None) -> str:
     if not titles:
         raise InputError(f"{name} has no layers.")
     if len(titles) == 1 and layer in (None, PurePosixPath(name).stem):
         return titles[0]
     if layer is None:
-        how = f"with {option}" if option else f"after a slash, as in {name}/{titles[0]}"
-        raise InputError(f"{name} has several layers: {listing(titles, 20)}. Choose one {how}.")
+        how = f"with {option(field)}" if field else f"after a slash, as in {name}/{titles[0]}"
+        raise InputError(
+            f"{name} has several layers: {listing(titles, 20)}. Choose one {how}.", field=field
+        )
     if (found := find_name(layer, titles)) is None:
         raise NoSuchPartError(f"{name} has no layer {layer!r}. {suggestion(layer, titles)}")
     return found
@@ -176,7 +179,8 @@ def _gdal(call: Any, source: str, name: str, **options: Any) -> tuple[Any, list[
             return {"features": 0, "encoding": RAW}, []
         except CRSError as error:
             raise InputError(
-                f"The CRS of {name} is damaged ({error}). Remove its .prj, and give --crs."
+                f"The CRS of {name} is damaged ({error}). Remove its .prj, and give "
+                f"{option('crs')}."
             ) from error
         except (DataSourceError, DataLayerError, shapely.errors.GEOSException) as error:
             cause = str(error).split("; It might help")[0].rstrip(". ").replace(source, name)

@@ -9,6 +9,7 @@ from districting.files.layers.staging import plain_path, staged
 from districting.files.sources.archives import Found
 from districting.files.sources.file import File
 from districting.files.sources.formats import SHAPEFILE_PARTS
+from districting.naming import option
 
 _ROLES = {".shp": "the shapes", ".shx": "the index of the shapes", ".dbf": "the attributes"}
 
@@ -65,7 +66,7 @@ def check_shapefile(parts: Parts, name: str, *, shapes: bool) -> None:
     if shapes and counts[".shx"] != counts[".dbf"]:
         raise InputError(
             f"{name} has {counts['.shx']:,} shapes but its .dbf has {counts['.dbf']:,} rows. "
-            "Restore the original .dbf, and bring new columns with --join."
+            f"Restore the original .dbf, and bring new columns with {option('join')}."
         )
 
 

@@ -21,13 +21,14 @@ from districting.files.names import find_name
 from districting.files.sources.file import File, explained
 from districting.files.sources.formats import Format, format_of
 from districting.files.sources.paths import NoSuchPartError, split_part
+from districting.naming import option
 
 _DEEPEST = 6
 _CONTAINERS = (Format.FOLDER, Format.ZIP, Format.TAR)
 _PACKED = (".zip", ".shz", ".kmz", ".tar", ".tgz", ".gz", ".bz2", ".xz")
 _DECOMPRESSORS: dict[bytes, Any] = {b"\x1f": gzip.open, b"B": bz2.open, b"\xfd": lzma.open}
 # What macOS, Windows and Office leave beside the files.
-_LITTER = re.compile(r"(^|/)(__MACOSX/|\._|~\$|\.DS_Store$|Thumbs\.db$|desktop\.ini$)")
+_SYSTEM_FILES = re.compile(r"(^|/)(__MACOSX/|\._|~\$|\.DS_Store$|Thumbs\.db$|desktop\.ini$)")
 
 
 class NothingFitsError(InputError):
@@ -40,7 +41,7 @@ class Wanted:
 
     noun: str
     among: Callable[[list[File]], list[File]]
-    option: str | None = None
+    field: str | None = None
 
 
 class Scratch(ExitStack):
@@ -100,7 +101,8 @@ def opened(source: Any, wanted: Wanted, part: str | None = None) -> Iterator[Fou
 
 
 def _descend(found: Found, wanted: Wanted, shown: str) -> Found:
-    for _ in range(_DEEPEST):
+    # One more round finds the file in the last archive.
+    for _ in range(_DEEPEST + 1):
         file = found.file
         kind = format_of(file)
         if kind is Format.OTHER_ARCHIVE:
@@ -148,7 +150,9 @@ def _members(file: File, kind: Format, scratch: Scratch) -> list[File]:
                 for entry in tar
                 if entry.isfile()
             ]
-    return [each for each in files if not (each.name.endswith("/") or _LITTER.search(each.name))]
+    return [
+        each for each in files if not (each.name.endswith("/") or _SYSTEM_FILES.search(each.name))
+    ]
 
 
 def _zipped_name(entry: zipfile.ZipInfo) -> str:
@@ -180,13 +184,13 @@ def _choose(
         hint = suggestion(part, names if "." in part or len(set(stems)) < len(stems) else stems)
         raise NoSuchPartError(f"{container.name} has no {wanted.noun} {part!r}. {hint}")
     if not choices:
-        if container.is_folder and wanted.option is None:
+        if container.is_folder and wanted.field is None:
             raise NothingFitsError(f"{shown} is a folder. Give the file inside it.")
         raise NothingFitsError(
             f"{container.name} holds no {wanted.noun}, only {listing(names) or 'nothing'}. "
             f"If it is one of these, name it after a slash, as in {shown}/NAME."
         )
-    how = f"with {wanted.option}, or " if wanted.option else ""
+    how = f"with {option(wanted.field)}, or " if wanted.field else ""
     raise InputError(
         f"{container.name} has several {wanted.noun}s: {listing(names, 20)}. Choose one {how}"
         f"by its name after a slash, as in {shown}/{names[0]}"

@@ -33,13 +33,13 @@ from districting.notes import Note
 TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 # What publishers pack beside the data.
-_PAPERS = re.compile(
+_DOCUMENTATION = re.compile(
     r"read.?me|licen[cs]e|meta.?data|codebook|dictionary|(^|[\W_])notes?$|^copying", re.IGNORECASE
 )
 
 
 def tables_among(files: list[File]) -> list[File]:
-    data = [file for file in files if not _PAPERS.search(file.stem)] or files
+    data = [file for file in files if not _DOCUMENTATION.search(file.stem)] or files
     tables = [file for file in data if file.suffix in (*TABLE_SUFFIXES, ".dat")]
     # Beside other tables, a .json is metadata.
     return tables + layers_among(data) or [f for f in data if f.suffix.startswith(".json")]

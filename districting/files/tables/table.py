@@ -40,11 +40,15 @@ class Table:
     def column(self, name: str) -> Texts:
         return self.frame[require_name(name, self.frame.columns, self.name)].to_numpy(dtype=object)
 
-    def numbers(self, name: str, *, negative: bool = False, blanks: bool = False) -> Floats:
+    def numbers(
+        self, name: str, *, negative: bool = False, blanks: bool = False, codes: bool = False
+    ) -> Floats:
         lines = [f"line {line}" for line in self.frame.index.tolist()]
         what = f"{name} in {self.name}"
         values = self.column(name)
-        return parse_numbers(values, lines, what, negative=negative, blanks=blanks, mark=self.mark)
+        return parse_numbers(
+            values, lines, what, negative=negative, blanks=blanks, codes=codes, mark=self.mark
+        )
 
     def without_total(self) -> "Table":
         """Without a last row that sums up the others, for tables whose every row counts."""
@@ -65,7 +69,7 @@ class Table:
                 continue
             try:
                 values = parse_numbers(
-                    cells, frame.index, name, negative=True, blanks=True, mark=self.mark
+                    cells, frame.index, name, negative=True, blanks=True, codes=True, mark=self.mark
                 )
             except InputError:
                 if self.mark == "?":

@@ -12,6 +12,7 @@ from districting.arrays import Bools, Ints, Texts
 from districting.errors import listing
 from districting.files.cells import as_texts
 from districting.files.fields import STORED_AS, StoredAs, stored_as
+from districting.naming import option
 from districting.notes import Note, unit_note
 from districting.territory.columns import SHAPELESS, Shapeless, amounts_of
 from districting.territory.survey import id_columns, is_named_as_id, is_named_as_load
@@ -114,7 +115,7 @@ def repeated_rows(table: pd.DataFrame) -> list[Note]:
             shown = listing(f"{' and '.join(map(str, rows))} ({id})" for id, rows in groups)
             message = (
                 f"These rows (from 0) have the same attributes, and each counts in full: {shown}. "
-                f"If they are pieces of one unit, give --id {name}, which merges them."
+                f"If they are pieces of one unit, give {option('id', name)}, which merges them."
             )
             return [Note("repeated", message, tuple(map(str, numbers[rows])))]
     return []

@@ -1,1 +1,1 @@
-"""`--gather`: amounts from other layers, brought onto the units by where they lie."""
+"""`gather`: amounts from other layers, brought onto the units by where they lie."""

@@ -14,8 +14,9 @@ import shapely
 
 from districting import pairs
 from districting.arrays import Floats
-from districting.errors import InputError, listing
+from districting.errors import InputError, concerning, listing
 from districting.files.names import find_name, several
+from districting.naming import option
 from districting.notes import Note
 from districting.territory.columns import SHAPELESS, Shapeless, loads
 from districting.territory.core import Territory
@@ -33,11 +34,12 @@ from districting.territory.geometry.overlay import dimensions, laid_over
 from districting.territory.joining import joined_attrs
 
 
+@concerning("gather")
 def with_gathered(
     territory: Territory, given: Any, balance: Any, snap: float | None, encoding: str | None
 ) -> Territory:
     """Large polygons are shared out by the first load of `balance`."""
-    require_shapes(territory, "--gather")
+    require_shapes(territory, option("gather"))
     notes: list[Note] = []
     sources = _named_apart(territory, read_sources(given, encoding, notes), notes)
     names = [amount.name for source in sources for amount in source.amounts]
@@ -99,7 +101,7 @@ def _gathered(
     def load() -> Floats | None:
         known = first in table
         if first is None:
-            ways.append(f"{evenly}, as there is no --balance")
+            ways.append(f"{evenly}, as there is no {option('balance')}")
         elif not known and (first == "area" or _brings(source, first)):
             ways.append(evenly)
         else:
@@ -124,7 +126,7 @@ def _gathered(
     totals = listing(f"{column} {_figure(sums.sum())}" for column, sums in columns.items())
     how = "".join(f" Polygons over several units are shared out {way}." for way in ways)
     notes.append(Note("gather", f"Gathered from {name}: {totals}.{how}"))
-    notes += _account(source, shares, evenly)
+    notes += _summary_notes(source, shares, evenly)
 
     replaced = [old for column in columns if (old := find_name(column, table.columns))]
     if replaced:
@@ -163,7 +165,7 @@ def _shares(
     )
 
 
-def _account(source: Source, shares: Shares, evenly: str) -> list[Note]:
+def _summary_notes(source: Source, shares: Shares, evenly: str) -> list[Note]:
     """What did not land on the units, and what landed on a guess."""
     name, _, geometry = source.layer
     lost = 1 - pairs.sums(shares.row, shares.share, len(geometry))

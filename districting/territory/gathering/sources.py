@@ -1,4 +1,4 @@
-"""What `--gather` names: layers, and the amounts to take from each."""
+"""What `gather` names: layers, and the amounts to take from each."""
 
 import os
 import re
@@ -13,6 +13,7 @@ from districting.errors import InputError, listing
 from districting.files.cells import DOUBTFUL, as_texts, no_data_codes, parse_numbers
 from districting.files.names import comma_separated, find_name, require_name
 from districting.files.sources.paths import NoSuchPartError, split_part
+from districting.naming import option
 from districting.notes import Note
 from districting.territory.geometry.locating import Layer, other_layer
 from districting.territory.geometry.overlay import dimensions
@@ -40,7 +41,7 @@ def read_sources(given: Any, encoding: str | None, notes: list[Note]) -> list[So
     items = list(given) if isinstance(given, list | tuple) and not _is_pair(given) else [given]
     texts = [os.fspath(item) for item in items if isinstance(item, str | os.PathLike)]
     if twice := {text for text in texts if texts.count(text) > 1}:
-        raise InputError(f"--gather names {listing(sorted(twice))} twice. Give it once.")
+        raise InputError(f"{option('gather')} names {listing(sorted(twice))} twice. Give it once.")
     return [_source(item, number, encoding, notes) for number, item in enumerate(items, 1)]
 
 
@@ -68,7 +69,7 @@ def _source(item: Any, number: int, encoding: str | None, notes: list[Note]) -> 
     if kinds not in ({0}, {2}):
         held = " and ".join(("points", "lines", "polygons")[kind] for kind in sorted(kinds))
         raise InputError(
-            f"--gather takes all points or all polygons, and {layer.name} has "
+            f"{option('gather')} takes all points or all polygons, and {layer.name} has "
             f"{held or 'no shapes'}. Save one kind on its own, with points in the place of lines."
         )
     if layer.table.columns.has_duplicates:
@@ -94,7 +95,7 @@ def _of_file(text: str, encoding: str | None, notes: list[Note]) -> tuple[Layer,
     head, _, tail = text.rpartition(":")
     marked = part is not None and split_part(head)[0] == path
     if not os.path.exists(path):
-        raise InputError(f"--gather finds no file {text}.")
+        raise InputError(f"{option('gather')} finds no file {text}.")
     # These formats have no parts, and so would not refuse a wrong one.
     if not (marked and path.suffix.lower() in (".parquet", ".geoparquet", ".feather")):
         try:
@@ -153,7 +154,7 @@ def _numbers(layer: Layer, column: str, notes: list[Note]) -> Floats:
     mark = "?" if column in layer.table.attrs.get(DOUBTFUL, ()) else None
     plain = pd.api.types.is_numeric_dtype(cells) and not np.isinf(cells.astype(float)).any()
     labels = np.empty(0) if plain else [f"row {row}" for row in range(1, len(cells) + 1)]
-    values = parse_numbers(cells, labels, what, negative=True, blanks=True, mark=mark)
+    values = parse_numbers(cells, labels, what, negative=True, blanks=True, codes=True, mark=mark)
     blank = np.isnan(values)
     values[blank] = 0
     if (coded := no_data_codes(values)).any():

@@ -12,6 +12,7 @@ from pyproj.exceptions import ProjError
 from districting.arrays import Ints
 from districting.errors import InputError
 from districting.files.places import read_places
+from districting.naming import option
 from districting.notes import Note
 from districting.territory.core import Territory
 from districting.territory.geometry.projection import could_be_degrees
@@ -100,7 +101,7 @@ def with_crs(
         if shapes.crs.is_geographic:
             raise InputError(
                 f"{name} is in longitude and latitude, and {territory.name} has no CRS to bring "
-                "it to. Give that with --crs."
+                f"it to. Give that with {option('crs')}."
             )
         notes.append(Note("crs", f"{territory.name} is taken to have the CRS of {name}."))
         return shapes.set_crs(None, allow_override=True)

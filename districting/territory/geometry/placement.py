@@ -8,6 +8,7 @@ from pyproj.exceptions import ProjError
 
 from districting.arrays import Bools, Floats, Texts
 from districting.errors import InputError, listing
+from districting.naming import option
 from districting.notes import Note, unit_note
 from districting.territory.geometry.projection import Projection, could_be_degrees
 
@@ -41,14 +42,15 @@ def crs_doubts(crs: CRS | None, xy: Floats, name: str) -> list[Note]:
     if crs is not None and crs.is_projected and like_degrees and (xy % 1).any():
         message = (
             f"{name} is said to be in {crs.name}, but its coordinates look like degrees, and "
-            "lengths and areas would then be wrong. If they are degrees, give --crs EPSG:4326."
+            "lengths and areas would then be wrong. If they are degrees, give "
+            f"{option('crs', 'EPSG:4326')}."
         )
     elif crs is not None and (area := _area_of_use(crs)) and _is_outside(crs, area, xy):
         swapped = not _is_outside(crs, area, xy[:, ::-1])
         message = (
             f"{name} lies far outside the area that its CRS, {crs.name}, is meant for. "
             f"{swap if swapped else 'Lengths and areas may be wrong.'} "
-            "If the CRS is wrong, give the true one with --crs."
+            f"If the CRS is wrong, give the true one with {option('crs')}."
         )
     elif (crs is None or crs.is_geographic) and like_degrees and xy[:, 1].max() < _ANTARCTIC:
         if abs(xy[:, 0]).max() > 90:

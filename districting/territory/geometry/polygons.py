@@ -9,6 +9,7 @@ import shapely
 
 from districting.arrays import Floats, Texts
 from districting.errors import InputError
+from districting.naming import option
 from districting.notes import Note, unit_note
 from districting.territory.core import Territory, with_edges
 from districting.territory.geometry.borders import Borders, default_snap, find_borders
@@ -50,7 +51,9 @@ def with_geometry(
     projection, notes = choose_projection(source, sample, territory.name)
     notes += crs_doubts(source, sample, territory.name)
     if geometry.crs is not None and not geometry.crs.equals(source, ignore_axis_order=True):
-        message = f"{territory.name} is read as {source.name} (--crs), not {geometry.crs.name}."
+        message = (
+            f"{territory.name} is read as {source.name} ({option('crs')}), not {geometry.crs.name}."
+        )
         notes.append(Note("crs", message))
     if of_points:
         places = shapely.get_coordinates(shapely.centroid(own))
@@ -94,8 +97,9 @@ def _of_polygons(
         snap = default_snap(areas)
     elif snap > (width := np.sqrt(np.median(areas))):
         raise InputError(
-            f"--snap {snap:g} is wider than the typical unit, {width:,.4g} m. Give the width of "
-            "the gaps, and join farther units with --links."
+            f"{option('snap', _plain(snap))} is wider than the typical unit, {width:,.4g} m. Give "
+            f"the width of the gaps, and join farther units with {option('links')}.",
+            field="snap",
         )
     multipart = shapely.get_num_geometries(shapes) > 1
     borders = find_borders(shapes, snap, projection, queen=queen)
@@ -104,12 +108,14 @@ def _of_polygons(
         borders = find_borders(shapes, snap, projection, queen=queen)
     streets = []
     if by_default and (wider := street_snap(shapes, borders.edges, snap)):
-        message = f"The units seem to be parted by streets. --snap {wider:g} joins them."
+        message = (
+            f"The units seem to be parted by streets. {option('snap', _plain(wider))} joins them."
+        )
         if cross_streets:
             borders = find_borders(shapes, wider, projection, queen=queen)
             message = (
                 f"The units seem to be parted by streets, so those that face each other within "
-                f"{wider:g} m are taken as neighbours. --snap sets that distance."
+                f"{wider:g} m are taken as neighbours. {option('snap')} sets that distance."
             )
         streets.append(Note("streets", message))
     crossed = bool(streets) and cross_streets
@@ -121,7 +127,7 @@ def _of_polygons(
             "snapped",
             f"Taken as neighbours across an overlap, or a gap of up to {snap:g} m",
             ids[:0] if crossed else ids[np.unique(borders.mended)],
-            "--snap sets the gap.",
+            f"{option('snap')} sets the gap.",
         ),
         *unit_note(
             "overlap",
@@ -137,6 +143,12 @@ def _of_polygons(
         ),
     ]
     return borders, notes
+
+
+def _plain(metres: float) -> float:
+    """12 and not 12.0, nor 12.000000001."""
+    short = float(f"{metres:g}")
+    return int(short) if short.is_integer() else short
 
 
 def _of_points(xy: Floats, ids: Texts, queen: bool) -> tuple[Any, Borders, list[Note]]:

@@ -12,6 +12,7 @@ from pyproj.exceptions import ProjError
 
 from districting.arrays import Bools, Floats
 from districting.errors import InputError
+from districting.naming import option
 from districting.notes import Note
 
 CrsLike: TypeAlias = str | int | Mapping[str, object] | CRS
@@ -55,10 +56,14 @@ def parse_crs(crs: CrsLike) -> CRS:
         system = CRS.from_user_input(crs)
     except ProjError as error:
         raise InputError(
-            f"--crs {crs} is not a known coordinate system. Give one such as EPSG:4326."
+            f"{option('crs', crs)} is not a known coordinate system. Give one such as EPSG:4326.",
+            field="crs",
         ) from error
     if system.is_geocentric or len(system.axis_info) < 2:
-        raise InputError(f"--crs {crs} is not a system for maps. Give one such as EPSG:4326.")
+        raise InputError(
+            f"{option('crs', crs)} is not a system for maps. Give one such as EPSG:4326.",
+            field="crs",
+        )
     return system
 
 
@@ -72,7 +77,10 @@ def choose_projection(crs: CRS | None, xy: Floats, name: str) -> tuple[Projectio
     notes = []
     if crs is None:
         guess = "longitude and latitude (EPSG:4326)" if like_degrees else "metres on a plane"
-        message = f"{name} has no CRS. Its coordinates are assumed to be {guess}; else give --crs."
+        message = (
+            f"{name} has no CRS. Its coordinates are assumed to be {guess}; else give "
+            f"{option('crs')}."
+        )
         notes.append(Note("crs", message))
         if not like_degrees:
             return Projection(None), notes
@@ -85,11 +93,12 @@ def choose_projection(crs: CRS | None, xy: Floats, name: str) -> tuple[Projectio
         remedy = (
             "Latitude seems to come first: swap the two."
             if could_be_degrees(xy[:, ::-1]).all()
-            else "They may be metres or feet: give the true system with --crs."
+            else f"They may be metres or feet: give the true system with {option('crs')}."
         )
         raise InputError(
             f"{name} is said to be in longitude and latitude, but its coordinates run from "
-            f"{_pair(xy.min(axis=0))} to {_pair(xy.max(axis=0))}. {remedy}"
+            f"{_pair(xy.min(axis=0))} to {_pair(xy.max(axis=0))}. {remedy}",
+            field="crs",
         )
     if crs.geodetic_crs is None:
         return Projection(None, scale=unit), notes
@@ -101,7 +110,10 @@ def choose_projection(crs: CRS | None, xy: Floats, name: str) -> tuple[Projectio
     except ProjError:
         degrees = np.full_like(xy, np.inf)
     if not np.isfinite(degrees).all():
-        message = f"{name} cannot be placed on the globe by its CRS, {crs.name}; check it (--crs)."
+        message = (
+            f"{name} cannot be placed on the globe by its CRS, {crs.name}; check it "
+            f"({option('crs')})."
+        )
         return Projection(None, scale=unit), [Note("crs", message)]
     if crs.is_projected and unit == 1 and _stretch(to_globe, globe, xy) <= _MOST_STRETCH:
         return Projection(crs), notes

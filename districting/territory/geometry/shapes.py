@@ -7,6 +7,7 @@ import shapely
 
 from districting.arrays import Bools, Floats, Texts
 from districting.errors import InputError, listing
+from districting.naming import option
 from districting.notes import Note, unit_note
 from districting.territory.geometry.borders import Borders
 from districting.territory.geometry.projection import Projection
@@ -91,7 +92,7 @@ def check_placed(coordinates: Floats, ids: Texts) -> None:
     if (lost := ~np.isfinite(coordinates).all(axis=1)).any():
         raise InputError(
             f"These units lie outside their coordinate system: {listing(ids[lost])}. "
-            "Correct them, or give the true system with --crs."
+            f"Correct them, or give the true system with {option('crs')}."
         )
 
 

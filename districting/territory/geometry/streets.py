@@ -34,6 +34,6 @@ def street_snap(shapes: Any, edges: Ints, snap: float) -> float | None:
         return None
     # Each gap is a unit's narrowest street, and its others may be avenues.
     wanted = min(2.5 * np.quantile(gaps, 0.9), unit_width)
-    # Two digits, rounded down so that --snap would accept it.
+    # Two digits, rounded down so that `snap` would accept it.
     step = 10 ** np.floor(np.log10(wanted) - 1)
     return float(f"{np.floor(wanted / step + 1e-9) * step:.2g}")

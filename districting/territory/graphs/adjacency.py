@@ -6,8 +6,9 @@ import numpy as np
 
 from districting import pairs
 from districting.arrays import Bools, Ints
-from districting.errors import InputError, listing
+from districting.errors import InputError, concerning, listing
 from districting.files.tables import Table, TableSource, match_ids, read_table
+from districting.naming import option
 from districting.notes import Note
 from districting.territory.core import Territory, with_edges
 
@@ -23,6 +24,7 @@ def _concerned(territory: Territory, edges: Ints) -> tuple[str, ...]:
     return tuple(territory.ids[np.unique(edges)])
 
 
+@concerning("links")
 def read_links(
     territory: Territory, links: TableSource, encoding: str | None
 ) -> tuple[Ints, Ints, tuple[Note, ...]]:
@@ -37,7 +39,7 @@ def read_links(
         if found.min() < 0:
             raise InputError(
                 f"{where}: {pair[found.argmin()]!r} is not an id in {territory.id_column}. "
-                "Correct it, or choose the id column with --id."
+                f"Correct it, or choose the id column with {option('id')}."
             )
         if found[0] == found[1]:
             raise InputError(f"{where}: {pair[0]} is linked to itself. Remove the line.")
@@ -84,6 +86,7 @@ def with_links(territory: Territory, added: Ints, removed: Ints) -> Territory:
     return with_edges(territory, pairs.distinct(kept, added), *notes)
 
 
+@concerning("islands")
 def with_islands(territory: Territory, islands: str, barred: Ints) -> Territory:
     component = pairs.components(len(territory), territory.edges)
     if islands == "keep" or component.max() == 0:
@@ -93,16 +96,17 @@ def with_islands(territory: Territory, islands: str, barred: Ints) -> Territory:
     if islands == "error":
         raise InputError(
             f"{pieces}; these islands are cut off from the largest: {listing(apart, 20)}. Join "
-            "them with --links, a larger --snap or --islands bridge."
+            f"them with {option('links')}, a larger {option('snap')} or "
+            f"{option('islands', 'bridge')}."
         )
     if territory.xy is None:
         message = f"{pieces}, and no positions to bridge them by. Apart: {listing(apart)}."
-        note = Note("components", f"{message} --links can join them.", tuple(apart))
+        note = Note("components", f"{message} {option('links')} can join them.", tuple(apart))
         return replace(territory, notes=(*territory.notes, note))
     bridges = _bridges(territory, component, barred)
     message = (
         f"{pieces}. Islands were bridged to the nearest land: {named_pairs(territory, bridges)}. "
-        "--links sets other crossings, and --snap closes gaps."
+        f"{option('links')} sets other crossings, and {option('snap')} closes gaps."
     )
     note = Note("islands", message, _concerned(territory, bridges))
     joined = with_edges(territory, pairs.distinct(territory.edges, bridges), note)

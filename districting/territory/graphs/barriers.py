@@ -1,4 +1,4 @@
-"""`--barriers`: rivers, motorways and the like, which part the units on either side."""
+"""`barriers`: rivers, motorways and the like, which part the units on either side."""
 
 import os
 from dataclasses import replace
@@ -10,20 +10,21 @@ import shapely
 
 from districting import pairs
 from districting.arrays import Bools, Ints
-from districting.errors import InputError, listing
+from districting.errors import InputError, concerning, listing
 from districting.files.names import several
+from districting.naming import option
 from districting.notes import Note, unit_note
 from districting.territory.core import Territory, with_edges
 from districting.territory.geometry.locating import is_of_points, other_layer, require_shapes
 from districting.territory.geometry.overlay import dimensions, laid_over, largest
 from districting.territory.graphs.adjacency import named_pairs, with_islands
-from districting.territory.graphs.water import moorings
+from districting.territory.graphs.water import water_links
 
 # Half the width that a line is given, so that it closes gaps of rounding.
 _HAIR_METRES = 0.01
 _TRIES_AT_BRIDGES = 4
-# A piece with at most this share of the units is a scrap, which could hardly be a zone.
-_SCRAP = 0.01
+# A piece with at most this share of the units is a fragment, which could hardly be a zone.
+_FRAGMENT = 0.01
 
 
 class Barriers:
@@ -79,24 +80,25 @@ class Barriers:
         return parted
 
 
+@concerning("barriers")
 def with_barriers(
     territory: Territory, given: Any, islands: str, added: Ints, removed: Ints, encoding: str | None
 ) -> Territory:
     """Deals with islands too, since no bridge may cross a barrier. `added` links always stay."""
-    require_shapes(territory, "--barriers")
+    require_shapes(territory, option("barriers"))
     notes: list[Note] = []
     shapes = [_read(territory, item, encoding, notes) for item in several(given)]
     barriers = Barriers(territory, np.concatenate(shapes))
     water = np.zeros(len(territory), dtype=bool) if territory.water is None else territory.water
-    afloat = water | barriers.covered
-    if afloat.all():
+    in_water = water | barriers.covered
+    if in_water.all():
         raise InputError(
-            "--barriers covers every unit. To part areas from each other, give their outlines as "
-            "lines, or give the areas to --within."
+            f"{option('barriers')} covers every unit. To part areas from each other, give their "
+            f"outlines as lines, or give the areas to {option('within')}."
         )
 
     def crossing(edges: Ints) -> Bools:
-        return barriers.part(edges) & ~afloat[edges].any(axis=1) & ~pairs.among(edges, added)
+        return barriers.part(edges) & ~in_water[edges].any(axis=1) & ~pairs.among(edges, added)
 
     if islands == "bridge":
         barred, tries = removed, []
@@ -109,16 +111,16 @@ def with_barriers(
         territory = tries[-1] if found else tries[0]
 
     edges = territory.edges
-    cut, wet = crossing(edges), np.logical_or(*afloat[edges.T])
-    moored = moorings(territory, afloat, wet) if barriers.covered.any() else edges[wet]
-    kept = pairs.distinct(edges[~cut & ~wet], moored, added)
+    cut, wet = crossing(edges), np.logical_or(*in_water[edges.T])
+    linked = water_links(territory, in_water, wet) if barriers.covered.any() else edges[wet]
+    kept = pairs.distinct(edges[~cut & ~wet], linked, added)
     ties = _ties(territory, kept, edges[cut & ~pairs.among(edges, territory.bridges)], barriers)
     kept = pairs.distinct(kept, ties)
-    notes += _account(territory, barriers, edges[cut & ~pairs.among(edges, ties)])
+    notes += _summary_notes(territory, barriers, edges[cut & ~pairs.among(edges, ties)])
     if len(ties):
         message = (
             "Scraps of land stay joined to a unit that a barrier runs through, as they would be "
-            f"stranded: {named_pairs(territory, ties)}. --links can remove that."
+            f"stranded: {named_pairs(territory, ties)}. {option('links')} can remove that."
         )
         notes.append(Note("barriers", message, tuple(territory.ids[np.unique(ties)])))
     bridges = territory.bridges[pairs.among(territory.bridges, kept)]
@@ -133,17 +135,17 @@ def with_barriers(
         "barriers",
         f"The barriers leave {len(sizes):,} pieces, which no zone joins. Cut off from the largest",
         territory.ids[piece != sizes.argmax()],
-        "--links puts a crossing back.",
+        f"{option('links')} puts a crossing back.",
     )
     return replace(territory, notes=(*territory.notes, *apart))
 
 
 def _ties(territory: Territory, kept: Ints, cut: Ints, barriers: Barriers) -> Ints:
-    """One cut edge for each scrap that borders the lesser side of a unit. It joins no banks."""
+    """One cut edge for each fragment that borders the lesser side of a unit. It joins no banks."""
     piece = pairs.components(len(territory), kept)
-    scrap = (np.bincount(piece) <= _SCRAP * len(territory))[piece]
+    fragment = (np.bincount(piece) <= _FRAGMENT * len(territory))[piece]
     own, host = np.vstack([cut, cut[:, ::-1]]).T
-    fit = scrap[own] & ~scrap[host] & (barriers.beyond[host] > 0)
+    fit = fragment[own] & ~fragment[host] & (barriers.beyond[host] > 0)
     offers = np.column_stack([own, host])[fit]
     assert territory.border is not None
     border = pairs.values_at(offers, territory.edges, territory.border)
@@ -155,7 +157,7 @@ def _read(territory: Territory, source: Any, encoding: str | None, notes: list[N
     geometry = other_layer(source, name, notes, encoding).geometry
     usable = dimensions(geometry) > 0
     if not usable.any():
-        raise InputError(f"--barriers takes lines or polygons, and {name} has none.")
+        raise InputError(f"{option('barriers')} takes lines or polygons, and {name} has none.")
     if not usable.all():
         rows = listing(np.flatnonzero(~usable) + 1)
         message = f"These rows of {name} are no lines or polygons, and part nothing: {rows}."
@@ -163,18 +165,18 @@ def _read(territory: Territory, source: Any, encoding: str | None, notes: list[N
     return shapely.get_parts(laid_over(territory, geometry[usable], name, notes))
 
 
-def _account(territory: Territory, barriers: Barriers, cut: Ints) -> list[Note]:
+def _summary_notes(territory: Territory, barriers: Barriers, cut: Ints) -> list[Note]:
     ids, notes = territory.ids, []
     if len(cut):
-        message = f"Parted by --barriers ({len(cut):,}): {named_pairs(territory, cut)}."
+        message = f"Parted by {option('barriers')} ({len(cut):,}): {named_pairs(territory, cut)}."
         notes.append(Note("barriers", message, tuple(ids[np.unique(cut)])))
     elif not barriers.covered.any() and not barriers.beyond.any():
-        message = "--barriers parts no neighbours. Check its place and its CRS."
+        message = f"{option('barriers')} parts no neighbours. Check its place and its CRS."
         notes.append(Note("barriers", message))
     if len(unbuilt := cut[pairs.among(cut, territory.bridges)]):
         named = named_pairs(territory, unbuilt)
         message = f"These bridges would cross a barrier, and are dropped: {named}."
         notes.append(Note("barriers", message, tuple(ids[np.unique(unbuilt)])))
-    whole, moored = "Each counts to its larger side.", "Each goes with one side."
+    whole, linked = "Each counts to its larger side.", "Each goes with one side."
     notes += unit_note("barriers", "Divided by a barrier", ids[barriers.beyond > 0.1], whole)
-    return notes + unit_note("barriers", "Lying in a barrier", ids[barriers.covered], moored)
+    return notes + unit_note("barriers", "Lying in a barrier", ids[barriers.covered], linked)

@@ -11,6 +11,7 @@ from districting.errors import InputError
 from districting.files.cells import parse_numbers
 from districting.files.graphs import GraphFile
 from districting.files.names import find_name
+from districting.naming import option
 from districting.notes import Note
 from districting.territory.core import Territory
 from districting.territory.geometry.placement import check_on_globe, crs_doubts, stray_note
@@ -65,7 +66,7 @@ def _complete(nodes: pd.DataFrame, wanted: str) -> Floats | None:
     if (name := find_name(wanted, nodes.columns)) is None:
         return None
     try:
-        return parse_numbers(nodes[name], nodes.index, name, negative=True)
+        return parse_numbers(nodes[name], nodes.index, name, negative=True, codes=True)
     except InputError:
         return None
 
@@ -81,7 +82,10 @@ def _positions(
     """x and y are metres unless `crs` says otherwise; longitudes and latitudes are projected."""
     if x is not None and y is not None and crs is None:
         doubtful = abs(x).max() <= 180 and abs(y).max() <= 90 and (x % 1).any()
-        message = f"x and y in {name} are assumed to be metres. If they are degrees, give --crs."
+        message = (
+            f"x and y in {name} are assumed to be metres. If they are degrees, give "
+            f"{option('crs')}."
+        )
         return np.column_stack([x, y]), [Note("crs", message)] if doubtful else []
     for across, up in _DEGREES:
         if x is None or y is None:

@@ -1,7 +1,6 @@
 """Units that are water. They belong to a zone like any other, but need not join its shores."""
 
 import re
-import shlex
 from dataclasses import replace
 from fnmatch import translate
 from typing import NamedTuple
@@ -11,9 +10,10 @@ import pandas as pd
 
 from districting import pairs
 from districting.arrays import Bools, Ints, Texts
-from districting.errors import InputError, listing
+from districting.errors import InputError, concerning, listing
 from districting.files.cells import as_texts
 from districting.files.names import find_name, require_name
+from districting.naming import option
 from districting.notes import Note, unit_note
 from districting.territory.core import Territory, with_edges
 
@@ -45,7 +45,7 @@ def likely_water(territory: Territory) -> LikelyWater | None:
             units = _flagged(texts) if value is None else _matching(texts, value)
             if units is not None and units.any() and not units.all():
                 rule = column if value is None else f"{column}={value}"
-                return LikelyWater(units, f"--water {shlex.quote(rule)}")
+                return LikelyWater(units, option("water", rule))
     return None
 
 
@@ -62,16 +62,17 @@ def with_water_noted(territory: Territory) -> Territory:
     return replace(territory, notes=(*territory.notes, *notes))
 
 
+@concerning("water")
 def with_water(territory: Territory, rule: str) -> Territory:
     """Leave each water unit one adjacency towards the land, so that no path leads through it."""
     water = _chosen(territory, rule)
     if water.all():
-        raise InputError(f"--water {rule} makes every unit water. Name only the water.")
+        raise InputError(f"{option('water', rule)} makes every unit water. Name only the water.")
     if not water.any():
-        note = Note("water", f"--water {rule} matches no unit, and changes nothing.")
+        note = Note("water", f"{option('water', rule)} matches no unit, and changes nothing.")
         return replace(territory, notes=(*territory.notes, note))
     wet = np.logical_or(*water[territory.edges.T])
-    kept = pairs.distinct(territory.edges[~wet], moorings(territory, water, wet))
+    kept = pairs.distinct(territory.edges[~wet], water_links(territory, water, wet))
     advice = "Each goes with one neighbour, and joins no others."
     notes = unit_note("water", "Taken as water", territory.ids[water], advice)
     return replace(with_edges(territory, kept, *notes), water=water)
@@ -92,8 +93,9 @@ def _chosen(territory: Territory, rule: str) -> Bools:
         return _matching(texts, values if equals else "0")
     if (flagged := _flagged(texts)) is None:
         raise InputError(
-            f"--water {rule}: {column} is not a column of yes and no. Say which values are water, "
-            f"as in --water {column}=VALUE. It has {listing(pd.unique(texts), 5)}."
+            f"{option('water', rule)}: {column} is not a column of yes and no. Say which values "
+            f"are water, as in {option('water', column + '=VALUE')}. It has "
+            f"{listing(pd.unique(texts), 5)}."
         )
     return flagged
 
@@ -111,7 +113,7 @@ def _matching(texts: Texts, values: str) -> Bools:
     return np.array([matches(text) is not None for text in texts], dtype=bool)
 
 
-def moorings(territory: Territory, water: Bools, wet: Bools) -> Ints:
+def water_links(territory: Territory, water: Bools, wet: Bools) -> Ints:
     """A forest in which each tree has one unit of land, and otherwise water.
 
     A unit goes with the neighbour that shares most of its attributes, so as to stay in its county

@@ -13,11 +13,12 @@ import pandas as pd
 
 from districting import pairs
 from districting.arrays import Ints, Texts
-from districting.errors import InputError, listing
+from districting.errors import InputError, concerning, listing
 from districting.files.cells import as_texts
 from districting.files.graphs import GraphFile, read_neighbour_list, read_weights
 from districting.files.names import find_name
 from districting.files.tables import match_ids
+from districting.naming import option
 from districting.notes import Note
 from districting.territory.core import Territory, with_edges
 
@@ -47,6 +48,7 @@ class _Matching(NamedTuple):
     agreement: float
 
 
+@concerning("weights")
 def with_weights(territory: Territory, weights: WeightsSource, encoding: str | None) -> Territory:
     name, graph = _loaded(weights, encoding)
     keys = graph.nodes["id"].to_numpy(dtype=object)
@@ -69,7 +71,7 @@ def with_weights(territory: Territory, weights: WeightsSource, encoding: str | N
         unknown = keys[wanted][match_ids(territory.ids, keys[wanted]) < 0]
         raise InputError(
             f"{name} names units that are not in {territory.id_column}: "
-            f"{listing(unknown) or 'one is there twice'}. Give its id column with --id."
+            f"{listing(unknown) or 'one is there twice'}. Give its id column with {option('id')}."
         )
     best, doubt = _surest(territory, found, name)
     note = Note("weights", f"Adjacencies are those of {name}, matched by {best.by}.{doubt}")
@@ -147,8 +149,8 @@ def _surest(territory: Territory, found: list[_Matching], name: str) -> tuple[_M
         if first.agreement < _PLAUSIBLE and len(territory) >= _FEW_UNITS:
             raise InputError(
                 f"By {first.by}, which is all that matches {name} to {territory.name}, {share}. "
-                "The rows may be in another order. Name the column that holds its ids with --id, "
-                "adding one if there is none."
+                "The rows may be in another order. Name the column that holds its ids with "
+                f"{option('id')}, adding one if there is none."
             )
         doubt = f" Check that the rows are in its order: {share}."
         return first, doubt if first.agreement < _CONFIRMED else ""
