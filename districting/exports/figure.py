@@ -1,5 +1,6 @@
 """One plan as a figure for print."""
 
+import logging
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,6 +21,8 @@ from matplotlib.patheffects import withStroke
 from districting.arrays import Ints
 from districting.display.arcs import Geometries
 from districting.display.colours import PALETTE, zone_colours
+from districting.exports.fonts import Fonts, without_controls
+from districting.exports.kml import legal_in_xml
 
 _INK = "#1d2733"
 _UNASSIGNED = "#d9dde2"
@@ -28,8 +31,9 @@ _LONGER_SIDE = 8.0
 _DOTS_PER_INCH = 200
 _MOST_UNITS_OUTLINED = 12_000
 _MOST_ZONES_LABELLED = 250
-# Tried in turn for characters that matplotlib's own font lacks.
-_FALLBACK_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Arial Unicode MS")
+
+# It reports each label whose fallback font has no bold.
+logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
 
 
 def draw_plan(
@@ -40,15 +44,20 @@ def draw_plan(
     title: str,
     caption: str = "",
     axes: Axes | None = None,
+    outlined: bool = False,
 ) -> Figure:
-    """Polygons or points, in any CRS, coloured by zone. A label of -1 means no zone."""
+    """Polygons or points, in any CRS, coloured by zone. A label of -1 means no zone.
+
+    Text that is not `outlined` is left to the fonts of whoever views it, as in SVG.
+    """
     units = _planar(shapes)
     west, south, east, north = shapely.total_bounds(units)
     width = max(east - west, north - south) or 1.0
     sides = np.clip(np.array([east - west, north - south]) / width, 0.45, 1) * _LONGER_SIDE
     inches = (max(sides[0], 6.0), sides[1] + 0.9)
-    installed = set(font_manager.get_font_names())
-    fonts = ["DejaVu Sans", *(font for font in _FALLBACK_FONTS if font in installed)]
+    if len(zone_names) > _MOST_ZONES_LABELLED:
+        zone_names, caption = [], f"{caption} · too many to label".lstrip(" ·")
+    fonts, (title, caption, *zone_names) = _fonts_for([title, caption, *zone_names], outlined)
     # Without parse_math, a name with two dollar signs would be typeset as a formula.
     with mpl.rc_context({"text.parse_math": False, "font.family": fonts, "text.color": _INK}):
         if axes is None:
@@ -63,12 +72,28 @@ def draw_plan(
         axes.set_axis_off()
         draw = _draw_points if shapely.get_dimensions(units).max() == 0 else _draw_polygons
         places = draw(axes, units, labels, width)
-        if len(places) <= _MOST_ZONES_LABELLED:
+        if zone_names:
             _label(axes, places, zone_names)
         axes.update_datalim([(west, south), (east, north)])
         axes.margins(0.02)
         axes.autoscale_view()
     return cast(Figure, axes.figure)
+
+
+def _fonts_for(texts: list[str], outlined: bool) -> tuple[list[str], list[str]]:
+    """The families that have the texts' letters, and the texts as they can be shown."""
+    families = ["DejaVu Sans"]
+
+    def add(path: str) -> None:
+        font_manager.fontManager.addfont(path)
+        families.append(font_manager.get_font(path).family_name)
+
+    fonts = Fonts(add)
+    printable = [fonts.printable(text) for text in texts]
+    if not outlined:
+        return families, [legal_in_xml(without_controls(text)) for text in texts]
+    fonts.warn_of_missing("the figure")
+    return families, printable
 
 
 def save_figure(figure: Figure, target: Path | str | IO[bytes], format: str) -> None:

@@ -30,7 +30,7 @@ _ROUNDING = 1e-6
 def graph_writer(path: Path) -> Writer:
     writers = {".json": _json, ".gal": _gal, ".graph": _metis}
     if path.suffix.lower() not in writers:
-        raise InputError(f"--out must end in .json, .gal or .graph, not {path.name}.")
+        raise InputError(f"A graph's file ends in .json, .gal or .graph, and {path.name} does not.")
     return writers[path.suffix.lower()]
 
 

@@ -1,6 +1,7 @@
 """One plan as KML, coloured by zone, for Google Earth and My Maps."""
 
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from xml.sax.saxutils import escape, quoteattr
 
@@ -10,13 +11,19 @@ import shapely
 
 from districting.arrays import Ints
 from districting.display.colours import PALETTE
+from districting.errors import listing
 from districting.results.columns import cells, storable
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def _legal(value: object) -> str:
+def legal_in_xml(value: object) -> str:
     return _NOT_XML.sub("\ufffd", str(value))
+
+
+def _has_illegal(name: object, column: pd.Series) -> bool:
+    texts = [] if column.dtype.kind in "biufM" else cells(column)
+    return _NOT_XML.search(" ".join(map(str, [name, *texts]))) is not None
 
 
 def _kind(column: pd.Series) -> str:
@@ -50,9 +57,15 @@ def kml_lines(
     title: str, table: pd.DataFrame, degrees: gpd.GeoSeries, names: Sequence[str], colours: Ints
 ) -> Iterator[str]:
     """A placemark for each row of `table`, with its shape, name and colour number."""
-    fields = [quoteattr(_legal(name)) for name in table.columns]
+    if changed := [name for name, column in table.items() if _has_illegal(name, column)]:
+        warnings.warn(
+            f"KML cannot hold the control characters in {listing(map(legal_in_xml, changed))}, "
+            "and has \ufffd in their place. A GeoPackage keeps them.",
+            stacklevel=2,
+        )
+    fields = [quoteattr(legal_in_xml(name)) for name in table.columns]
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n'
-    yield f"<Document><name>{escape(_legal(title))}</name>\n"
+    yield f"<Document><name>{escape(legal_in_xml(title))}</name>\n"
     for number, colour in enumerate(PALETTE):
         blue_first = colour[5:7] + colour[3:5] + colour[1:3]
         yield (
@@ -68,12 +81,12 @@ def kml_lines(
     shapes = shapely.orient_polygons(degrees.to_numpy())
     for name, colour, shape, row in zip(names, colours, shapes, rows, strict=True):
         data = "".join(
-            f"<SimpleData name={field}>{escape(_legal(cell))}</SimpleData>"
+            f"<SimpleData name={field}>{escape(legal_in_xml(cell))}</SimpleData>"
             for field, cell in zip(fields, row, strict=True)
             if cell is not None
         )
         yield (
-            f"<Placemark><name>{escape(_legal(name))}</name>"
+            f"<Placemark><name>{escape(legal_in_xml(name))}</name>"
             f"<styleUrl>#colour{colour % len(PALETTE)}</styleUrl>"
             f'<ExtendedData><SchemaData schemaUrl="#plan">{data}</SchemaData></ExtendedData>'
             f"{_shape(shape)}</Placemark>\n"

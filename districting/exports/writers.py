@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from districting.display.colours import zone_colours
 from districting.display.highlights import wording
@@ -15,13 +18,15 @@ from districting.errors import InputError, listing
 from districting.exports.kml import kml_lines
 from districting.exports.plan_export import NO_ZONE, PlanExport, title
 from districting.files.gdal_paths import gdal_output
-from districting.files.spreadsheet import write_csv, write_workbook
+from districting.files.spreadsheet import Column, write_csv, write_workbook
 from districting.files.writing import writing
 from districting.model.scorer import ScoredPlan
+from districting.naming import option
 from districting.results import frames, layers
+from districting.results.boundaries import in_degrees, warn_of_shared_places, zone_polygons
 from districting.results.columns import cells
 from districting.results.result import ResultData
-from districting.results.zones import zone_layer, zone_shapes, zone_table
+from districting.results.zones import zone_table
 from districting.territory.core import Territory
 
 if TYPE_CHECKING:
@@ -29,8 +34,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _HEADLINE = ("cut-edges", "deviation", "polsby-popper")
-_REPORT = ".pdf"
-_WITHOUT_SHAPES = (".csv", ".xlsx", ".gpkg", _REPORT)
+_WITHOUT_SHAPES = (".csv", ".xlsx", ".gpkg", ".pdf")
+_PICTURES = (".pdf", ".png", ".svg")
+_ONLY_FOR = {
+    "zone_pages": ("adds pages to a report", ".pdf"),
+    "two_columns": ("is a layout of an assignment file", ".csv"),
+}
+# A state and county, and then a voting district, tract, block group or block.
+_CENSUS_ID = re.compile(r"\d{5}[\w-]{6,10}")
 
 
 def require_shapes(territory: Territory, purpose: str) -> None:
@@ -40,50 +51,56 @@ def require_shapes(territory: Territory, purpose: str) -> None:
         )
 
 
-def export(
-    result: ResultData, plan: ScoredPlan, path: Path, *, dissolve: bool, zone_pages: bool = False
-) -> None:
-    write(PlanExport.of(result, plan), path, dissolve=dissolve, zone_pages=zone_pages)
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """What a file holds, where its format leaves a choice."""
+
+    dissolve: bool = False
+    zone_pages: bool = False
+    two_columns: bool = False
 
 
-def check_format(path: Path, *, zone_pages: bool) -> None:
-    suffix = path.suffix.lower()
-    if suffix not in _SUFFIXES:
-        formats = listing(_SUFFIXES, len(_SUFFIXES))
+def export(result: ResultData, plan: ScoredPlan, path: Path, **layout: bool) -> None:
+    write(PlanExport.of(result, plan), path, **layout)
+
+
+def check_format(path: Path, **choices: bool) -> None:
+    suffix, layout = path.suffix.lower(), Layout(**choices)
+    if suffix not in _WRITERS:
+        formats = listing(_WRITERS, len(_WRITERS))
         raise InputError(f"Cannot tell a format from {path.name}. End it in {formats}.")
     if suffix == ".shp" != path.suffix:
         raise InputError(f"A shapefile's suffixes are in lower case. Write {path.stem}.shp.")
-    if zone_pages and suffix != _REPORT:
-        raise InputError(f"--zone-pages adds pages to a report. Write {path.stem}{_REPORT}.")
+    for field, (purpose, own) in _ONLY_FOR.items():
+        if getattr(layout, field) and suffix != own:
+            message = f"{option(field, True)} {purpose}. Write {path.stem}{own}."
+            raise InputError(message, field=field)
+    if layout.two_columns and layout.dissolve:
+        raise InputError(
+            f"{option('two_columns', True)} gives a row per unit, and {option('dissolve', True)} "
+            "a row per zone. Leave one of them out.",
+            field="two_columns",
+        )
 
 
-def write(given: PlanExport, path: Path, *, dissolve: bool, zone_pages: bool) -> None:
-    check_format(path, zone_pages=zone_pages)
-    suffix, plan = path.suffix.lower(), given.plan
+def write(export: PlanExport, path: Path, **choices: bool) -> None:
+    check_format(path, **choices)
+    suffix, plan, layout = path.suffix.lower(), export.plan, Layout(**choices)
     if suffix not in _WITHOUT_SHAPES:
-        require_shapes(given.territory, suffix)
+        require_shapes(export.territory, suffix)
     with writing(path) as temporary:
-        if suffix == _REPORT:
-            from districting.exports.report.document import write_report
-
-            write_report(given, temporary, zone_pages=zone_pages)
-        else:
-            _WRITERS[suffix](given, temporary, dissolve)
+        _WRITERS[suffix](export, temporary, layout)
     if not plan.valid:
         faults = " ".join(f"{breach.message}." for breach in plan.breaches)
-        if (plan.labels < 0).any() and suffix not in (_REPORT, ".png", ".svg"):
-            faults += f" In {path.name}, unassigned units have the zone {NO_ZONE}."
+        if (plan.labels < 0).any() and suffix not in _PICTURES:
+            fate = "no row" if layout.two_columns else f"the zone {NO_ZONE}"
+            faults += f" In {path.name}, unassigned units have {fate}."
         warnings.warn(f"{plan.name} is not valid. {faults}", stacklevel=3)
 
 
-def _layer(given: PlanExport, path: Path, dissolve: bool) -> None:
-    with gdal_output(path) as plain:
-        if dissolve:
-            layers.write_zones(given.territory, *given.in_rows(), plain)
-            return
-        fields = layers.write_units(given.territory, *given.in_rows(), plain)
+def _warn_of_fields(fields: layers.Fields, path: Path) -> None:
     if renamed := [f"{name} to {field}" for name, field in fields if field and name != field]:
-        warnings.warn(f"Renamed to fit {path.name}: {listing(renamed)}.", stacklevel=5)
+        warnings.warn(f"Renamed to fit {path.name}: {listing(renamed, 200)}.", stacklevel=5)
     if left := [name for name, field in fields if field is None]:
         message = (
             f"{path.name} has no room for the columns {listing(left)}. GeoJSON holds them all."
@@ -91,45 +108,81 @@ def _layer(given: PlanExport, path: Path, dissolve: bool) -> None:
         warnings.warn(message, stacklevel=5)
 
 
-def _csv(given: PlanExport, path: Path, dissolve: bool) -> None:
-    plan, numbers = given.in_rows()
-    units = frames.assignment(given.territory, plan, numbers)
-    write_csv(zone_layer(plan, numbers) if dissolve else units, path)
+def _layer(export: PlanExport, path: Path, layout: Layout) -> None:
+    write_layer = layers.write_zones if layout.dissolve else layers.write_units
+    with gdal_output(path) as plain:
+        _warn_of_fields(write_layer(export.territory, *export.in_rows(), plain), path)
+    if layout.dissolve:
+        warn_of_shared_places(export.territory, export.plan)
 
 
-def _workbook(given: PlanExport, path: Path, dissolve: bool) -> None:
-    territory, (plan, numbers) = given.territory, given.in_rows()
-    tables = {"zones": zone_table(territory, plan, numbers), "plans": given.scores}
-    if not dissolve:
+def _misleads_census_tools(assignment: pd.DataFrame) -> bool:
+    unusual = assignment.shape[1] > 2 or (assignment["zone"] == NO_ZONE).any()
+    return unusual and all(map(_CENSUS_ID.fullmatch, assignment.iloc[:, 0]))
+
+
+def _csv(export: PlanExport, path: Path, layout: Layout) -> None:
+    territory, (plan, numbers) = export.territory, export.in_rows()
+    if layout.dissolve:
+        table = frames.zone_frame(plan, numbers)
+    else:
+        table = frames.assignment(territory, plan, numbers)
+    _warn_of_fields(table.attrs[frames.FIELDS], path)
+    if layout.two_columns:
+        table = table.iloc[export.plan.labels >= 0, :2]
+        names = zip(export.numbers, export.plan.zone_names, strict=True)
+        if lost := [
+            f"{n} is {name}" for n, name in names if name.lstrip("0") != str(n).lstrip("0")
+        ]:
+            warnings.warn(f"{path.name} has numbers for names: {listing(lost, 200)}.", stacklevel=4)
+    elif not layout.dissolve and _misleads_census_tools(table):
+        warnings.warn(
+            "Dave's Redistricting and Districtr misread a third column, and take the zone "
+            f"{NO_ZONE} for a district. For them, add {option('two_columns', True)}.",
+            stacklevel=4,
+        )
+    write_csv(table, path)
+
+
+def _workbook(export: PlanExport, path: Path, layout: Layout) -> None:
+    territory, (plan, numbers) = export.territory, export.in_rows()
+    tables = {"zones": zone_table(territory, plan, numbers), "plans": export.scores}
+    if not layout.dissolve:
         # The first sheet is the one that `--plan` and `--start` read.
         units = frames.assignment(territory, plan, numbers)
         tables = {"units": units, **tables, "input": frames.unit_frame(territory, plan, numbers)}
+        _warn_of_fields(tables["input"].attrs[frames.FIELDS], path)
     sheets = {
-        sheet: [(str(name), cells(column)) for name, column in table.items()]
+        sheet: [Column(str(name), cells(column)) for name, column in table.items()]
         for sheet, table in tables.items()
     }
     write_workbook(sheets, path)
 
 
-def _kml(given: PlanExport, path: Path, dissolve: bool) -> None:
-    territory, (plan, numbers) = given.territory, given.in_rows()
-    shapes = zone_shapes(territory, plan) if dissolve else territory.geometry
-    if (degrees := layers.in_degrees(shapes)) is None:
+def _kml(export: PlanExport, path: Path, layout: Layout) -> None:
+    territory, (plan, numbers) = export.territory, export.in_rows()
+    shapes = zone_polygons(territory, plan) if layout.dissolve else territory.geometry
+    if (degrees := in_degrees(shapes)) is None:
         raise InputError(
             f"KML is in longitude and latitude, and {territory.name} has no CRS that gives those. "
-            "Read it again with --crs, or export to .gpkg."
+            f"Read it again with {option('crs')}, or export to .gpkg.",
+            field="crs",
         )
     colours = np.array(zone_colours(plan.labels, territory.edges))
-    if dissolve:
-        table, names = zone_layer(plan, numbers), list(plan.zone_names)
+    if layout.dissolve:
+        table, names = frames.zone_frame(plan, numbers), list(plan.zone_names)
+        warn_of_shared_places(territory, plan)
     else:
         table, names = frames.unit_frame(territory, plan, numbers), territory.ids.tolist()
         colours = colours[plan.labels]
+    _warn_of_fields(table.attrs[frames.FIELDS], path)
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(kml_lines(title(territory, plan), table, degrees, names, colours))
 
 
-def drawn(territory: Territory, plan: ScoredPlan, axes: Axes | None = None) -> Figure:
+def drawn(
+    territory: Territory, plan: ScoredPlan, axes: Axes | None = None, *, outlined: bool = True
+) -> Figure:
     from districting.exports.figure import draw_plan
 
     headline = [name for name in _HEADLINE if name in plan.scores]
@@ -141,13 +194,21 @@ def drawn(territory: Territory, plan: ScoredPlan, axes: Axes | None = None) -> F
         title=title(territory, plan),
         caption=" · ".join([f"{len(plan.zone_names):,} zones", *scores]),
         axes=axes,
+        outlined=outlined,
     )
 
 
-def _figure(given: PlanExport, path: Path, dissolve: bool) -> None:
+def _figure(export: PlanExport, path: Path, layout: Layout) -> None:
     from districting.exports.figure import save_figure
 
-    save_figure(drawn(given.territory, given.plan), path, path.suffix.lower()[1:])
+    format = path.suffix.lower()[1:]
+    save_figure(drawn(export.territory, export.plan, outlined=format != "svg"), path, format)
+
+
+def _report(export: PlanExport, path: Path, layout: Layout) -> None:
+    from districting.exports.report.document import write_report
+
+    write_report(export, path, zone_pages=layout.zone_pages)
 
 
 _WRITERS = {
@@ -157,5 +218,5 @@ _WRITERS = {
     ".xlsx": _workbook,
     ".png": _figure,
     ".svg": _figure,
+    ".pdf": _report,
 }
-_SUFFIXES = (*_WRITERS, _REPORT)

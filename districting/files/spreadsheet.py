@@ -1,21 +1,30 @@
 """CSV and workbooks, in which text that looks like a formula stays text."""
 
+import io
 import math
 import re
+import warnings
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from contextlib import suppress
+from datetime import date, datetime
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from districting.errors import InputError
+from districting.errors import InputError, listing
+from districting.files.scratch import scratch
+from districting.naming import option
 
 # Apostrophes already in front count too, so that taking one off always gives the text back.
 _FORMULA = re.compile(r"(?!-\d+(\.\d+)?\Z)'*[=+\-@\t\r]")
-# What XML cannot hold, and text that Excel would take for its way of spelling that.
-_SPELT_OUT = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_SHEET_ROWS, _SHEET_COLUMNS, _EXCEL_DIGITS = 1_048_576, 16_384, 15
+_NOT_UNICODE = re.compile("[\ud800-\udfff]")
+_SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS, _EXCEL_DIGITS = 1_048_576, 16_384, 32_767, 15
+# Excel's calendar starts in 1900, and has a 29 February in that year.
+_FIRST_TRUE_MONTH = (1900, 3)
+_HEADING = {"bold": True, "bg_color": "#eef1f4", "bottom": 1, "num_format": "@"}
+_WIDEST, _COLUMNS_ON_PAGE = 50, 16
 
 
 def guarded(cell: object) -> object:
@@ -40,36 +49,100 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
         safe.to_csv(file, header=header, index=False, lineterminator=ending)
 
 
-def write_workbook(sheets: Mapping[str, Sequence[tuple[str, list[Any]]]], path: Path) -> None:
-    """Each sheet is a list of columns, each with its heading. None is a blank."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.utils import get_column_letter
+class Column(NamedTuple):
+    heading: str
+    # None is a blank.
+    values: list[Any]
+    # Excel's code for how its numbers are shown.
+    number_format: str = "General"
 
-    def cell(sheet: Any, value: Any) -> Any:
-        if not _is_text(value):
-            return value
-        text = WriteOnlyCell(sheet, _SPELT_OUT.sub(lambda m: f"_x{ord(m[0]):04X}_", str(value)))
-        text.data_type, text.number_format = "s", "@"
-        return text
 
-    if any(len(c) > _SHEET_COLUMNS or len(c[0][1]) >= _SHEET_ROWS for c in sheets.values()):
+class _Archive(io.BytesIO):
+    """A ZipFile that a failure left open writes again as it is collected, so this stays open."""
+
+    def close(self) -> None:
+        pass
+
+
+def write_workbook(sheets: Mapping[str, Sequence[Column]], path: Path) -> None:
+    """Rows wait in files beside `path`, so that a large sheet takes little memory."""
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
+
+    if any(len(c) > _SHEET_COLUMNS or len(c[0].values) >= _SHEET_ROWS for c in sheets.values()):
         raise InputError(
             f"A sheet holds {_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns, which is too few. "
-            "Export to .csv, or add --dissolve."
+            f"Export to .csv, or add {option('dissolve', True)}."
         )
-    book = Workbook(write_only=True)
-    for title, columns in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for place, (name, values) in enumerate(columns, start=1):
-            widest = max(len(str(value)) for value in (name, *values[:100]))
-            sheet.column_dimensions[get_column_letter(place)].width = min(widest, 30) + 3
-        sheet.append([cell(sheet, name) for name, _ in columns])
-        for row in zip(*(values for _, values in columns), strict=True):
-            sheet.append([cell(sheet, value) for value in row])
-    with path.open("wb") as file:
-        book.save(file)
+    content = _Archive()
+    with scratch(path.absolute().parent) as waiting:
+        options = {"constant_memory": True, "tmpdir": str(waiting), "use_zip64": True}
+        book = Workbook(content, options)
+        try:
+            for title, columns in sheets.items():
+                _write_sheet(book, title, columns)
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+        finally:
+            for sheet in book.worksheets():
+                for file in filter(None, (sheet.fh, sheet.row_data_fh)):
+                    with suppress(OSError):
+                        file.close()
+    path.write_bytes(content.getbuffer())
+    every = (column for columns in sheets.values() for column in columns)
+    if cut := [c.heading for c in every if any(map(_is_too_long, c.values))]:
+        warnings.warn(
+            f"A cell holds {_CELL_CHARACTERS:,} characters, so longer text is cut in "
+            f"{listing(dict.fromkeys(cut))}. A GeoPackage keeps it whole.",
+            stacklevel=2,
+        )
+
+
+def _is_too_long(value: Any) -> bool:
+    return isinstance(value, str) and len(value) > _CELL_CHARACTERS
+
+
+def _write_sheet(book: Any, title: str, columns: Sequence[Column]) -> None:
+    sheet = book.add_worksheet(title)
+    style = cache(lambda code: book.add_format({"num_format": code}))
+    heading = book.add_format(_HEADING)
+
+    def write_text(row: int, place: int, value: object, look: Any) -> None:
+        text = _NOT_UNICODE.sub("\ufffd", str(value))[:_CELL_CHARACTERS]
+        if text.startswith("<r>") and text.endswith("</r>"):
+            # XlsxWriter would take it for its own markup.
+            sheet.write_rich_string(row, place, text[:1], text[1:2], text[2:], look)
+        else:
+            sheet.write_string(row, place, text, look)
+
+    for place, column in enumerate(columns):
+        sheet.set_column(place, place, _width(column))
+        write_text(0, place, column.heading, heading)
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(columns[0].values), len(columns) - 1)
+    sheet.repeat_rows(0)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1 + len(columns) // _COLUMNS_ON_PAGE, 0)
+    for row, values in enumerate(zip(*(column.values for column in columns), strict=True), 1):
+        for place, value in enumerate(values):
+            if value is None:
+                continue
+            if _is_text(value):
+                write_text(row, place, value, style("@"))
+            elif isinstance(value, date):
+                clock = " hh:mm:ss" * isinstance(value, datetime)
+                sheet.write_datetime(row, place, value, style(f"yyyy-mm-dd{clock}"))
+            else:
+                sheet.write(row, place, value, style(columns[place].number_format))
+
+
+def _width(column: Column) -> float:
+    """In digits, with room for the heading's filter button. A number too wide shows as ####."""
+    numbers = [abs(value) for value in column.values if type(value) in (int, float)]
+    widest = len(f"{max(numbers):,.0f}") + 6 * (float in map(type, numbers)) if numbers else 0
+    others = (len(str(value)) for value in column.values if type(value) not in (int, float))
+    return min(max(len(column.heading) + 2, widest, *others), _WIDEST) + 3
 
 
 def _is_text(value: Any) -> bool:
@@ -78,4 +151,7 @@ def _is_text(value: Any) -> bool:
         return not math.isfinite(value)
     if isinstance(value, int):
         return abs(value) >= 10**_EXCEL_DIGITS
-    return isinstance(value, str) or (isinstance(value, datetime) and value.tzinfo is not None)
+    if isinstance(value, date):
+        zoned = isinstance(value, datetime) and value.tzinfo is not None
+        return zoned or (value.year, value.month) < _FIRST_TRUE_MONTH
+    return True

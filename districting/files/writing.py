@@ -3,7 +3,6 @@
 import hashlib
 import os
 import secrets
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import BinaryIO
 import platformdirs
 
 from districting.errors import InputError
+from districting.files.scratch import scratch
 
 PathLike = str | os.PathLike[str]
 
@@ -88,12 +88,8 @@ def _trial_file(folder: Path) -> Iterator[BinaryIO]:
         with open(nameless, "wb") as file:
             yield file
         return
-    own = new_folder(folder)
-    try:
-        with (own / "trial").open("wb") as file:
-            yield file
-    finally:
-        shutil.rmtree(own, ignore_errors=True)
+    with scratch(folder) as own, (own / "trial").open("wb") as file:
+        yield file
 
 
 @contextmanager
@@ -138,7 +134,7 @@ def check_output(path: PathLike) -> None:
     path = local(path)
     with explained(path):
         if path.is_dir():
-            raise InputError(f"{path} is a folder. Give --out a file name.")
+            raise InputError(f"{path} is a folder. Give the name of a file.")
         for part in reversed(_parts(path)):
             if not os.path.lexists(part):
                 continue
@@ -146,7 +142,7 @@ def check_output(path: PathLike) -> None:
             if not _is_ours(part):
                 raise InputError(
                     f"{part} exists, and districting did not write it or it has changed since. "
-                    "Move or delete it, or choose another --out."
+                    "Move or delete it, or choose another name."
                 )
         check_writable(path.absolute().parent)
 
@@ -158,8 +154,7 @@ def writing(path: PathLike) -> Iterator[Path]:
     check_output(path)
     with explained(path):
         path.parent.mkdir(parents=True, exist_ok=True)
-        stage = new_folder(path.absolute().parent)
-        try:
+        with scratch(path.absolute().parent) as stage:
             yield stage / path.name
             written = {part: stage / part.name for part in _parts(path)}
             digests = {part: digest(new) for part, new in written.items() if new.exists()}
@@ -174,8 +169,6 @@ def writing(path: PathLike) -> Iterator[Path]:
                         new.replace(part)
                     else:
                         part.unlink(missing_ok=True)
-        finally:
-            shutil.rmtree(stage, ignore_errors=True)
     with suppress(OSError):
         _receipt(path).parent.mkdir(parents=True, exist_ok=True)
         for part, content in digests.items():

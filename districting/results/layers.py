@@ -5,6 +5,7 @@ These functions give their paths to GDAL, so callers get them from `gdal_output`
 
 import re
 import warnings
+from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,13 +15,15 @@ import pandas as pd
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
-from pyproj.exceptions import ProjError
 
 from districting.arrays import Ints
+from districting.errors import listing
 from districting.files.fields import DATE, stored_as
 from districting.model.scorer import ScoredPlan
+from districting.naming import option
+from districting.results.boundaries import RFC_7946, in_degrees, zone_polygons
 from districting.results.columns import field_names, storable, unit_columns, zone_columns
-from districting.results.zones import zone_layer, zone_shapes
+from districting.results.zones import zone_layer
 from districting.territory.core import Territory
 
 UNITS, ZONES = "units", "zones"
@@ -47,22 +50,16 @@ _FEATURE_ID = "fid"
 _RESERVED = (_FEATURE_ID, "geom", "geometry")
 # What a row of a .dbf holds, less our own columns, and the widths that GDAL gives its fields.
 _DBF_ROW, _DBF_NUMBER, _DBF_TEXT, _DBF_LONGEST = 65_000, 24, 80, 254
-# GDAL's default of 7 moves a vertex by a centimetre, which can make a thin shape invalid.
-_DECIMALS = 13
+# A real has 24 characters there, with 15 decimals.
+_DBF_LARGEST, _DBF_LEAST = 1e23, 1e-12
+# GDAL's words for what `_held` reports. It also warns when a number only loses trailing zeros.
+_SAID_ALREADY = "Value .* (has been truncated|not successfully written)"
+# Each column of a table, with the field that holds it, or None if there was no room.
+Fields = list[tuple[str, str | None]]
+_Field = tuple[np.ndarray, np.ndarray | None, np.ndarray | None]
 
 
-def in_degrees(geometry: gpd.GeoSeries) -> gpd.GeoSeries | None:
-    """As longitude and latitude, or None if the CRS does not say where on Earth they lie."""
-    if geometry.crs is None:
-        return None
-    try:
-        degrees = geometry.to_crs(4326)
-    except ProjError:
-        return None
-    return degrees if np.isfinite(degrees.total_bounds).all() else None
-
-
-def _field(column: pd.Series) -> tuple[np.ndarray, np.ndarray | None, np.ndarray | None]:
+def _field(column: pd.Series) -> _Field:
     """A column's values, its blanks, and its offsets from UTC as GDAL counts them."""
     column = storable(column)
     blank = column.isna().to_numpy()
@@ -78,6 +75,26 @@ def _field(column: pd.Series) -> tuple[np.ndarray, np.ndarray | None, np.ndarray
     if pd.api.types.infer_dtype(column) == "date":
         return values.astype(DATE), None, None
     return values, blank, None
+
+
+def _held(fields: dict[str, _Field], driver: str) -> dict[str, _Field]:
+    """The fields as a shapefile or GeoJSON can hold them, with a warning of what that changes."""
+    held, in_dbf = dict(fields), driver != "GeoJSON"
+    changed: dict[str, list[str]] = defaultdict(list)
+    for name, (values, blank, _) in fields.items():
+        if values.dtype.kind == "O" and in_dbf:
+            if any(len(text.encode(errors="replace")) > _DBF_LONGEST for text in values if text):
+                changed[f"Text is cut to {_DBF_LONGEST} bytes"].append(name)
+        elif values.dtype.kind == "f":
+            if np.isinf(values).any():
+                changed["Infinite numbers are left blank"].append(name)
+                held[name] = np.where(np.isinf(values), np.nan, values), blank, None
+            size = np.abs(held[name][0])
+            if in_dbf and ((size >= _DBF_LARGEST) | ((size > 0) & (size < _DBF_LEAST))).any():
+                changed["Very large or small numbers lose digits"].append(name)
+    for what, names in changed.items():
+        warnings.warn(f"{what} in {listing(names)}. A GeoPackage keeps them.", stacklevel=2)
+    return held
 
 
 def _geometry_options(geometry: gpd.GeoSeries) -> dict[str, Any]:
@@ -101,19 +118,22 @@ def _write(
     driver = FORMATS[path.suffix].driver
     if driver == "GeoJSON" and geometry is not None:
         if (degrees := in_degrees(geometry)) is not None:
-            # GDAL then also cuts the shapes that cross the antimeridian.
-            options |= {"RFC7946": "YES", "COORDINATE_PRECISION": _DECIMALS}
+            options |= RFC_7946
             geometry = degrees
         else:
             warnings.warn(
                 "GeoJSON should be in longitude and latitude, but the units have no CRS that "
-                "gives those, so their own coordinates are written. Give --crs to the run.",
+                "gives those, so their own coordinates are written. "
+                f"Give {option('crs')} to the run.",
                 stacklevel=5,
             )
             geometry = gpd.GeoSeries(shapely.orient_polygons(geometry.to_numpy()))
     fields = {name: _field(pd.Series(column)) for name, column in columns.items()}
+    if driver != "GPKG":
+        fields = _held(fields, driver)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="'crs' was not provided")
+        warnings.filterwarnings("ignore", message=_SAID_ALREADY)
         try:
             pyogrio.raw.write(
                 str(path),
@@ -172,14 +192,8 @@ def _fitting(columns: list[pd.Series], suffix: str) -> int:
     return min(most, int((np.cumsum([width(column) for column in columns]) <= _DBF_ROW).sum()))
 
 
-def write_units(
-    territory: Territory, plan: ScoredPlan, numbers: Ints, path: Path
-) -> list[tuple[str, str | None]]:
-    """Write the units with their zone.
-
-    Gives the name of the ids and of each other column of the input, with the field that holds
-    it, or None if there was no room.
-    """
+def write_units(territory: Territory, plan: ScoredPlan, numbers: Ints, path: Path) -> Fields:
+    """Write the units with their zone. Gives the fields of the ids and the input's columns."""
     form, own = FORMATS[path.suffix], zone_columns(plan, numbers)
     names, values = map(list, zip(*unit_columns(territory), strict=True))
     options = {}
@@ -195,8 +209,9 @@ def write_units(
     return list(zip(names, [*fields, *[None] * (len(names) - len(fields))], strict=True))
 
 
-def write_zones(territory: Territory, plan: ScoredPlan, numbers: Ints, path: Path) -> None:
+def write_zones(territory: Territory, plan: ScoredPlan, numbers: Ints, path: Path) -> Fields:
     form, frame = FORMATS[path.suffix], zone_layer(plan, numbers)
     fields = field_names(frame.columns, _RESERVED, form.name_bytes)
     columns = {field: frame.iloc[:, place] for place, field in enumerate(fields)}
-    _write(columns, zone_shapes(territory, plan), path, ZONES)
+    _write(columns, zone_polygons(territory, plan), path, ZONES)
+    return list(zip(frame.columns, fields, strict=True))

@@ -72,7 +72,7 @@ def test_without_a_crs_geojson_says_so_and_kml_is_refused():
     with pytest.warns(UserWarning, match="own coordinates"):
         square_result(frame=frame).export("plan.geojson")
     assert gpd.read_file("plan.geojson").total_bounds.tolist() == frame.total_bounds.tolist()
-    with pytest.raises(districting.InputError, match="--crs"):
+    with pytest.raises(districting.InputError, match="with crs="):
         square_result(frame=frame).export("plan.kml")
 
 

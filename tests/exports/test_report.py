@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from fontTools.fontBuilder import FontBuilder
-from fontTools.pens.ttGlyphPen import TTGlyphPen
 from pypdf import PdfReader
 
 import districting
 from districting.api.exporting import export
-from districting.exports.report import fonts
+from districting.exports import fonts
+from tests.exports.made import font_with
 from tests.results.made import COLUMN, HALVES, ROW, STEPS, square_result, squares
 
 
@@ -113,27 +112,6 @@ def test_points_and_graphs(tmp_path):
         (tmp_path / "graph.json").write_text(json.dumps({"nodes": nodes, "links": links}))
         found = report("graph.json", "side", zone_pages=True)
         assert said in found[0] and found[-1].startswith("Zone 1")
-
-
-def font_with(letters, path):
-    pen = TTGlyphPen(None)
-    pen.moveTo((0, 0))
-    pen.lineTo((0, 700))
-    pen.lineTo((700, 0))
-    pen.closePath()
-    names = {ord(letter): f"uni{ord(letter):04X}" for letter in letters}
-    glyphs = dict.fromkeys([".notdef", *names.values()], pen.glyph())
-    font = FontBuilder(1000)
-    font.setupGlyphOrder(list(glyphs))
-    font.setupCharacterMap(names)
-    font.setupGlyf(glyphs)
-    font.setupHorizontalMetrics(dict.fromkeys(glyphs, (800, 0)))
-    font.setupHorizontalHeader(ascent=800, descent=-200)
-    font.setupNameTable({"familyName": "Wedge", "styleName": "Regular", "fullName": "Wedge"})
-    font.setupOS2(fsType=0)
-    font.setupPost()
-    font.save(path)
-    return str(path)
 
 
 def test_other_scripts_take_a_system_font_or_the_user_is_told(tmp_path, monkeypatch):

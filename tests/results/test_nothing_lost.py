@@ -1,6 +1,7 @@
 """Kills, full disks and other people's files."""
 
 import errno
+import gc
 import json
 import os
 import shutil
@@ -15,7 +16,8 @@ import pytest
 
 import districting
 from districting import InputError
-from districting.files.writing import digest
+from districting.files import locks
+from districting.files.writing import digest, writing
 from districting.results.store import folder
 from tests.results.made import HALVES, STEPS, contents, square_result
 
@@ -127,18 +129,20 @@ def test_a_disk_too_full_for_an_optional_file_takes_the_plans(earlier, later, na
     assert units.equals(later.to_geodataframe())
 
 
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".geojson", ".kml", ".png"])
+@pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".geojson", ".kml", ".png", ".xlsx", ".pdf"])
 def test_a_full_disk_keeps_the_earlier_export(tmp_path, later, suffix, monkeypatch):
     # The trial write would fail first, with files this small.
     monkeypatch.setattr("districting.files.writing.check_writable", lambda folder: None)
     later.export(tmp_path / f"plan{suffix}")
     before = contents(tmp_path)
     largest = max(map(len, before.values()))
-    for room in (largest // 2, largest - 5):
+    for room in (largest // 20, largest // 2, largest - 5):
         with pytest.raises(InputError, match="Cannot write"), no_file_beyond(room):
             later.export(tmp_path / f"plan{suffix}")
         assert contents(tmp_path) == before
+    gc.collect()
 
 
 @pytest.mark.parametrize(
@@ -200,7 +204,7 @@ def test_a_place_that_cannot_be_written_is_refused_up_front(tmp_path, monkeypatc
 
 def test_the_checkpoint_goes_only_when_the_run_is_over(tmp_path, later):
     np.savez(folder.prepare(tmp_path), key="settings")
-    with pytest.raises(InputError, match="--resume"):
+    with pytest.raises(InputError, match="resume=True"):
         districting.load(tmp_path)
     square_result(record={"interrupted": True}).save(tmp_path, map=False)
     assert (tmp_path / "checkpoint.npz").exists()
@@ -209,7 +213,45 @@ def test_the_checkpoint_goes_only_when_the_run_is_over(tmp_path, later):
     assert not list(tmp_path.glob("*checkpoint*"))
 
 
-def test_saves_to_one_folder_take_turns(tmp_path, later):
+@pytest.fixture(params=["on the folder", "by a file, as on Windows"])
+def either_lock(request, monkeypatch, tmp_path_factory):
+    monkeypatch.setattr(locks, "_BY_FILE", "Windows" in request.param)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_the_next_file_clears_what_a_kill_left_and_spares_a_write_under_way(tmp_path, either_lock):
+    def write(name):
+        with writing(tmp_path / name) as temporary:
+            temporary.write_text("half")
+            if name == "killed":
+                os.kill(os.getpid(), signal.SIGKILL)
+
+    assert killed_at(-1, partial(write, "killed")) and contents(tmp_path)
+    with writing(tmp_path / "slow") as temporary:
+        temporary.write_text("whole")
+        write("quick")
+    assert sorted(os.listdir(tmp_path)) == ["quick", "slow"]
+
+
+def test_a_second_run_into_a_folder_is_refused_while_the_first_goes_on(
+    tmp_path, later, either_lock
+):
+    place = tmp_path / "new" / "run"
+    with folder.reserved(place):
+        pass
+    assert not os.listdir(tmp_path)
+    with folder.reserved(place):
+        for _ in range(2):
+            with pytest.raises(InputError, match="Another run is going"), folder.reserved(place):
+                pass
+        later.save(place, map=False)
+    with folder.reserved(place):
+        assert districting.load(place).scores["cut-edges"].item() == 6
+    assert not list(place.glob(".*"))
+
+
+def test_saves_to_one_folder_take_turns(tmp_path, later, either_lock):
     results = [square_result([HALVES]), later] * 2
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda result: result.save(tmp_path, map=False), results))

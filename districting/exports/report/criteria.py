@@ -11,8 +11,9 @@ from districting import __version__
 from districting.display.highlights import with_overall
 from districting.display.terminal import amount, percent
 from districting.errors import listing
-from districting.exports.report.paper import GREEN, GREY, RED, Paper, marked, shortened
-from districting.exports.report.subject import Subject, counted
+from districting.exports.report.content import Content, counted
+from districting.exports.report.pdf import GREEN, GREY, RED, Pdf, marked
+from districting.exports.report.typesetting import shortened
 from districting.files.names import several
 from districting.model.scorer import Breach, ScoredPlan
 from districting.results.summary import Limit
@@ -71,9 +72,9 @@ def _range(limit: Limit, form: Callable[[float], str]) -> str:
     return f"at most {form(most or 0.0)}" if least is None else f"at least {form(least)}"
 
 
-def _limits(subject: Subject, broken: dict[str, list[Breach]]) -> Iterator[list[str]]:
+def _limits(content: Content, broken: dict[str, list[Breach]]) -> Iterator[list[str]]:
     """A row for each `--share` and `--require`. Their breaches are taken out of `broken`."""
-    plan, marks = subject.plan, subject.given.marks
+    plan, marks = content.plan, content.export.marks
 
     def row(criterion: str, constraint: str, opening: str, finding: str) -> list[str]:
         every = broken.pop(constraint, [])
@@ -89,15 +90,15 @@ def _limits(subject: Subject, broken: dict[str, list[Breach]]) -> Iterator[list[
         opening = f"{band.name} is outside {ends} "
         yield row(f"{band.name} of each zone: {span}", "share", opening, finding)
     for limit in marks.requirements:
-        form = partial(subject.score_text, limit.name)
-        criterion = f"{subject.wording(limit.name).label}: {_range(limit, form)}"
+        form = partial(content.score_text, limit.name)
+        criterion = f"{content.wording(limit.name).label}: {_range(limit, form)}"
         score = plan.scores.get(limit.name)
         finding = "" if score is None else f"It is {form(score)}."
         yield row(criterion, "require", f"{limit.name} is ", finding)
 
 
-def _rules(subject: Subject) -> Iterator[list[str]]:
-    plan, settings = subject.plan, subject.given.settings
+def _rules(content: Content) -> Iterator[list[str]]:
+    plan, settings = content.plan, content.export.settings
     broken: dict[str, list[Breach]] = {}
     for breach in plan.breaches:
         broken.setdefault(breach.constraint, []).append(breach)
@@ -120,27 +121,27 @@ def _rules(subject: Subject) -> Iterator[list[str]]:
     if kept := settings.get("never_split"):
         yield row(f"No area of {_spelt(kept)} is split", "splits")
     locks = [flag(name) for name in _LOCKING if settings.get(name)]
-    locks += ["homes"] * bool((subject.given.marks.homes >= 0).any())
+    locks += ["homes"] * bool((content.export.marks.homes >= 0).any())
     if locks or "locks" in broken:
         yield row(f"Units lie only in the zones open to them ({listing(locks)})", "locks")
-    if "reach" in subject.given.marks.constraints:
+    if "reach" in content.export.marks.constraints:
         yield row("Each unit can reach its zone's home", "reach")
-    yield from _limits(subject, broken)
+    yield from _limits(content, broken)
     if broken:
         yield row("Other requirements", *list(broken))
-    for option in subject.given.unchecked:
+    for option in content.export.unchecked:
         yield [option, marked("Not checked", RED), "The notes at the end say why."]
 
 
-def criteria(paper: Paper, subject: Subject) -> None:
-    paper.heading("Criteria", keep=35)
-    paper.grid(["Criterion", "Result", "Finding"], list(_rules(subject)))
+def criteria(pdf: Pdf, content: Content) -> None:
+    pdf.heading("Criteria", keep=35)
+    pdf.grid(["Criterion", "Result", "Finding"], list(_rules(content)))
 
 
-def scores(paper: Paper, subject: Subject) -> None:
-    given = subject.given
-    plans = with_overall([subject.plan, *given.references], given.marks.locks)
-    shapes = [subject.shapes, *(shape_scores(subject.territory, plan) for plan in plans[1:])]
+def scores(pdf: Pdf, content: Content) -> None:
+    export = content.export
+    plans = with_overall([content.plan, *export.references], export.marks.locks)
+    shapes = [content.shapes, *(shape_scores(content.territory, plan) for plan in plans[1:])]
     values = [
         {name: float(each.mean()) for name, each in own.items()} | plan.scores
         for plan, own in zip(plans, shapes, strict=True)
@@ -149,24 +150,24 @@ def scores(paper: Paper, subject: Subject) -> None:
         ["Valid", *(marked("yes", GREEN) if p.valid else marked("no", RED) for p in plans), ""],
         ["Zones", *(f"{len(plan.zone_names):,}" for plan in plans), ""],
     ]
-    asked = [*given.objectives, *(limit.name for limit in given.marks.requirements)]
+    asked = [*export.objectives, *(limit.name for limit in export.marks.requirements)]
     for name in dict.fromkeys([*asked, *plans[0].scores, *values[0]]):
         if name in _TECHNICAL and name not in asked:
             continue
-        label, _, meaning, _ = subject.wording(name)
+        label, _, meaning, _ = content.wording(name)
         if meaning == name:
             label, meaning = SHAPE_WORDS.get(name, (label, ""))
-        cells = (subject.score_text(name, own[name]) if name in own else "–" for own in values)
-        aimed = given.record is not None and name in given.objectives
+        cells = (content.score_text(name, own[name]) if name in own else "–" for own in values)
+        aimed = export.record is not None and name in export.objectives
         rows.append([label + " *" * aimed, *cells, meaning])
-    paper.heading("Scores" + " beside other plans" * (len(plans) > 1), keep=min(6 * len(rows), 90))
+    pdf.heading("Scores" + " beside other plans" * (len(plans) > 1), keep=min(6 * len(rows), 90))
     names = ["This plan", *(shortened(plan.name, 60) for plan in plans[1:])]
-    paper.grid(["Score", *names, "Meaning"], rows)
-    if given.record is not None:
-        paper.words("* An objective of the search.", 7.5, colour=GREY)
-    if elections := given.marks.elections:
+    pdf.grid(["Score", *names, "Meaning"], rows)
+    if export.record is not None:
+        pdf.paragraph("* An objective of the search.", 7.5, colour=GREY)
+    if elections := export.marks.elections:
         shares = "; ".join(f"{label} share is {text}" for label, text in elections.items())
-        paper.words(
+        pdf.paragraph(
             f"The first party's {shares}."
             + " A score that names no election is the mean over them." * (len(elections) > 1)
             + " These scores measure a plan, and do not make it lawful.",
@@ -176,13 +177,13 @@ def scores(paper: Paper, subject: Subject) -> None:
     for plan in plans[1:]:
         if not plan.valid:
             faults = " ".join(f"{breach.message}." for breach in plan.breaches)
-            paper.words(f"By the same criteria, {plan.name} is not valid. {faults}", 8)
+            pdf.paragraph(f"By the same criteria, {plan.name} is not valid. {faults}", 8)
 
 
-def making(paper: Paper, subject: Subject) -> None:
-    given, territory, record = subject.given, subject.territory, subject.given.record
-    paper.heading("How the plan was made", keep=50)
-    paper.words(" ".join(given.origin))
+def provenance(pdf: Pdf, content: Content) -> None:
+    export, territory, record = content.export, content.territory, content.export.record
+    pdf.heading("How the plan was made", keep=50)
+    pdf.paragraph(" ".join(export.origin))
     size = f"{counted(len(territory), 'unit')}, {len(territory.edges):,} pairs of neighbours"
     rows = [["Input", f"{territory.name}: {size}"], ["Fingerprint", territory.fingerprint]]
     if record is not None:
@@ -192,16 +193,16 @@ def making(paper: Paper, subject: Subject) -> None:
             ["Seed", str(record.seed)],
             ["Versions", ", ".join(f"{name} {own}" for name, own in record.versions.items())],
         ]
-    for name, value in given.settings.items():
+    for name, value in export.settings.items():
         if name not in ("seed", "algorithm") and value not in (None, [], {}) and value is not False:
             rows.append([flag(name), _spelt(value)])
     rows.append(["This report", f"districting {__version__}, {date.today().isoformat()}"])
-    paper.grid(["Item", "Value"], rows)
-    notes = list(dict.fromkeys([*given.notes, *(note.message for note in territory.notes)]))
+    pdf.grid(["Item", "Value"], rows)
+    notes = list(dict.fromkeys([*export.notes, *(note.message for note in territory.notes)]))
     if notes:
-        paper.need(20)
-        paper.words("What was assumed or repaired", bold=True)
+        pdf.make_room(20)
+        pdf.paragraph("What was assumed or repaired", bold=True)
         for note in notes[:_MOST_NOTES]:
-            paper.words(f"• {note}", 8)
+            pdf.paragraph(f"• {note}", 8)
         if len(notes) > _MOST_NOTES:
-            paper.words(f"And {len(notes) - _MOST_NOTES:,} more.", 8)
+            pdf.paragraph(f"And {len(notes) - _MOST_NOTES:,} more.", 8)

@@ -9,7 +9,8 @@ import pandas as pd
 import shapely
 
 from districting.arrays import Floats, Ints
-from districting.exports.report.paper import GREY, INK, POINT, WHITE, Paper
+from districting.exports.report.pdf import GREY, WHITE, Pdf
+from districting.exports.report.typesetting import INK, POINT
 from districting.results.zones import Geometries, dissolved
 from districting.territory.core import Territory
 
@@ -33,8 +34,8 @@ class Box(NamedTuple):
 class View:
     """A part of the territory, fitted into a box on the page."""
 
-    def __init__(self, paper: Paper, box: Box, bounds: Floats, margin: float = 0.02) -> None:
-        self.paper, self.box = paper, box
+    def __init__(self, pdf: Pdf, box: Box, bounds: Floats, margin: float = 0.02) -> None:
+        self.pdf, self.box = pdf, box
         size = np.array([box.width, box.height])
         self._middle = (bounds[:2] + bounds[2:]) / 2
         # Of the territory's lengths, in a millimetre.
@@ -63,38 +64,38 @@ class View:
 
     def fill(self, shapes: Geometries, colours: Sequence[str]) -> None:
         for row, hole, points in self._rings(shapes):
-            self.paper.set_fill_color(WHITE if hole else colours[row])
-            self.paper.polygon(points, style="F")
+            self.pdf.set_fill_color(WHITE if hole else colours[row])
+            self.pdf.polygon(points, style="F")
 
     def outline(self, shapes: Geometries, colour: str, width: float) -> None:
-        with self.paper.local_context(draw_color=colour, stroke_join_style="round"):
-            self.paper.set_line_width(width)
+        with self.pdf.local_context(draw_color=colour, stroke_join_style="round"):
+            self.pdf.set_line_width(width)
             for _, _, points in self._rings(shapes):
-                self.paper.polygon(points)
+                self.pdf.polygon(points)
 
     def links(self, ends: Floats, colour: str) -> None:
-        self.paper.set_draw_color(colour)
-        self.paper.set_line_width(0.1)
+        self.pdf.set_draw_color(colour)
+        self.pdf.set_line_width(0.1)
         for (x, y), (far_x, far_y) in self.on_page(ends).tolist():
-            self.paper.line(x, y, far_x, far_y)
+            self.pdf.line(x, y, far_x, far_y)
 
     def dots(self, xy: Floats, colours: Sequence[str], radius: float, edge: str | None) -> None:
-        self.paper.set_draw_color(edge or INK)
-        self.paper.set_line_width(radius / 5)
+        self.pdf.set_draw_color(edge or INK)
+        self.pdf.set_line_width(radius / 5)
         for (x, y), colour in zip(self.on_page(xy).tolist(), colours, strict=True):
-            self.paper.set_fill_color(colour)
-            self.paper.circle(x, y, radius, "DF" if edge else "F")
+            self.pdf.set_fill_color(colour)
+            self.pdf.circle(x, y, radius, "DF" if edge else "F")
 
     def shows(self, xy: Floats) -> np.ndarray:
         return np.asarray(((xy >= self.bounds[:2]) & (xy <= self.bounds[2:])).all(axis=1))
 
     def label(self, texts: Sequence[str], xy: Floats, size: float, *, bold: bool = True) -> int:
         """A label that would cover another steps aside, on a line. Gives how many found no room."""
-        paper, (left, top, width, height) = self.paper, self.box
-        paper.pen(size, bold=bold)
+        pdf, (left, top, width, height) = self.pdf, self.box
+        pdf.use_font(size, bold=bold)
         taken, placed = np.empty((0, 4)), []
         for text, home in zip(texts, self.on_page(xy), strict=True):
-            half = np.array([paper.width_of(text) / 2 + 0.35, size * POINT / 2 + 0.1])
+            half = np.array([pdf.width_of(text) / 2 + 0.35, size * POINT / 2 + 0.1])
             steps = [way * half[1] * far for far in (1.2, 2.5, 4, 6) for way in _AROUND]
             inside = np.array([left, top]) + half, np.array([left + width, top + height]) - half
             for place in np.clip(home + np.array([np.zeros(2), *steps]), *inside):
@@ -102,34 +103,34 @@ class View:
                     taken = np.vstack([taken, [*place, *half]])
                     placed.append((text, home, place, half))
                     break
-        paper.set_draw_color(INK)
-        paper.set_fill_color(INK)
-        paper.set_line_width(0.12)
+        pdf.set_draw_color(INK)
+        pdf.set_fill_color(INK)
+        pdf.set_line_width(0.12)
         for _, home, place, half in placed:
             if (np.abs(place - home) > half).any():
-                paper.line(*home, *place)
-                paper.circle(home[0], home[1], 0.2, "F")
-        with paper.local_context(fill_color=WHITE, fill_opacity=0.75):
+                pdf.line(*home, *place)
+                pdf.circle(home[0], home[1], 0.2, "F")
+        with pdf.local_context(fill_color=WHITE, fill_opacity=0.75):
             for _, _, place, half in placed:
                 x, y = place - half
-                paper.rect(x, y, 2 * half[0], 2 * half[1], "F")
+                pdf.rect(x, y, 2 * half[0], 2 * half[1], "F")
         for text, _, place, _ in placed:
-            paper.put(place[0], place[1], text, anchor=0.5)
+            pdf.text_at(place[0], place[1], text, anchor=0.5)
         return len(texts) - len(placed)
 
     def scale_bar(self, x: float, y: float) -> None:
         """Kilometres above the line, and miles below it."""
-        paper = self.paper
-        paper.pen(7, colour=GREY)
-        paper.set_draw_color(INK)
-        paper.set_line_width(0.2)
+        pdf = self.pdf
+        pdf.use_font(7, colour=GREY)
+        pdf.set_draw_color(INK)
+        pdf.set_line_width(0.2)
         for side, metres, unit in ((-1, 1000.0, "km"), (1, _METRES_IN_MILE, "mi")):
             most = 32 * self.scale / metres
             power = 10 ** np.floor(np.log10(most))
             length = max(step * power for step in (1, 2, 5) if step == 1 or step * power <= most)
             end = x + length * metres / self.scale
-            paper.polyline([(x, y + 1.3 * side), (x, y), (end, y), (end, y + 1.3 * side)])
-            paper.put(end + 1, y + 2 * side, f"{length:,.6g} {unit}")
+            pdf.polyline([(x, y + 1.3 * side), (x, y), (end, y), (end, y + 1.3 * side)])
+            pdf.text_at(end + 1, y + 2 * side, f"{length:,.6g} {unit}")
 
 
 def _middle(shape: shapely.Geometry) -> Floats:
@@ -237,8 +238,8 @@ class UnitLayer:
         if self.shapes is None:
             return
         if areas and self.areas is not None:
-            view.paper.set_dash_pattern(0.8, 0.6)
+            view.pdf.set_dash_pattern(0.8, 0.6)
             view.outline(self.areas, AREA_LINE, 0.18)
-            view.paper.set_dash_pattern()
+            view.pdf.set_dash_pattern()
         weight = (0.35 if labels.max() < 60 else 0.22) * (1 if view.box.width > 100 else 0.6)
         view.outline(self.merged(labels), INK, weight)

@@ -5,128 +5,119 @@ from pathlib import Path
 import numpy as np
 
 from districting.display.terminal import amount
+from districting.exports.report.content import UNASSIGNED, Content, counted
 from districting.exports.report.maps import AREA_LINE, Box, View
-from districting.exports.report.paper import (
-    GREEN,
-    GREY,
-    INK,
-    MARGIN,
-    RED,
-    Paper,
-    shortened,
-)
-from districting.exports.report.subject import UNASSIGNED, Subject, counted
+from districting.exports.report.pdf import GREEN, GREY, MARGIN, RED, Pdf
+from districting.exports.report.typesetting import INK, shortened
 
 _MOST_IN_LEGEND = 60
 _LEGEND_LINE = 4.6
 
 
-def opening(paper: Paper, subject: Subject) -> None:
-    plan, territory = subject.plan, subject.territory
-    paper.words(shortened(f"{Path(territory.name).stem}: {plan.name}", 200), 19, bold=True)
+def opening(pdf: Pdf, content: Content) -> None:
+    plan, territory = content.plan, content.territory
+    pdf.paragraph(shortened(f"{Path(territory.name).stem}: {plan.name}", 200), 19, bold=True)
     if plan.valid:
-        which = "could be checked" if subject.given.unchecked else "was set"
-        paper.words(f"This plan meets every criterion that {which}.", 11, bold=True, colour=GREEN)
+        which = "could be checked" if content.export.unchecked else "was set"
+        pdf.paragraph(f"This plan meets every criterion that {which}.", 11, bold=True, colour=GREEN)
     else:
-        paper.words("This plan is not valid.", 13, bold=True, colour=RED)
+        pdf.paragraph("This plan is not valid.", 13, bold=True, colour=RED)
         for breach in plan.breaches:
-            paper.words(shortened(f"• {breach.message}.", 400), colour=RED)
-    if unchecked := subject.given.unchecked:
-        paper.words(shortened(f"Not checked: {'; '.join(unchecked)}.", 400), colour=RED)
-    facts = f"{counted(subject.zones, 'zone')} from {counted(len(territory), 'unit')}"
+            pdf.paragraph(shortened(f"• {breach.message}.", 400), colour=RED)
+    if unchecked := content.export.unchecked:
+        pdf.paragraph(shortened(f"Not checked: {'; '.join(unchecked)}.", 400), colour=RED)
+    facts = f"{counted(content.zones, 'zone')} from {counted(len(territory), 'unit')}"
     if plan.load_names[0] != "units":
-        facts += f", with a total of {amount(subject.load.sum())} in {plan.load_names[0]}"
-    paper.words(f"{facts}.", colour=GREY)
+        facts += f", with a total of {amount(content.load.sum())} in {plan.load_names[0]}"
+    pdf.paragraph(f"{facts}.", colour=GREY)
 
 
-def overview(paper: Paper, subject: Subject) -> None:
-    if (ground := subject.ground) is None:
-        paper.words(
-            f"There is no map, as {subject.territory.name} has no coordinates.", colour=GREY
+def overview(pdf: Pdf, content: Content) -> None:
+    if (layer := content.layer) is None:
+        pdf.paragraph(
+            f"There is no map, as {content.territory.name} has no coordinates.", colour=GREY
         )
         return
-    labels, entries = subject.plan.labels, _entries(subject)
-    paper.pen(8)
-    widest = max((paper.width_of(shortened(text, 80)) for _, text in entries), default=0) + 9
-    across = max(int(paper.epw // widest), 2 if len(entries) <= 24 else 3)
+    labels, entries = content.plan.labels, _entries(content)
+    pdf.use_font(8)
+    widest = max((pdf.width_of(shortened(text, 80)) for _, text in entries), default=0) + 9
+    across = max(int(pdf.epw // widest), 2 if len(entries) <= 24 else 3)
     lines = -(-len(entries) // across)
     below = 24 + lines * _LEGEND_LINE
-    paper.need(below + 90)
-    box = Box(MARGIN, paper.y + 1, paper.epw, ground.height(paper.epw, paper.room - below))
-    view = View(paper, box, ground.bounds)
-    ground.paint(view, labels, subject.colours, units=True)
-    ground.borders(view, labels, areas=True)
-    homes = subject.homes_in(view)
-    places = ground.places(labels)
-    size = float(np.clip(50 / np.sqrt(subject.zones), 5, 11))
+    pdf.make_room(below + 90)
+    box = Box(MARGIN, pdf.y + 1, pdf.epw, layer.height(pdf.epw, pdf.room - below))
+    view = View(pdf, box, layer.bounds)
+    layer.paint(view, labels, content.colours, units=True)
+    layer.borders(view, labels, areas=True)
+    homes = content.homes_in(view)
+    places = layer.places(labels)
+    size = float(np.clip(50 / np.sqrt(content.zones), 5, 11))
     xy = np.array(list(places.values())).reshape(-1, 2)
-    unlabelled = view.label([subject.keys[zone] for zone in places], xy, size)
+    unlabelled = view.label([content.keys[zone] for zone in places], xy, size)
     view.dots(homes, [INK] * len(homes), 0.9, "#ffffff")
 
     top = box.top + box.height + 5
-    if ground.in_metres:
+    if layer.in_metres:
         view.scale_bar(MARGIN, top)
-    _symbols(paper, subject, top, homes=len(homes) > 0)
-    paper.pen(8)
+    _symbols(pdf, content, top, homes=len(homes) > 0)
+    pdf.use_font(8)
     for place, (colour, text) in enumerate(entries):
         column, line = divmod(place, lines)
-        x, y = MARGIN + column * paper.epw / across, top + 7.5 + line * _LEGEND_LINE
-        _swatch(paper, x, y, colour)
-        paper.put(x + 5.5, y, paper.fitted(text, paper.epw / across - 7.5))
-    paper.set_y(top + 6.5 + lines * _LEGEND_LINE)
+        x, y = MARGIN + column * pdf.epw / across, top + 7.5 + line * _LEGEND_LINE
+        _swatch(pdf, x, y, colour)
+        pdf.text_at(x + 5.5, y, pdf.fitted(text, pdf.epw / across - 7.5))
+    pdf.set_y(top + 6.5 + lines * _LEGEND_LINE)
     remarks = {
         "The table of zones has each one's colour and name.": not entries,
-        "Each point stands in the area that is nearest to it.": ground.dotted
-        and ground.shapes is not None,
-        "There is no scale, as the input has no coordinate system.": not ground.in_metres,
+        "Each point stands in the area that is nearest to it.": layer.dotted
+        and layer.shapes is not None,
+        "There is no scale, as the input has no coordinate system.": not layer.in_metres,
         f"There is no room for {counted(unlabelled, 'label')}.": unlabelled > 0,
     }
     if said := [remark for remark, applies in remarks.items() if applies]:
-        paper.words(" ".join(said), 7.5, colour=GREY)
+        pdf.paragraph(" ".join(said), 7.5, colour=GREY)
 
 
-def _entries(subject: Subject) -> list[tuple[str, str]]:
-    if subject.zones > _MOST_IN_LEGEND:
+def _entries(content: Content) -> list[tuple[str, str]]:
+    if content.zones > _MOST_IN_LEGEND:
         return []
-    names = zip(subject.keys, subject.plan.zone_names, strict=True)
-    texts = (f"{key}  {name}" if subject.keyed else key for key, name in names)
-    return list(zip(subject.colours, texts, strict=False))
+    names = zip(content.keys, content.plan.zone_names, strict=True)
+    texts = (f"{key}  {name}" if content.keyed else key for key, name in names)
+    return list(zip(content.colours, texts, strict=False))
 
 
-def _swatch(paper: Paper, x: float, y: float, colour: str) -> None:
-    paper.set_draw_color(INK)
-    paper.set_line_width(0.15)
-    paper.set_fill_color(colour)
-    paper.rect(x, y - 1.5, 4, 3, "DF")
+def _swatch(pdf: Pdf, x: float, y: float, colour: str) -> None:
+    pdf.set_draw_color(INK)
+    pdf.set_line_width(0.15)
+    pdf.set_fill_color(colour)
+    pdf.rect(x, y - 1.5, 4, 3, "DF")
 
 
-def _symbols(paper: Paper, subject: Subject, y: float, *, homes: bool) -> None:
+def _symbols(pdf: Pdf, content: Content, y: float, *, homes: bool) -> None:
     """What the lines and marks mean, from the right edge leftwards."""
-    assert subject.ground is not None
-    paper.pen(8)
-    x = paper.w - MARGIN
+    assert content.layer is not None
+    pdf.use_font(8)
+    x = pdf.w - MARGIN
 
     def explained(text: str) -> float:
         nonlocal x
-        paper.put(x, y, text, anchor=1)
-        x -= paper.width_of(text) + 10
+        pdf.text_at(x, y, text, anchor=1)
+        x -= pdf.width_of(text) + 10
         return x + 4.5
 
-    if (subject.plan.labels < 0).any():
-        _swatch(paper, explained("Unassigned"), y, UNASSIGNED)
+    if (content.plan.labels < 0).any():
+        _swatch(pdf, explained("Unassigned"), y, UNASSIGNED)
     if homes:
         left = explained("Home")
-        paper.set_fill_color(INK)
-        paper.circle(left + 3, y, 0.9, "F")
-    kind = shortened(subject.drawn.kind, 24) if subject.drawn else ""
-    lines = [(f"{kind or 'Area'} border", AREA_LINE, 0.18, 0.8)] * (
-        subject.ground.areas is not None
-    )
-    lines += [("Zone border", INK, 0.35, 0.0)] * (subject.ground.shapes is not None)
+        pdf.set_fill_color(INK)
+        pdf.circle(left + 3, y, 0.9, "F")
+    kind = shortened(content.drawn.kind, 24) if content.drawn else ""
+    lines = [(f"{kind or 'Area'} border", AREA_LINE, 0.18, 0.8)] * (content.layer.areas is not None)
+    lines += [("Zone border", INK, 0.35, 0.0)] * (content.layer.shapes is not None)
     for text, colour, width, dash in lines:
         left = explained(text)
-        paper.set_draw_color(colour)
-        paper.set_line_width(width)
-        paper.set_dash_pattern(dash, dash * 0.75)
-        paper.line(left, y, left + 4, y)
-        paper.set_dash_pattern()
+        pdf.set_draw_color(colour)
+        pdf.set_line_width(width)
+        pdf.set_dash_pattern(dash, dash * 0.75)
+        pdf.line(left, y, left + 4, y)
+        pdf.set_dash_pattern()

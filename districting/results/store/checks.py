@@ -9,6 +9,7 @@ import shapely
 
 from districting.errors import InputError, listing
 from districting.files.writing import explained
+from districting.naming import option
 from districting.results import layers
 from districting.results.columns import is_numbered
 from districting.results.store import folder
@@ -24,7 +25,8 @@ def check_saving(territory: Territory, out: Path) -> list[str]:
     if broken := [ascii(unit) for unit in territory.ids if _UNWRITABLE.search(unit)]:
         raise InputError(
             f"These ids in {territory.id_column} hold characters that no file can: "
-            f"{listing(broken)}. Correct them, or choose another --id."
+            f"{listing(broken)}. Correct them, or choose another {option('id')}.",
+            field="id",
         )
     least = 2 * sum(map(len, territory.ids))
     if territory.geometry is not None:
@@ -37,7 +39,7 @@ def check_saving(territory: Territory, out: Path) -> list[str]:
     if usage.total and usage.free < least:
         raise InputError(
             f"Saving in {out} takes at least {least / 1e6:,.3g} MB, and {usage.free / 1e6:,.3g} MB "
-            "are free. Make room, or choose another --out."
+            "are free. Make room, or choose another folder."
         )
     key = None if is_numbered(territory) else territory.id_column
     others = [name for name in territory.table.columns if name != key]

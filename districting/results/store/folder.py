@@ -9,15 +9,14 @@ kill cut short. run.json leaves first and arrives last: where it stands, its fil
 import json
 import os
 import shutil
-import sys
-import time
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from districting.errors import InputError, listing
+from districting.files.locks import locked
 from districting.files.writing import (
     PathLike,
     check_closed,
@@ -28,6 +27,7 @@ from districting.files.writing import (
     flush,
     local,
 )
+from districting.naming import option
 from districting.results.store import closest
 
 FORMAT = 1
@@ -45,34 +45,19 @@ _RESULT_FILES = (PLANS, SCORES, ZONES, LAYERS, ARRAYS, MAP)
 SAVING = ".districting-saving"
 SAVED = ".districting-saved"
 
-_LOCK_TRIES = 6000
-_LOCK_PAUSE = 0.1
+# It stands in a folder, locked, while a run is on its way there.
+RUNNING = ".districting-running"
+
+_LONGEST_WAIT = 600
 
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
     """Take turns with other processes, where the file system can lock a folder."""
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    handle = os.open(folder, os.O_RDONLY)
-    try:
-        for _ in range(_LOCK_TRIES):
-            try:
-                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                time.sleep(_LOCK_PAUSE)
-                continue
-            except OSError:
-                pass
-            break
-        else:
+    with locked(folder, _LONGEST_WAIT) as ours:
+        if ours is False:
             raise InputError(f"Another process is still writing {folder}. Wait for it to end.")
         yield
-    finally:
-        os.close(handle)
 
 
 def _manifest(folder: Path) -> dict[str, Any] | None:
@@ -157,7 +142,7 @@ def _refuse_foreign(folder: Path, with_map: bool, with_zones: bool = False) -> N
     foreign = [name for name in present if name not in ours]
     if os.path.lexists(folder / CHECKPOINT) and not _is_checkpoint(folder / CHECKPOINT):
         foreign.append(CHECKPOINT)
-    remedy = "Move or delete what you no longer need there, or choose another --out."
+    remedy = "Move or delete what you no longer need there, or choose another folder."
     if foreign:
         raise InputError(
             f"{folder} holds {listing(foreign)}, which districting did not write. {remedy}"
@@ -181,9 +166,34 @@ def prepare(out: PathLike, *, with_map: bool = True) -> Path:
                 _finish_move(folder)
                 _refuse_foreign(folder, with_map)
         elif os.path.lexists(folder):
-            raise InputError(f"{folder} is a file. Give --out the name of a folder.")
+            raise InputError(f"{folder} is a file. Give the name of a folder.")
         check_writable(folder.absolute())
     return folder / CHECKPOINT
+
+
+@contextmanager
+def reserved(out: PathLike, *, with_map: bool = True) -> Iterator[Path]:
+    """`prepare`, and keep other runs out until the end: one would replace the other's result."""
+    checkpoint = prepare(out, with_map=with_map)
+    folder, sign = checkpoint.parent, checkpoint.parent / RUNNING
+    made = [place for place in (folder, *folder.parents) if not os.path.lexists(place)]
+
+    def leave() -> None:
+        with suppress(OSError):
+            for place in (sign, *made):
+                place.rmdir()
+
+    with ExitStack() as held:
+        with explained(folder):
+            sign.mkdir(parents=True, exist_ok=True)
+        if held.enter_context(locked(sign)) is False:
+            raise InputError(
+                f"Another run is going to write {folder}, and one result would replace the other. "
+                "Choose another folder, or wait for that run to end.",
+                field="out",
+            )
+        held.callback(leave)
+        yield checkpoint
 
 
 def replace(out: PathLike, write: Callable[[Path], dict[str, Any]], *, with_map: bool) -> Path:
@@ -225,7 +235,7 @@ def opened(folder: Path) -> Iterator[dict[str, Any]]:
     try:
         if not folder.is_dir():
             what = "is a file" if folder.exists() else "does not exist"
-            raise InputError(f"{folder} {what}. Give the folder that a run wrote with --out.")
+            raise InputError(f"{folder} {what}. Give the folder that a run wrote.")
         with _locked(folder):
             _finish_move(folder)
             if (run := _manifest(folder)) is None:
@@ -241,5 +251,5 @@ def _no_result(folder: Path) -> str:
     if missed := closest.saved_in(folder):
         return f"The run in {folder} found no valid plan. Its closest is in {missed[0]}."
     if _is_checkpoint(folder / CHECKPOINT):
-        return f"The run in {folder} has not finished. Repeat its command with --resume."
+        return f"The run in {folder} has not finished. Repeat it with {option('resume', True)}."
     return f"{folder} is not a run folder: it has no {RUN}. Give the folder that a run wrote."

@@ -12,12 +12,10 @@ from districting.files.fields import STORED_AS, StoredAs, stored_as
 from districting.files.gdal_paths import gdal_input
 from districting.results import layers
 from districting.results.columns import cells, is_numbered, storable
+from districting.results.layers import Fields
 from districting.results.store import arrays_file
 from districting.results.store.arrays_file import Arrays, Stored, as_array, as_value
 from districting.territory.core import Territory
-
-# As `layers.write_units` gives them.
-Fields = list[tuple[str, str | None]]
 
 
 def _pack_column(key: str, column: pd.Series) -> Arrays:

@@ -1,22 +1,26 @@
-"""The fonts of a report: matplotlib's DejaVu Sans, and the system's for letters that it lacks."""
+"""Fonts for reports and figures: matplotlib's DejaVu Sans, and the system's for the rest."""
 
 import re
 import unicodedata
-from functools import cached_property
+import warnings
+from collections.abc import Callable
+from functools import cache, cached_property
 from pathlib import Path
 
 import matplotlib as mpl
 from fontTools.ttLib import TTFont
-from fpdf import FPDF
 from matplotlib import font_manager
 
-FAMILY = "text"
-_OWN = {"": "DejaVuSans.ttf", "B": "DejaVuSans-Bold.ttf"}
-_UNPRINTABLE = "\ufffd"
+from districting.errors import listing
+
+REGULAR, BOLD = (
+    str(Path(mpl.get_data_path(), "fonts", "ttf", f"DejaVuSans{style}.ttf"))
+    for style in ("", "-Bold")
+)
+UNPRINTABLE = "\ufffd"
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _UNUSUAL = re.compile("bold|black|heavy|light|thin|italic|oblique|mono|serif|mincho|condensed")
 _PLAIN = re.compile("sans|gothic|hei|arial")
-# Hebrew to Myanmar, Khmer, and the presentation forms: letters that join, reorder or run leftwards.
-_SHAPED = re.compile("[\u0590-\u109f\u1780-\u18af\ufb1d-\ufdff\ufe70-\ufefc]")
 # Direction marks, joiners and the like, which have no shape of their own.
 _INVISIBLE = "Cf"
 
@@ -37,17 +41,23 @@ def _letters(path: str) -> frozenset[int]:
         return frozenset()
 
 
-class Fonts:
-    """Adds fonts to a document as its text turns out to need them."""
+@cache
+def _own_letters() -> frozenset[int]:
+    return _letters(REGULAR) & _letters(BOLD) | {ord("\n")}
 
-    def __init__(self, pdf: FPDF) -> None:
-        self._pdf = pdf
-        folder = Path(mpl.get_data_path()) / "fonts" / "ttf"
-        for style, name in _OWN.items():
-            pdf.add_font(FAMILY, style, folder / name)
-        self._known = set(_letters(str(folder / _OWN[""])) & _letters(str(folder / _OWN["B"])))
-        self._known.add(ord("\n"))
-        self._fallbacks: list[str] = []
+
+def without_controls(text: str) -> str:
+    return _CONTROL.sub(" ", text)
+
+
+class Fonts:
+    """Finds fonts as a text turns out to need them. `add` takes one into use, or fails."""
+
+    def __init__(self, add: Callable[[str], object]) -> None:
+        self._add = add
+        # The characters of each font in use, by its path.
+        self.used = {REGULAR: _own_letters()}
+        self._known = set(_own_letters())
         # The characters that no font has.
         self.missing: dict[str, None] = {}
 
@@ -64,35 +74,43 @@ class Fonts:
 
     def printable(self, text: str) -> str:
         """The text, with a mark in the place of each character that cannot be printed."""
-        text = unicodedata.normalize("NFC", re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text))
-        if not self._pdf.text_shaping and _SHAPED.search(text):
-            # It is several times slower, so only the documents that need it get it.
-            self._pdf.set_text_shaping(True, direction="ltr")
+        text = without_controls(text)
+        if text.isascii():
+            return text
+        text = unicodedata.normalize("NFC", text)
         if wanted := {ord(letter) for letter in text if letter not in self.missing} - self._known:
             self._find(wanted)
         return "".join(
             letter if ord(letter) in self._known else self._lack(letter) for letter in text
         )
 
+    def warn_of_missing(self, where: str) -> None:
+        if self.missing:
+            shown = listing(each if each.isprintable() else ascii(each) for each in self.missing)
+            warnings.warn(
+                f"No font on this computer has the characters {shown}, so {where} shows "
+                f"{UNPRINTABLE} in their place. Install one that does, such as Noto Sans for that "
+                "script, and export again.",
+                stacklevel=2,
+            )
+
     def _lack(self, letter: str) -> str:
-        if unicodedata.category(letter) == _INVISIBLE or "VARIATION" in unicodedata.name(
-            letter, ""
-        ):
+        name = unicodedata.name(letter, "")
+        if unicodedata.category(letter) == _INVISIBLE or "VARIATION" in name:
             return ""
         self.missing[letter] = None
-        return _UNPRINTABLE
+        return UNPRINTABLE
 
     def _find(self, wanted: set[int]) -> None:
         fonts = self._installed
         while path := max(fonts, key=lambda path: len(wanted & fonts[path]), default=None):
             if not wanted & fonts[path]:
                 return
-            letters, family = fonts.pop(path), f"fallback{len(self._fallbacks)}"
+            letters = fonts.pop(path)
             try:
-                self._pdf.add_font(family, "", path)
+                self._add(path)
             except Exception:
                 continue
-            self._fallbacks.append(family)
-            self._pdf.set_fallback_fonts(self._fallbacks, exact_match=False)
+            self.used[path] = letters
             self._known |= letters
             wanted = wanted - letters

@@ -8,7 +8,7 @@ from districting.display.highlights import wording
 from districting.display.terminal import amount, shown
 from districting.exports.plan_export import PlanExport
 from districting.exports.report.maps import UnitLayer, View
-from districting.exports.report.paper import Cell, marked
+from districting.exports.report.pdf import Cell, marked
 from districting.model.problem import Wording
 from districting.model.travel import LONGEST, MEAN
 from districting.results.columns import is_named
@@ -38,45 +38,45 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * int(count != 1)}"
 
 
-class Subject:
-    def __init__(self, given: PlanExport) -> None:
-        self.given, self.plan, self.territory = given, given.plan, given.territory
+class Content:
+    def __init__(self, export: PlanExport) -> None:
+        self.export, self.plan, self.territory = export, export.plan, export.territory
         self.zones = len(self.plan.zone_names)
-        self.named = is_named(self.plan, given.numbers)
+        self.named = is_named(self.plan, export.numbers)
         # What stands for each zone on a map: its name if all are short, and else its number.
         short = max(map(len, self.plan.zone_names)) <= 4
-        self.keys = list(self.plan.zone_names if short else map(str, given.numbers))
+        self.keys = list(self.plan.zone_names if short else map(str, export.numbers))
         self.keyed = self.named and not short
         self.colours = colours_of(self.plan.labels, self.territory.edges)
         self.shapes = shape_scores(self.territory, self.plan)
         self.sizes = np.bincount(self.plan.labels + 1, minlength=self.zones + 1)[1:]
-        loads = given.marks.loads
+        loads = export.marks.loads
         self.load = np.ones(len(self.territory)) if loads is None else loads[:, 0]
         placed = self.territory.xy is not None
         # A map has room for the borders of one kind of area, the largest.
-        self.drawn = min(given.marks.kinds, key=lambda areas: len(set(areas.names)), default=None)
+        self.drawn = min(export.marks.kinds, key=lambda areas: len(set(areas.names)), default=None)
         areas = None if self.drawn is None else area_names(self.drawn)
-        self.ground = UnitLayer(self.territory, areas) if placed else None
+        self.layer = UnitLayer(self.territory, areas) if placed else None
 
     def homes_in(self, view: View, zones: slice = slice(None)) -> Floats:
         """Where these zones' homes stand, of those that are in view."""
-        assert self.ground is not None
-        xy = self.given.marks.home_points(self.ground.xy)[zones]
+        assert self.layer is not None
+        xy = self.export.marks.home_points(self.layer.xy)[zones]
         return xy[((xy >= view.bounds[:2]) & (xy <= view.bounds[2:])).all(axis=1)]
 
     def wording(self, score: str) -> Wording:
-        if score in self.given.marks.own:
+        if score in self.export.marks.own:
             return wording(score, [score])
         words, unit = wording(score), self.plan.travel_unit
         in_unit = unit and score in (MEAN, LONGEST)
         return words._replace(label=f"{words.label} ({unit})") if in_unit else words
 
     def score_text(self, score: str, value: float) -> str:
-        return amount(value) if score in self.given.marks.own else shown(score, value)
+        return amount(value) if score in self.export.marks.own else shown(score, value)
 
     def key_header(self) -> list[str]:
         return ["Zone", "Name"] if self.keyed else ["Zone"]
 
     def key_cells(self, zone: int) -> list[str | Cell]:
-        key = marked(self.keys[zone], fill=self.colours[zone] if self.ground else None)
+        key = marked(self.keys[zone], fill=self.colours[zone] if self.layer else None)
         return [key, self.plan.zone_names[zone]] if self.keyed else [key]
