@@ -8,12 +8,12 @@ import os
 import re
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import platformdirs
 
-from districting.files.writing import new_folder
+from districting.files.scratch import scratch
 
 _PLAIN = re.compile(r"(?!/vsi|//)([A-Za-z]:)?[\w .,()+@~/\\-]*")
 _STEM = "layer"
@@ -31,18 +31,16 @@ def _scratch(near: Path) -> Iterator[Path]:
     places = [near, *usual, platformdirs.user_cache_path(), *near.parents]
     failure = OSError("no writable folder has a name that GDAL can take; set TMPDIR to one")
     for place in filter(_is_plain, places):
-        try:
-            folder = new_folder(place)
-        except (PermissionError, FileNotFoundError, NotADirectoryError):
-            continue
-        except OSError as error:
-            failure = error
-            continue
-        try:
+        with ExitStack() as held:
+            try:
+                folder = held.enter_context(scratch(place))
+            except (PermissionError, FileNotFoundError, NotADirectoryError):
+                continue
+            except OSError as error:
+                failure = error
+                continue
             yield folder
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
-        return
+            return
     raise failure
 
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -25,13 +24,6 @@ def local(path: PathLike) -> Path:
     if given.parts and os.path.lexists(given.parts[0]):
         return given
     return Path(os.path.expanduser(given))
-
-
-def new_folder(parent: Path) -> Path:
-    """In one try: on Windows, `tempfile` goes on trying names in a folder that it may not write."""
-    folder = parent / f".districting-{secrets.token_hex(6)}"
-    folder.mkdir()
-    return folder
 
 
 def digest(path: Path) -> str:
