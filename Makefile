@@ -13,11 +13,12 @@ test: $(VENV)/.tools
 	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile \
 		--no-loadscope-reorder $(PYTEST_FLAGS)
 
-lint: $(VENV)/.tools
+lint: $(VENV)/.tools node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 lowest:
 	PYTHON=$(PYTHON) bash .ci/lowest
@@ -26,7 +27,7 @@ maps: $(VENV)/.product
 	$(BIN)/python maps/build.py
 
 clean:
-	rm -rf .venv build dist demo .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv node_modules build dist demo .hypothesis .mypy_cache .pytest_cache .ruff_cache
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
@@ -40,3 +41,8 @@ $(VENV)/.product: pyproject.toml | $(BIN)/pip
 $(VENV)/.tools: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --disable-pip-version-check --editable '.[dev]'
 	touch $@ $(VENV)/.product
+
+node_modules/.package-lock.json: package-lock.json
+	@command -v npm >/dev/null || \
+		{ echo "Checking the page's scripts needs Node.js 18 or later, with npm."; exit 1; }
+	npm ci

@@ -4,9 +4,7 @@ import base64
 import json
 import re
 import zlib
-from collections.abc import Sequence
 from html import escape
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +15,9 @@ from xstatic.pkg import leaflet
 
 from districting.display.colours import GENTLE, PALETTE
 from districting.page.basemap import basemap
+from districting.page.bundle import import_map, specifier, stylesheet
 
 _LEAFLET_CDN = "https://cdn.jsdelivr.net/npm/leaflet@1.9.4/dist"
-_COMMON_SCRIPTS = ("dom", "format", "atlas", "painter", "view")
-_STYLES = (
-    *("page", "map", "chart", "table", "panes", "zones"),
-    *("electoral/electoral", "editing/editing", "screens", "paper"),
-)
 _NOTEBOOK_HEIGHT = 780
 
 
@@ -71,10 +65,6 @@ class _Page(folium.Map):
         )
 
 
-def _asset(name: str) -> str:
-    return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
-
-
 def _leaflet(cdn: bool) -> str:
     if cdn:
         return (
@@ -89,43 +79,47 @@ def _leaflet(cdn: bool) -> str:
     return f"<style>{style}</style>\n<script>{script}</script>"
 
 
-def _packed(data: dict[str, Any]) -> str:
+def payload_json(payload: dict[str, Any]) -> str:
+    """A page's data as its scripts take it. assets/payload.d.ts has the types."""
+    return json.dumps(payload, separators=(",", ":"), allow_nan=False, default=lambda a: a.tolist())
+
+
+def _packed(payload: dict[str, Any]) -> str:
     """Deflated JSON in base64: small, and no character of the user's reaches the HTML parser."""
-    text = json.dumps(data, separators=(",", ":"), allow_nan=False, default=lambda a: a.tolist())
-    return base64.b64encode(zlib.compress(text.encode(), 5)).decode()
+    return base64.b64encode(zlib.compress(payload_json(payload).encode(), 5)).decode()
 
 
 def document(
-    layout: str,
-    scripts: Sequence[str],
-    data: dict[str, Any],
-    *,
-    fallback: str,
-    tiles: str | None,
-    cdn: bool,
+    layout: str, _: object, data: dict[str, Any], *, fallback: str, tiles: str | None, cdn: bool
 ) -> folium.Map:
-    """The page `layout`.html, run by `layout`.js. `fallback` is HTML for where no script runs."""
-    data = data | {
+    """The page that assets/`layout`.js draws. `fallback` is HTML for where no script runs."""
+    payload = data | {
         "tiles": None if tiles is None else basemap(tiles),
         "palette": {"colours": PALETTE, "gentle": GENTLE},
     }
-    title = escape(data["title"])
-    style = "\n".join(_asset(f"{name}.css") for name in _STYLES)
+    payload["topology"] = payload.pop("atlas")
+    title, module = escape(payload["title"]), f"{layout}.js"
+    page_class = layout.title().replace("-", "")
     head = f"""<title>{title}</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
+<script type="importmap">{import_map("start.js", module)}</script>
 {_leaflet(cdn)}
-<style>{style}</style>"""
-    code = "\n".join(_asset(f"{name}.js") for name in (*_COMMON_SCRIPTS, *scripts, layout, "start"))
+<style>{stylesheet()}</style>"""
+    # Modules run last, so a plain script makes the map that folium's layers are added to.
     body = f"""<noscript><h1>{title}</h1>{fallback}<p>The map needs JavaScript.</p></noscript>
 <p id="loading">Drawing the map…</p>
-{_asset(f"{layout}.html")}
-<script id="data" type="application/octet-stream">{_packed(data)}</script>
-<script>(() => {{
-"use strict";
-const ICONS = "{_LEAFLET_CDN}/images/";
-{code}
-}})();</script>"""
+<div id="root"></div>
+<script id="data" type="application/octet-stream">{_packed(payload)}</script>
+<script>
+L.Icon.Default.imagePath = "{_LEAFLET_CDN}/images/";
+window.districting = {{ map: L.map(document.createElement("div")).setView([0, 0], 1) }};
+</script>
+<script type="module">
+import {{ start }} from "{specifier("start.js")}";
+import {{ {page_class} }} from "{specifier(module)}";
+start({page_class}, window.districting);
+</script>"""
 
     page = _Page()
     figure = page.get_root()

@@ -51,9 +51,9 @@ def scored(territory, plans, names=None, **criteria):
     return result, judge.problem
 
 
-def page_of(territory, plans, *, names=None, existing=(), criteria=None, **options):
+def page_of(territory, plans, *, names=None, existing=(), criteria=None, make=plan_map, **options):
     by_name, problem = scored(territory, plans, names, **(criteria or {}))
-    return plan_map(
+    return make(
         territory,
         [plan for name, plan in by_name.items() if name not in existing],
         objectives=[goal.name for goal in problem.objectives],

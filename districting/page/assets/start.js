@@ -1,8 +1,8 @@
-// Unpacks the data and starts the page. The map exists at once, for layers added through folium.
+// Starts a page that is one file: unpacks the data that lies in it. See page/document.py.
 
-L.Icon.Default.imagePath = ICONS;
-window.districting = { map: leafletMap() };
+import { byId } from "./common/dom.js";
 
+/** @param {string} base64 */
 async function unpack(base64) {
   const text = atob(base64);
   const bytes = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
@@ -10,14 +10,17 @@ async function unpack(base64) {
   return JSON.parse(await new Response(stream).text());
 }
 
-unpack(byId("data").textContent)
-  .then((data) => {
-    byId("title").textContent = data.title;
-    byId("page").hidden = false;
-    districting.page = new Page(data, new Atlas(data.atlas), districting.map);
+/**
+ * @template Payload
+ * @param {new (root: HTMLElement, data: Payload, options: {map: L.Map}) => unknown} Page
+ * @param {{map: L.Map, page?: unknown}} handle Has the map that folium adds its layers to.
+ */
+export async function start(Page, handle) {
+  try {
+    handle.page = new Page(byId("root"), await unpack(byId("data").textContent), handle);
     byId("loading").remove();
-  })
-  .catch((error) => {
+  } catch (error) {
     byId("loading").textContent = `The map could not be drawn in this browser (${error}).`;
     throw error;
-  });
+  }
+}

@@ -1,5 +1,17 @@
 // The page of a territory before any plan: its graph, islands, bridges and repairs.
 
+import { range } from "./common/arrays.js";
+import { byId, html, layerSwitch, required, setChildren, setPressed } from "./common/dom.js";
+import { counted } from "./common/format.js";
+import { MapView, unitHeading } from "./map/map-view.js";
+import { ALARM, INK } from "./map/painter.js";
+import { Topology } from "./map/topology.js";
+import { TERRITORY_LAYOUT } from "./territory-layout.js";
+
+/** @import { Painter } from "./map/painter.js" */
+/** @import { Shape } from "./map/topology.js" */
+/** @import { TerritoryPayload } from "./payload.js" */
+
 const LAND = "#e9ecdf";
 const ISLAND = "#f6dc83";
 const NOTED = "#855aaa";
@@ -7,30 +19,43 @@ const GRAPH = "#2f62b8";
 // Notes of these kinds are about a change to a unit's shape or neighbours.
 const REPAIRS = ["repaired", "snapped", "overlap", "coincident"];
 
-class Page {
-  constructor(data, atlas, map) {
-    Object.assign(this, { data, atlas, maps: [map], chosen: null });
+/** @typedef {{kind: string, message: string, cells: Set<number>, button?: HTMLElement}} ShownNote */
+
+export class TerritoryPage {
+  /** @type {{note: ShownNote, shape: Shape} | null} */
+  chosen = null;
+
+  /** @param {HTMLElement} root @param {TerritoryPayload} data @param {{map?: L.Map}} [options] */
+  constructor(root, data, { map } = {}) {
+    root.innerHTML = TERRITORY_LAYOUT;
+    byId("title").textContent = data.title;
+    this.root = root;
+    this.data = data;
+    this.lifetime = new AbortController();
+    const topology = (this.topology = new Topology(data.topology));
     this.islands = new Set(data.islands);
+    /** @type {ShownNote[]} */
     this.notes = data.notes.map((note) => ({ ...note, cells: new Set(note.cells) }));
     const repairs = this.notes.filter(({ kind }) => REPAIRS.includes(kind));
     this.shapes = {
-      land: atlas.select(() => true),
-      islands: atlas.select((cell) => this.islands.has(cell)),
-      repairs: atlas.select((cell) => repairs.some(({ cells }) => cells.has(cell))),
+      land: topology.select(() => true),
+      islands: topology.select((cell) => this.islands.has(cell)),
+      repairs: topology.select((cell) => repairs.some(({ cells }) => cells.has(cell))),
     };
+    /** @param {unknown} present @param {string} name @param {string} [key] */
     const layer = (present, name, key) => (present ? { name, key, on: true } : null);
     this.layers = {
       graph: layer(data.edges.length, "Graph", "graph"),
       islands: layer(data.islands.length, "Islands", "islands"),
       bridges: layer(data.bridges.length, "Bridges", "bridges"),
       repairs: layer(this.shapes.repairs.arcs.length, "Repairs", "repairs"),
-      tiles: layer(data.tiles && atlas.geographic, "Basemap"),
+      tiles: layer(data.tiles && topology.geographic, "Basemap"),
     };
     const repaint = () => {
-      if (this.view.tiles) this.view.showTiles(this.layers.tiles.on);
+      this.view.showTiles(Boolean(this.layers.tiles?.on));
       this.view.paint();
     };
-    fill(
+    setChildren(
       byId("layers"),
       Object.values(this.layers).map((layer) => layer && layerSwitch(layer, repaint)),
     );
@@ -41,43 +66,55 @@ class Page {
     ].join(" · ");
     this.listNotes();
     this.listBridges();
-    this.view = new View(map, byId("territory"), atlas, data, this);
+    this.view = new MapView(byId("territory"), topology, data, this, {
+      map,
+      signal: this.lifetime.signal,
+    });
+    this.maps = [this.view.map];
     this.view.paint();
+  }
+
+  destroy() {
+    this.lifetime.abort();
+    this.root.replaceChildren();
   }
 
   listNotes() {
     const items = this.notes.map((note) => {
       const words = `Show ${this.data.units.drawn ? counted(note.cells.size, "unit") : "them"}`;
       note.button = html("button", { class: "button", onclick: () => this.choose(note) }, words);
-      note.button.setAttribute("aria-pressed", false);
+      setPressed(note.button, false);
       return html("li", {}, html("p", {}, note.message), note.cells.size > 0 && note.button);
     });
-    if (items.length) fill(byId("notes"), items);
+    if (items.length) setChildren(byId("notes"), items);
   }
 
   listBridges() {
     const { bridges, units } = this.data;
     const items = bridges.map(([one, other], index) => {
-      const ends = L.latLngBounds(this.atlas.pin(2 * index), this.atlas.pin(2 * index + 1));
+      const ends = L.latLngBounds(
+        this.topology.marker(2 * index),
+        this.topology.marker(2 * index + 1),
+      );
       const go = { class: "link", onclick: () => this.view.zoomTo(ends.pad(1)) };
       return html("li", {}, html("button", go, `${units.ids[one]} – ${units.ids[other]}`));
     });
-    fill(byId("bridges"), items).parentElement.hidden = !items.length;
+    required(setChildren(byId("bridges"), items).parentElement).hidden = !items.length;
   }
 
+  /** @param {ShownNote} note */
   choose(note) {
-    this.chosen = note === this.chosen ? null : note;
-    for (const other of this.notes)
-      other.button.setAttribute("aria-pressed", other === this.chosen);
-    if (this.chosen) {
-      note.shape ??= this.atlas.select((cell) => note.cells.has(cell));
-      if (note.shape.arcs.length) this.view.zoomTo(this.atlas.bounds(note.shape.arcs));
-    }
+    const on = note !== this.chosen?.note;
+    const shape = this.topology.select((cell) => note.cells.has(cell));
+    this.chosen = on ? { note, shape } : null;
+    for (const other of this.notes) setPressed(required(other.button), on && other === note);
+    if (on && shape.arcs.length) this.view.zoomTo(this.topology.bounds(shape.arcs));
     this.view.paint();
   }
 
+  /** @param {Painter} painter */
   paint(painter) {
-    const { atlas, data, layers, shapes } = this;
+    const { topology, data, layers, shapes } = this;
     painter.fill(shapes.land, LAND);
     if (layers.islands?.on) painter.fill(shapes.islands, ISLAND);
     if (layers.repairs?.on) painter.fill(shapes.repairs, NOTED, 0.5);
@@ -93,11 +130,12 @@ class Page {
     }
     if (layers.bridges?.on) {
       const ends = 2 * data.bridges.length;
-      painter.links(range(ends), atlas.firstPin, ALARM, 2.2);
-      painter.dots(atlas.firstPin, atlas.firstPin + ends, ALARM, 3.2);
+      painter.links(range(ends), topology.firstMarker, ALARM, 2.2);
+      painter.dots(topology.firstMarker, topology.firstMarker + ends, ALARM, 3.2);
     }
   }
 
+  /** @param {number} cell */
   describe(cell) {
     const { units, edges, bridges } = this.data;
     if (!units.drawn) return null;

@@ -120,8 +120,8 @@ def test_the_pages_files_and_command_keep_the_edits_and_mend_the_rest(
     planner.click(before[neighbour], unit)
     planner.click(1, 0)
     planner.press("Rebalance…")
-    assert "locks forbid 1 of your moves" in planner.reader.texts("#handover .unchecked")[0]
-    for button in planner.page.locator("#handover button", has_text=".csv").all():
+    assert "locks forbid 1 of your moves" in planner.reader.texts("#rebalancing .unchecked")[0]
+    for button in planner.page.locator("#rebalancing button", has_text=".csv").all():
         with planner.page.expect_download() as started:
             button.click()
         started.value.save_as(button.inner_text())

@@ -1,19 +1,29 @@
-// The scores of elections, as in districting/criteria/elections. With several, each is their mean.
+// The scores of elections, as in districting/scores/elections. With several, each is their mean.
 
-const WINNING = 0.5 + SLACK;
-const meanOf = (values, valueOf) => total(values, valueOf) / values.length;
+import { total } from "../common/arrays.js";
+import { required } from "../common/dom.js";
+import { COMPETITIVE, inBand, SLACK, WINNING } from "../electoral/tallies.js";
 
-// `ofZones(shares, turnouts)` is given the zones that have any votes.
+/** @import { LiveScore } from "./scores.js" */
+
+/** @template T @param {T[]} values @param {(value: T) => number | boolean} [term] */
+const meanOf = (values, term) => total(values, term) / values.length;
+
+/**
+ * @param {(shares: number[], turnouts: number[]) => number} ofZones Given the zones with any votes.
+ * @returns {LiveScore}
+ */
 const overElections =
   (ofZones) =>
-  (tally, { elections }) =>
+  (totals, { elections }) =>
     meanOf(elections, (text) => {
-      const { values, whole } = tally.figure(text);
-      const voted = (list) => list.filter((_, zone) => values[zone] !== null);
-      return voted(values).length ? ofZones(voted(values), voted(whole)) : 0;
+      const { values, whole } = totals.figure(text);
+      const shares = values.filter((share) => share !== null);
+      const turnouts = required(whole).filter((_, zone) => values[zone] !== null);
+      return shares.length ? ofZones(shares, turnouts) : 0;
     });
 
-const ELECTION_SCORES = {
+export const ELECTION_SCORES = {
   seats: overElections((shares) => total(shares, (share) => share >= WINNING)),
 
   competitive: overElections((shares) => total(shares, (share) => inBand(COMPETITIVE, share))),
@@ -21,8 +31,10 @@ const ELECTION_SCORES = {
   // The second party's wasted votes less the first's, as a share of a zone's, by its turnout.
   "efficiency-gap": overElections(
     (shares, turnouts) =>
-      total(shares, (share, zone) => turnouts[zone] * (0.5 - 2 * share + (share >= WINNING))) /
-      total(turnouts),
+      total(
+        shares,
+        (share, zone) => turnouts[zone] * (0.5 - 2 * share + Number(share >= WINNING)),
+      ) / total(turnouts),
   ),
 
   "mean-median": overElections((shares) => {

@@ -1,16 +1,36 @@
 // Mouse, touch and keys on the first map, turned into strokes for the editor.
 
+import { html, inputById } from "../common/dom.js";
+import { INK } from "../map/painter.js";
+import { brushed, lassoed } from "./selection.js";
+
+/** @import { MapView } from "../map/map-view.js" */
+/** @import { XY } from "../map/topology.js" */
+/** @import { Editor } from "./editor.js" */
+
+/** @type {Record<string, XY>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
-class Gestures {
+export class Gestures {
+  /** @type {XY[] | null} The stroke under way. */
+  path = null;
+
+  /** @param {Editor} editor @param {MapView} view */
   constructor(editor, view) {
-    const { map, atlas } = view;
-    Object.assign(this, { editor, view, map, atlas, path: null });
+    const { map, topology } = view;
+    this.editor = editor;
+    this.view = view;
+    this.map = map;
+    this.topology = topology;
     this.container = map.getContainer();
     this.ring = html("div", { class: "brush-ring", hidden: "" });
     this.container.append(this.ring);
     this.loop = L.polygon([], { color: INK, weight: 1.5, dashArray: "4 3", interactive: false });
 
+    /**
+     * @template {keyof HTMLElementEventMap} K
+     * @param {K} type @param {(event: HTMLElementEventMap[K]) => unknown} handle
+     */
     const on = (type, handle) =>
       this.container.addEventListener(type, (event) => editor.on && handle.call(this, event));
     on("pointerdown", this.pressed);
@@ -21,7 +41,7 @@ class Gestures {
     on("keydown", this.typed);
     on("contextmenu", (event) => {
       event.preventDefault();
-      if (!this.path) editor.pick(atlas.cellAt(map.mouseEventToLatLng(event)));
+      if (!this.path) editor.pick(topology.cellAt(map.mouseEventToLatLng(event)));
     });
     map.on("click", ({ latlng }) => editor.on && !this.drags && this.tapped(latlng));
   }
@@ -30,10 +50,11 @@ class Gestures {
     return this.editor.on && ["Brush", "Lasso"].includes(this.editor.tool);
   }
 
-  // The brush's radius on the grid.
+  /** The brush's radius on the grid. */
   get radius() {
-    const at = (x) => this.atlas.onGrid(this.map.containerPointToLatLng([x, 0]))[0];
-    return at(Number(byId("size").value)) - at(0);
+    /** @param {number} x */
+    const at = (x) => this.topology.onGrid(this.map.containerPointToLatLng([x, 0]))[0];
+    return at(Number(inputById("size").value)) - at(0);
   }
 
   update() {
@@ -43,17 +64,19 @@ class Gestures {
     this.container.dataset.tool = editor.on ? editor.tool : "";
   }
 
+  /** @param {L.LatLng} latLng */
   tapped(latLng) {
-    const unit = this.atlas.cellAt(latLng);
+    const unit = this.topology.cellAt(latLng);
     if (this.editor.tool === "Pick") this.editor.pick(unit);
     else if (unit >= 0) this.editor.moveAtOnce([unit]);
   }
 
+  /** @param {PointerEvent} event */
   pressed(event) {
     // A second finger means to pinch, not to paint.
     if (this.path) return this.cancelled();
     if (!this.drags || event.button || !event.isPrimary) return;
-    if (event.target.closest(".leaflet-control")) return;
+    if (event.target instanceof Element && event.target.closest(".leaflet-control")) return;
     this.container.setPointerCapture(event.pointerId);
     this.path = [];
     this.view.busy = true;
@@ -62,22 +85,23 @@ class Gestures {
     this.moved(event);
   }
 
+  /** @param {PointerEvent} event */
   moved(event) {
-    const { map, atlas, editor, path, ring } = this;
+    const { map, topology, editor, path, ring } = this;
     const { x, y } = map.mouseEventToContainerPoint(event);
-    const width = 2 * byId("size").value;
+    const width = 2 * inputById("size").valueAsNumber;
     ring.hidden = editor.tool !== "Brush";
     ring.style.cssText = `left:${x}px;top:${y}px;width:${width}px;height:${width}px`;
     if (!path) return;
     const latLng = map.mouseEventToLatLng(event);
-    path.push(atlas.onGrid(latLng));
+    path.push(topology.onGrid(latLng));
     if (editor.tool === "Lasso") this.loop.addLatLng(latLng);
-    else editor.move(brushed(atlas, path.at(-2) ?? path[0], path.at(-1), this.radius));
+    else editor.move(brushed(topology, path.at(-2) ?? path[0], path[path.length - 1], this.radius));
   }
 
   released() {
     if (!this.path) return;
-    if (this.editor.tool === "Lasso") this.editor.move(lassoed(this.atlas, this.path));
+    if (this.editor.tool === "Lasso") this.editor.move(lassoed(this.topology, this.path));
     this.stop();
     this.editor.endStroke();
   }
@@ -94,22 +118,24 @@ class Gestures {
     this.loop.remove();
   }
 
+  /** @param {KeyboardEvent} event */
   typed(event) {
-    const { map, atlas, editor } = this;
+    const { map, topology, editor } = this;
     const { key } = event;
     if (event.target !== this.container || event.ctrlKey || event.metaKey) return;
     if (key === "Escape") this.cancelled();
     else if (this.path) return;
     else if (key in ARROWS) {
       // Steps of about half a unit, so that the crosshair can reach each one.
-      const unit = (atlas.cellWidth / this.radius) * byId("size").value;
+      const unit = (topology.cellWidth / this.radius) * inputById("size").valueAsNumber;
       const step = Math.max(2, Math.min(60, unit / 2)) * (event.shiftKey ? 8 : 1);
       map.panBy(L.point(ARROWS[key]).multiplyBy(step), { animate: false });
     } else if (key === "Enter" || key === " ") {
-      const middle = atlas.onGrid(map.getCenter());
-      if (editor.tool === "Brush") editor.moveAtOnce(brushed(atlas, middle, middle, this.radius));
+      const middle = topology.onGrid(map.getCenter());
+      if (editor.tool === "Brush")
+        editor.moveAtOnce(brushed(topology, middle, middle, this.radius));
       else this.tapped(map.getCenter());
-    } else if (key === "p") editor.pick(atlas.cellAt(map.getCenter()));
+    } else if (key === "p") editor.pick(topology.cellAt(map.getCenter()));
     else if (key === "[" || key === "]") {
       const { zones } = editor.plan;
       editor.take((editor.zone + (key === "]" ? 1 : zones - 1)) % zones);

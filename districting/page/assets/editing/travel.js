@@ -1,8 +1,17 @@
 // The ways between units and their zones' homes, as in districting/model/travel.py.
 
-// Each zone's trips. A unit with no load makes none, and one that is `lost` has no way home.
-function tripsOf({ ground: { ways, xy, load }, zoneOf, zones }) {
-  const { costs, homes, scale } = ways;
+import { largest, total } from "../common/arrays.js";
+
+/** @import { Ways } from "../payload.js" */
+/** @import { LiveScore } from "./scores.js" */
+/** @import { UnitGraph } from "./unit-graph.js" */
+
+/**
+ * Each zone's trips. A unit with no load makes none, and one that is `lost` has no way home.
+ * @param {UnitGraph} graph @param {Ways} ways @param {number[] | Int32Array} zoneOf
+ * @param {number} zones
+ */
+export function tripsOf({ xy, load }, { costs, homes, scale }, zoneOf, zones) {
   const homed = (costs ?? homes[0]).length;
   const [held, travel, longest] = [0, 0, null].map((start) => Array(zones).fill(start));
   const lost = new Set();
@@ -11,7 +20,10 @@ function tripsOf({ ground: { ways, xy, load }, zoneOf, zones }) {
     const way = costs
       ? costs[zone][unit]
       : Math.hypot(xy[0][unit] - homes[0][zone], xy[1][unit] - homes[1][zone]);
-    if (way === null) return lost.add(unit);
+    if (way === null) {
+      lost.add(unit);
+      return;
+    }
     held[zone] += load[unit];
     travel[zone] += load[unit] * way;
     longest[zone] = Math.max(longest[zone], way * scale);
@@ -20,13 +32,18 @@ function tripsOf({ ground: { ways, xy, load }, zoneOf, zones }) {
   return { held, travel, scale, lost, "mean-travel": mean, "longest-travel": longest };
 }
 
-// Null where the page has no table of costs, because it is too large.
-const overTrips = (valueOf) => (tally) => tally.trips && valueOf(tally.trips);
+/**
+ * Null where the page has no table of costs, because it is too large.
+ * @param {(trips: ReturnType<typeof tripsOf>) => number} measure @returns {LiveScore}
+ */
+const overTrips = (measure) => (totals) => totals.trips && measure(totals.trips);
 
-const TRAVEL_SCORES = {
+export const TRAVEL_SCORES = {
   travel: overTrips(({ travel }) => total(travel)),
 
-  "mean-travel": overTrips(({ held, travel, scale }) => (total(travel) * scale) / (total(held) || 1)),
+  "mean-travel": overTrips(
+    ({ held, travel, scale }) => (total(travel) * scale) / (total(held) || 1),
+  ),
 
   "longest-travel": overTrips((trips) => largest([0, ...trips["longest-travel"]])),
 };

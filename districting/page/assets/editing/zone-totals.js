@@ -1,0 +1,137 @@
+// Sums and counts over the zones of one assignment, which scores and breaches share.
+// As in the plain scorer, -1 is no zone, and an unassigned unit counts towards none.
+
+import { getOrAdd, range, total } from "../common/arrays.js";
+import { required } from "../common/dom.js";
+import { tripsOf } from "./travel.js";
+
+/** @import { Numbers } from "../payload.js" */
+/** @import { Plan } from "../plans/plan.js" */
+/** @import { UnitGraph } from "./unit-graph.js" */
+
+export class ZoneTotals {
+  /** @type {number[]} The edges between different zones. */
+  cut = [];
+  /** @type {(number | null)[]} Filled in by the evaluator, for the constraints that bound a score. */
+  scores = [];
+  /** @type {Map<string, {whole: number[] | null, values: (number | null)[]}>} */
+  knownFigures = new Map();
+
+  /**
+   * `base` is the plan that was edited. It gives the zones their names and bounds.
+   * @param {UnitGraph} graph @param {Plan} base @param {number[] | Int32Array} zoneOf
+   */
+  constructor(graph, base, zoneOf) {
+    const { zones, zoneNames, target, lower, upper } = base;
+    this.graph = graph;
+    this.base = base;
+    this.zoneOf = zoneOf;
+    this.zones = zones;
+    this.zoneNames = zoneNames;
+    this.target = target;
+    this.lower = lower;
+    this.upper = upper;
+    this.loads = graph.loads.map((values) => this.sums(values));
+    this.trips = graph.ways && tripsOf(graph, graph.ways, zoneOf, zones);
+    this.pieceOf = new Int32Array(zoneOf.length);
+    // By the root of each piece. Water alone is no piece of a zone with land.
+    this.counts = new Uint8Array(zoneOf.length);
+    this.findPieces();
+    this.pieces = this.sums(this.counts);
+  }
+
+  /**
+   * Each zone's sum of a column, or of a column times a weight.
+   * @param {Numbers} values @param {Numbers} [weights]
+   */
+  sums(values, weights) {
+    const { zoneOf } = this;
+    const sums = new Float64Array(this.zones);
+    for (let unit = 0; unit < zoneOf.length; unit++) {
+      if (zoneOf[unit] >= 0) sums[zoneOf[unit]] += values[unit] * (weights ? weights[unit] : 1);
+    }
+    return Array.from(sums);
+  }
+
+  /**
+   * A figure's sums by zone, and its values. A zone with none of a share's base has no share.
+   * @param {string} text
+   */
+  figure(text) {
+    return getOrAdd(this.knownFigures, text, () => {
+      const columns = required(this.graph.figures.get(text), text);
+      const [part, whole] = [this.sums(columns.part), columns.whole && this.sums(columns.whole)];
+      const values = part.map((sum, z) => (!whole ? sum : whole[z] > 0 ? sum / whole[z] : null));
+      return { whole, values };
+    });
+  }
+
+  /** Finds `cut` too, the edges between different zones. */
+  findPieces() {
+    const { zoneOf } = this;
+    const { tails, heads, land } = this.graph;
+    const parent = this.pieceOf;
+    for (let unit = 0; unit < parent.length; unit++) parent[unit] = unit;
+    /** @param {number} unit */
+    const root = (unit) => {
+      while (parent[unit] !== unit) unit = parent[unit] = parent[parent[unit]];
+      return unit;
+    };
+
+    for (let edge = 0; edge < tails.length; edge++) {
+      if (zoneOf[tails[edge]] !== zoneOf[heads[edge]]) this.cut.push(edge);
+      else {
+        const joined = root(heads[edge]);
+        parent[joined] = root(tails[edge]);
+      }
+    }
+
+    const landed = land && this.sums(land);
+    for (let unit = 0; unit < parent.length; unit++) {
+      parent[unit] = root(unit);
+      if (!land || land[unit] || !landed?.[zoneOf[unit]]) this.counts[parent[unit]] = 1;
+    }
+  }
+
+  /** The units of each piece that is not the largest of its zone. */
+  strays() {
+    /** @type {Map<number, number[]>[]} */
+    const pieces = range(this.zones).map(() => new Map());
+    this.zoneOf.forEach((zone, unit) => {
+      if (!(this.pieces[zone] > 1) || !this.counts[this.pieceOf[unit]]) return;
+      getOrAdd(pieces[zone], this.pieceOf[unit], () => []).push(unit);
+    });
+    return pieces.flatMap((own) => [...own.values()].sort((a, b) => b.length - a.length).slice(1));
+  }
+
+  /** @param {number} load */
+  surplus(load) {
+    return this.loads[load].map((held, zone) => held - this.target[load][zone]);
+  }
+
+  /**
+   * How far each zone's load lies outside its bounds, which give way by a rounding error.
+   * @param {number} load
+   */
+  excess(load) {
+    return this.loads[load].map((held, zone) => {
+      const [lower, upper] = [this.lower[load][zone], this.upper[load][zone] ?? Infinity];
+      const beyond = Math.max(lower - held, held - upper);
+      return beyond > 1e-9 * this.target[load][zone] ? beyond : 0;
+    });
+  }
+
+  /**
+   * Weighted squared distance of each unit to its zone's weighted mean.
+   * @param {Numbers[]} columns @param {Numbers} weights
+   */
+  scatter(columns, weights) {
+    const mass = this.sums(weights);
+    return total(columns, (column) => {
+      const mean = this.sums(column, weights).map((sum, zone) => sum / (mass[zone] || 1));
+      return total(this.zoneOf, (zone, unit) =>
+        zone < 0 ? 0 : weights[unit] * (column[unit] - mean[zone]) ** 2,
+      );
+    });
+  }
+}

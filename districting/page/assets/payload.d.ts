@@ -1,0 +1,231 @@
+// The data that Python gives a page, as JSON: see `plan_payload` and `territory_payload`.
+// Zones, units and cells are numbered from 0, and -1 is none.
+
+export type Numbers = number[] | Int8Array | Uint8Array | Int32Array | Float64Array;
+/** Null where there is no value, and undefined where the page cannot work it out. */
+export type Figure = number | null | undefined;
+
+/** What every page has. */
+export interface MapPayload {
+  title: string;
+  topology: TopologyPayload;
+  units: Units;
+  /** The graph's edges, as pairs of units in one list. */
+  edges: number[];
+  tiles: { url: string; attribution: string; maxNativeZoom: number } | null;
+}
+
+export interface TopologyPayload {
+  kind: "polygons" | "points" | "nodes" | "layout";
+  geographic: boolean;
+  /** Where the grid begins, and the size of its step, in Web Mercator. */
+  origin: [number, number];
+  step: number;
+  cells: number;
+  cellWidth: number;
+  centres: number;
+  /** For each arc: its left cell less the last arc's, and its right cell less its left. */
+  left: number[];
+  right: number[];
+  counts: number[];
+  dx: number[];
+  dy: number[];
+  links: number[];
+}
+
+export interface Units {
+  count: number;
+  /** If so, a cell is a unit. */
+  drawn: boolean;
+  idColumn: string;
+  ids: string[];
+  names: string[] | null;
+}
+
+export interface TerritoryPayload extends MapPayload {
+  adjacencies: number;
+  components: number;
+  bridges: [number, number][];
+  islands: number[];
+  notes: { kind: string; message: string; cells: number[] }[];
+}
+
+/** The part that changes as a search goes on. */
+export interface PlanList {
+  plans: PlanData[];
+  plansLeftOut: number;
+  remarks: string[];
+}
+
+export interface PlanPayload extends MapPayload, PlanList {
+  cellOfUnit: number[] | null;
+  loadNames: string[];
+  loads: Load[];
+  columns: Column[];
+  criteria: Criteria;
+  measures: MeasureData[];
+  tallies: Tally[];
+  palette: Palette;
+  editing: Editing | null;
+}
+
+export interface Palette {
+  colours: string[];
+  gentle: number;
+}
+
+export interface Column {
+  name: string;
+  /** With categories, each value is a place among them. */
+  values: (number | null)[];
+  categories?: string[];
+}
+
+export interface Load extends Column {
+  values: number[];
+}
+
+export interface MeasureData {
+  key: string;
+  label: string;
+  meaning: string;
+  unit: string | null;
+  share: boolean;
+  maximise: boolean;
+  absolute: boolean;
+  objective: boolean;
+  headline: boolean;
+  listed: boolean;
+  balance: boolean;
+}
+
+/** A score, with its place in each plan's `scores`. */
+export interface Measure extends MeasureData {
+  index: number;
+}
+
+/** A tally's name, and the least and most of it. Null is an open end. */
+export type Band = [string, number, number | null];
+
+export interface Tally {
+  text: string;
+  name: string;
+  travel: "mean-travel" | "longest-travel" | null;
+  share: boolean;
+  election: boolean;
+  thresholds: number[];
+  bands: Band[];
+}
+
+export interface Breach {
+  constraint: string;
+  message: string;
+  zones: readonly number[];
+  cells: number[];
+}
+
+/** What follows from the zones of a plan's units. Tables are by load or tally, then by zone. */
+export interface Evaluation {
+  scores: (number | null)[];
+  tallies: Figure[][];
+  loads: number[][];
+  outside: (number | boolean)[][];
+  pieces: number[];
+  breaches: Breach[];
+  /** Only for an edited plan: the units of each cut-off piece, and what could not be checked. */
+  strays?: number[][];
+  unchecked?: string[];
+}
+
+export interface PlanData extends Evaluation {
+  name: string;
+  zoneOf: number[] | Int32Array;
+  zoneNames: string[];
+  target: number[][];
+  lower: number[][];
+  upper: (number | null)[][];
+  /** Whether it has the number of zones that the homes, locks and start are for. */
+  marked: boolean;
+  existing: boolean;
+  recommended: boolean;
+  badges: string[];
+  optimal: string[];
+}
+
+export interface Areas {
+  kind: string;
+  of: number[];
+  names: string[];
+}
+
+export interface Home {
+  zone: number;
+  unit: number;
+}
+
+export interface Locks {
+  of: number[];
+  rules: {
+    region: number;
+    kind: "free" | "pinned" | "barred";
+    words: string | null;
+    only?: number[];
+    not?: number[];
+  }[];
+}
+
+export interface Criteria {
+  zoneNames: string[];
+  homes: Home[];
+  kinds: Areas[];
+  start?: number[];
+  blank?: number[] | null;
+  locks?: Locks;
+}
+
+export interface Editing {
+  key: string;
+  live: Live;
+  places: { name: string; of: number[] }[];
+  command: { words: string[] | null; objectives: string; gaps: string[] };
+}
+
+/** Each zone's costs to the units, or else the x and y of its home. */
+export type Ways =
+  | { scale: number; costs: (number | null)[][]; homes?: undefined }
+  | { scale: number; costs?: undefined; homes: number[][] };
+
+export interface Live {
+  tails: number[];
+  heads: number[];
+  xy: number[][] | null;
+  ways: Ways | null;
+  land: number[] | null;
+  figures: { text: string; part: number[]; whole: number[] | null }[];
+  scores: Record<string, ScoreFeed>;
+  constraints: Record<string, ConstraintFeed>;
+}
+
+/** All that page/live.py gives any score. Each score is given, and reads, only its own members. */
+export interface ScoreFeed {
+  load: number;
+  weights?: number[];
+  area: number[];
+  rim: number[];
+  border: number[];
+  seams: [number, number][];
+  seamBorder: number[];
+  kinds: number[];
+  columns: number[][];
+  bands: Band[];
+  elections: string[];
+  persons: number[];
+}
+
+/** The same for constraints. */
+export interface ConstraintFeed {
+  outer: number[];
+  of: number[];
+  names: string[];
+  limits: Band[];
+}

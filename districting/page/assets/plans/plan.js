@@ -1,0 +1,203 @@
+// A plan, with the shapes and neighbours of its zones worked out when first needed.
+
+import { getOrAdd, present, range } from "../common/arrays.js";
+import { html } from "../common/dom.js";
+import { score } from "../common/format.js";
+
+/** @import { PlanEdits } from "../editing/edits.js" */
+/** @import { LabelPoint, Shape, Topology } from "../map/topology.js" */
+/** @import { Measure, Numbers, PlanData } from "../payload.js" */
+
+export class Plan {
+  /** @type {Shape[] | undefined} */
+  knownShapes;
+  /** @type {(LabelPoint | null)[] | undefined} */
+  knownLabelPoints;
+  /** @type {(LabelPoint | null)[] | undefined} Handed on by an edit, for the zones that it leaves alone. */
+  keptLabelPoints;
+  /** @type {Set<number>[] | undefined} */
+  knownNeighbours;
+  /** @type {Set<number>[] | undefined} */
+  knownNearby;
+  /** Its place in the page's list. */
+  index = -1;
+
+  /** @param {PlanData} data @param {Topology} topology @param {PlanEdits} [edits] */
+  constructor(data, topology, edits) {
+    this.data = data;
+    this.topology = topology;
+    this.edits = edits;
+    this.name = data.name;
+    this.zoneOf = data.zoneOf;
+    this.zoneNames = data.zoneNames;
+    this.zones = data.zoneNames.length;
+    this.target = data.target;
+    this.lower = data.lower;
+    this.upper = data.upper;
+    this.scores = data.scores;
+    this.tallies = data.tallies;
+    this.loads = data.loads;
+    this.outside = data.outside;
+    this.pieces = data.pieces;
+    this.breaches = data.breaches;
+    this.strays = data.strays ?? [];
+    this.unchecked = data.unchecked ?? [];
+    this.marked = data.marked;
+    this.existing = data.existing;
+    this.recommended = data.recommended;
+    this.badges = data.badges;
+    this.optimal = data.optimal;
+    this.broken = this.breaches.length > 0;
+    // Null where a constraint could not be checked.
+    this.valid = this.broken ? false : this.unchecked.length ? null : true;
+    this.found = !this.existing && !this.edits;
+    this.flagged = new Set(this.breaches.flatMap((breach) => breach.zones));
+  }
+
+  /** In plain words, what sets the plan apart. */
+  get distinctions() {
+    return present([
+      this.recommended && { words: "Recommended", kind: "recommended" },
+      this.existing && { words: "Existing plan", kind: "existing" },
+      this.edits && { words: "Edited", kind: "edited" },
+      ...this.badges.map((words) => ({ words, kind: "extreme" })),
+      ...this.optimal.map((words) => ({ words, kind: "optimal" })),
+      this.broken && { words: "Breaks a constraint", kind: "broken" },
+      this.valid === null && { words: "Validity unknown", kind: "unsure" },
+    ]);
+  }
+
+  /** Whether it is the same division of the units, whatever its name. @param {Plan} other */
+  sameAs(other) {
+    return (
+      this.existing === other.existing &&
+      this.zoneOf.every((zone, cell) => zone === other.zoneOf[cell])
+    );
+  }
+
+  /** NaN where it has none. @param {Measure} measure */
+  score(measure) {
+    return this.scores[measure.index] ?? NaN;
+  }
+
+  /** @param {Measure} measure */
+  scoreText(measure) {
+    const value = this.scores[measure.index];
+    return value === null && this.edits ? "unknown" : score(measure, value);
+  }
+
+  get shapes() {
+    return (this.knownShapes ??= this.topology.dissolve(this.zoneOf, this.zones));
+  }
+
+  get labelPoints() {
+    const { topology } = this;
+    /** @param {Shape} shape @param {number} zone */
+    const labelPoint = (shape, zone) =>
+      topology.dotted
+        ? topology.middle((cell) => this.zoneOf[cell] === zone)
+        : topology.labelPoint(shape);
+
+    return (this.knownLabelPoints ??= this.shapes.map(
+      (shape, zone) => this.keptLabelPoints?.[zone] ?? labelPoint(shape, zone),
+    ));
+  }
+
+  /** Zones are neighbours if they meet anywhere, even at a corner, or the graph links them. */
+  get neighbours() {
+    if (this.knownNeighbours) return this.knownNeighbours;
+    const { head, tail, links } = this.topology;
+    const neighbours = this.sharing((arc) => [head[arc], tail[arc]]);
+    links.forEach((cell, end) => {
+      const [one, other] = [this.zoneOf[cell], this.zoneOf[links[end ^ 1]]];
+      if (one >= 0 && other >= 0 && one !== other) neighbours[one].add(other);
+    });
+    return (this.knownNeighbours = neighbours);
+  }
+
+  /** Zones that almost meet: they reach into one square of either of two staggered grids. */
+  get nearby() {
+    const { x, y, first, cellWidth, cells } = this.topology;
+    const side = (cellWidth * Math.sqrt(cells / this.zones)) / 4;
+    /** @param {number} point @param {number} shift */
+    const square = (point, shift) =>
+      Math.floor(x[point] / side + shift) * 2 ** 25 + Math.floor(y[point] / side + shift) + shift;
+    return (this.knownNearby ??= this.sharing((arc) => [
+      square(first[arc], 0),
+      square(first[arc], 0.5),
+    ]));
+  }
+
+  /**
+   * For each zone, the others whose border has a place in common with its own.
+   * @param {(arc: number) => number[]} placesOf
+   */
+  sharing(placesOf) {
+    /** @type {Set<number>[]} */
+    const others = range(this.zones).map(() => new Set());
+    const zonesAt = new Map();
+    this.shapes.forEach(({ arcs }, zone) => {
+      for (const place of new Set(arcs.flatMap(placesOf))) {
+        const earlier = zonesAt.get(place) ?? zonesAt.set(place, []).get(place);
+        for (const other of earlier) {
+          others[zone].add(other);
+          others[other].add(zone);
+        }
+        earlier.push(zone);
+      }
+    });
+    return others;
+  }
+
+  /** @param {number} cell */
+  zoneName(cell) {
+    return this.zoneOf[cell] < 0 ? "none" : this.zoneNames[this.zoneOf[cell]];
+  }
+}
+
+/** @param {Plan} plan */
+export function badges(plan) {
+  return plan.distinctions.map(({ words, kind }) =>
+    html("span", { class: `badge ${kind}` }, words),
+  );
+}
+
+/**
+ * The cells whose zone in `other` is not the partner of their zone in `plan`.
+ * @param {Plan} plan @param {Plan} other @param {number[]} partners
+ */
+export function differences(plan, other, partners) {
+  return Uint8Array.from(plan.zoneOf, (zone, cell) => {
+    const then = other.zoneOf[cell];
+    return Number(zone < 0 || then < 0 ? zone !== then : partners[then] !== zone);
+  });
+}
+
+/**
+ * How many zones each of some areas touches.
+ * @param {{of: Numbers, names: string[]}} given @param {{zoneOf: Numbers, zones: number}} other
+ */
+export function zonesPerArea({ of, names }, { zoneOf, zones }) {
+  const [counts, last] = [0, -1].map((start) => new Int32Array(names.length).fill(start));
+  const seen = new Set();
+  for (let unit = 0; unit < zoneOf.length; unit++) {
+    const area = of[unit];
+    const zone = zoneOf[unit];
+    if (zone < 0 || area < 0 || last[area] === zone) continue;
+    last[area] = zone;
+    if (!seen.has(area * zones + zone)) counts[area]++;
+    seen.add(area * zones + zone);
+  }
+  return counts;
+}
+
+/**
+ * Remembers what `make` gives for each plan.
+ * @template T
+ * @param {(plan: Plan) => T} make
+ */
+export function perPlan(make) {
+  /** @type {WeakMap<Plan, T>} */
+  const known = new WeakMap();
+  return (/** @type {Plan} */ plan) => getOrAdd(known, plan, () => make(plan));
+}
