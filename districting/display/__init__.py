@@ -1,1 +1,1 @@
-"""The words, number formats and colours of every output."""
+"""The words, units, number formats and colours of every output. Start from `fields.Display`."""

@@ -2,38 +2,91 @@
 
 import heapq
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from districting.arrays import Ints
 
-# Any two stay about 20 or more apart in CIELAB, with protanopia, deuteranopia or tritanopia too.
-PALETTE = ("#7dbdfd", "#f6dc83", "#a8dabd", "#ed9d7c", "#a27fbc", "#e2ddf7", "#b16084", "#4d7a4e")
+# Of the first eight, any two stay about 20 or more apart in CIELAB, with protanopia, deuteranopia
+# or tritanopia too. Of all twelve, about 17.
+PALETTE = (
+    *("#7dbdfd", "#f6dc83", "#a8dabd", "#ed9d7c", "#a27fbc", "#e2ddf7", "#b16084", "#4d7a4e"),
+    *("#8aa530", "#6f81ed", "#816f27", "#e46678"),
+)
 # The first colours are the gentlest. Many zones share them evenly before any other is used.
-GENTLE = 5
+GENTLE, _DISTINCT = 5, 8
+UNASSIGNED = "#8a8f96"
+INK = "#1d2733"
 
 
-def zone_colours(labels: Ints, pairs: Ints) -> list[int]:
-    """A colour number for each zone that differs wherever a pair of units joins two zones.
+def fills(colours: Sequence[int]) -> list[str]:
+    """Each zone's colour, and a last for unassigned units, so that a plan can index it."""
+    return [*(PALETTE[colour % len(PALETTE)] for colour in colours), UNASSIGNED]
 
+
+def ink_on(fill: str) -> str:
+    """The colour for text on a fill."""
+    return INK if np.dot(list(bytes.fromhex(fill[1:])), (0.3, 0.59, 0.11)) > 128 else "#ffffff"
+
+
+def zone_colours(
+    labels: Ints,
+    pairs: Ints,
+    zones: int | None = None,
+    like: tuple[Ints, Sequence[int]] | None = None,
+) -> list[int]:
+    """A colour number for each zone: its own while they last, and never a neighbour's.
+
+    Where it can, a zone takes the colour that most of it has in `like`, a plan and its colours.
     Numbers past the palette, which no planar map needs, stand for its colours with a hatch.
     """
-    if labels.max() < len(PALETTE):
-        return list(range(labels.max() + 1))
-    neighbours: list[set[int]] = [set() for _ in range(labels.max() + 1)]
+    zones = zones or labels.max() + 1
+    wishes = {} if like is None else _wishes(labels, *like)
+    if zones <= len(PALETTE):
+        kept: dict[int, int] = {}
+        for zone, wish in wishes.items():
+            if wish < len(PALETTE) and wish not in kept.values():
+                kept[zone] = wish
+        spare = (colour for colour in range(len(PALETTE)) if colour not in kept.values())
+        return [kept[zone] if zone in kept else next(spare) for zone in range(zones)]
+    neighbours: list[set[int]] = [set() for _ in range(zones)]
     sides = labels[pairs]
     sides = sides[(sides[:, 0] != sides[:, 1]) & (sides.min(axis=1) >= 0)]
     for one, other in np.unique(sides, axis=0).tolist():
         neighbours[one].add(other)
         neighbours[other].add(one)
-    colours = [-1] * len(neighbours)
+    colours = [-1] * zones
     used: Counter[int] = Counter()
     for zone in _smallest_last(neighbours):
-        taken = {colours[other] for other in neighbours[zone]}
-        free = (colour for colour in range(len(taken) + GENTLE) if colour not in taken)
-        colours[zone] = min(free, key=lambda colour: (max(colour, GENTLE - 1), used[colour]))
+        around = neighbours[zone]
+        taken, wished = {colours[n] for n in around}, {wishes.get(n) for n in around}
+        # Zones that meet at a corner have two neighbours in common, and should differ too.
+        common = Counter(far for n in around for far in neighbours[n] if far != zone)
+        near = {colours[far] for far, times in common.items() if times > 1}
+        ranks = (
+            (c >= _DISTINCT, c != wishes.get(zone), c in wished, c in near, max(c, GENTLE - 1), used[c], c)
+            for c in range(len(taken) + _DISTINCT)
+            if c not in taken
+        )
+        colours[zone] = min(ranks)[-1]
         used[colours[zone]] += 1
     return colours
+
+
+def _wishes(labels: Ints, other: Ints, colours: Sequence[int]) -> dict[int, int]:
+    """Zones with the colour of their partner in another plan, the largest overlaps first."""
+    both = (labels >= 0) & (other >= 0)
+    keys = labels[both].astype(np.int64) * len(colours) + other[both]
+    pairs, units = np.unique(keys, return_counts=True)
+    partners: dict[int, int] = {}
+    paired = set()
+    for pair in pairs[np.argsort(-units, kind="stable")].tolist():
+        zone, partner = divmod(pair, len(colours))
+        if zone not in partners and partner not in paired:
+            partners[zone] = partner
+            paired.add(partner)
+    return {zone: colours[partner] for zone, partner in partners.items()}
 
 
 def _smallest_last(neighbours: list[set[int]]) -> list[int]:

@@ -1,60 +1,36 @@
 """What sets a plan apart from the others, for the terminal and the page alike."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
+from districting.display.fields import Display
+from districting.errors import listing
 from districting.model.problem import Locks, Wording
-from districting.model.scorer import ScoredPlan, components
+from districting.model.scorer import ScoredPlan
 from districting.results.result import ResultData
-from districting.scores import registry as table
+from districting.scores import registry
 
-OVERALL = "overall-deviation"
-_OVERALL_WORDING = Wording(
-    "Overall deviation",
-    "Most even overall",
-    "Largest gap between a zone's load and the mean of the whole territory's zones",
-    "share",
-)
+# Tables of plans give these beside the objectives, where the plans have them.
+ALWAYS_LISTED = ("overall-deviation", "range", "ratio")
 
 
 def wording(name: str, own: Collection[str] = ()) -> Wording:
-    """`own` are the user's scores, as in `ProblemSummary`."""
-    if name in own:
-        return Wording(name, f"Best {name}", name)
-    return _OVERALL_WORDING if name == OVERALL else table.wording(name)
-
-
-def _is_regional(locks: Locks | None) -> bool:
-    """Whether some border is closed to every zone."""
-    if locks is None:
-        return False
-    allowed = ~locks.banned[np.unique(locks.rule)]
-    rules, zones = allowed.shape
-    region = components(rules + zones, np.argwhere(allowed) + np.array([0, rules]))
-    return len(np.unique(region[:rules])) > 1
+    return registry.wording(name, own)
 
 
 def with_overall(plans: Sequence[ScoredPlan], locks: Locks | None) -> list[ScoredPlan]:
-    """Where regions have ideals of their own, `deviation` hides how they differ. Add that."""
-    if not any(np.ptp(plan.bounds.target[:, 0]) for plan in plans) or not _is_regional(locks):
-        return list(plans)
+    return list(plans)
 
-    def overall(plan: ScoredPlan) -> float:
-        mean = plan.bounds.target[:, 0].mean()
-        return float(np.abs(plan.loads[:, 0] - mean).max() / (mean or 1.0))
 
-    return [replace(plan, scores=plan.scores | {OVERALL: overall(plan)}) for plan in plans]
+def listed(display: Display, asked: Sequence[str]) -> list[str]:
+    """The columns of a table of plans. Zones with no ideal are not compared by size."""
+    always = ALWAYS_LISTED if display.has_ideal else ()
+    return list(dict.fromkeys([*asked, *(key for key in always if key in display.anchor.scores)]))
 
 
 def bests(
-    plans: Sequence[ScoredPlan],
-    objectives: Sequence[str],
-    maximised: Sequence[str],
-    *,
-    ties: bool,
-    own: Collection[str] = (),
+    display: Display, plans: Sequence[ScoredPlan], objectives: Sequence[str], *, ties: bool
 ) -> dict[ScoredPlan, list[str]]:
     """The valid plan that is best at each objective, among those with as many zones.
 
@@ -66,14 +42,16 @@ def bests(
             by_count.setdefault(len(plan.zone_names), []).append(plan)
     found: dict[ScoredPlan, list[str]] = {}
     for count, rivals in by_count.items():
-        among = f" of {count:,} zones" if len(by_count) > 1 else ""
+        among = f" of {display.words.counted(count)}" if len(by_count) > 1 else ""
         for name in objectives:
-            scores = np.array([plan.scores.get(name, np.nan) for plan in rivals], dtype=float)
-            scores = np.abs(scores) if table.is_absolute(name) and name not in own else scores
-            if len(np.unique(scores)) > 1:
-                best = np.nanmax(scores) if name in maximised else np.nanmin(scores)
-                for row in np.flatnonzero(scores == best)[: None if ties else 1]:
-                    found.setdefault(rivals[row], []).append(wording(name, own).best + among)
+            costs = np.array([plan.scores.get(name, np.nan) for plan in rivals], dtype=float)
+            if goal := registry.known(name, display.summary.own):
+                costs = goal.cost(costs)
+            elif name in display.summary.maximised:
+                costs = -costs
+            if len(np.unique(costs)) > 1:
+                for row in np.flatnonzero(costs == np.nanmin(costs))[: None if ties else 1]:
+                    found.setdefault(rivals[row], []).append(display.score(name).best + among)
     return found
 
 
@@ -91,18 +69,35 @@ def optimal_in(plan: ScoredPlan, bounds: Mapping[str, float]) -> list[str]:
     ]
 
 
+def uncontested(display: Display, plan: ScoredPlan) -> Iterator[str]:
+    for party, text in display.summary.elections.items():
+        for share, side in ((1, "its opponent has"), (0, "it has")):
+            if len(zones := np.flatnonzero(plan.tallies[text] == share)):
+                yield display.say(
+                    "In {}, in the election of {}, {} no votes in " + f"zone{'s' * (len(zones) > 1)}"
+                    " {}, as in an uncontested race. That skews the election scores: use a race "
+                    "that both parties fought everywhere, or estimate the missing votes.",
+                    *(plan.name, display.words.label(party), side),
+                    listing(plan.zone_names[zone] for zone in zones),
+                )
+
+
 def remarks(result: ResultData) -> Iterator[str]:
     """What is said beside the plans."""
+    display = Display.of(result)
     if len({len(plan.zone_names) for plan in result.scored}) > 1:
-        yield "Each plan is compared only with those that have as many zones."
+        yield display.say("Each plan is compared only with those that have as many zones.")
     for name, bound in proven_bounds(result).items():
         if bound > 0:
-            counted = wording(name.partition(":")[0]).form == "count"
-            claim = f"fewer than {bound:,.0f} {name}" if counted else f"{name} below {bound:,.6g}"
+            field = display.score(name)
+            claim = f"{name} below {field.text(bound)}"
+            if field.format.form == "count":
+                claim = f"fewer than {field.text(bound)} {name}"
             best = min(plan.scores[name] for plan in result.scored)
             gap = "so those that have no more are optimal in that"
             if best > bound:
-                gap = f"and the best found has {best:,.6g}"
+                gap = f"and the best found has {field.format.beside([bound]).text(best)}"
             yield f"No plan has {claim} under these criteria, {gap}."
+    yield from uncontested(display, result.plan())
     if result.why:
         yield f"Why {result.recommended}: {result.why}"

@@ -1,11 +1,15 @@
-"""How messages about criteria write amounts, shares and units."""
+"""How messages and tables name units."""
 
-import math
 import re
 from collections.abc import Iterable
 
+from districting.arrays import Texts
 from districting.errors import listing
+from districting.formats import rounded_up
+from districting.naming import counted
 from districting.territory.core import Territory
+
+__all__ = ["counted", "figure", "percent", "rounded_up", "unit_labels", "unit_names"]
 
 _NAME_COLUMN = re.compile(r"(name|nome?|nombre)\d*", re.IGNORECASE)
 
@@ -18,21 +22,15 @@ def percent(share: float) -> str:
     return f"{100 * share:.6g}%"
 
 
-def rounded_up(value: float) -> float:
-    """To three figures, and never less, so that a limit on offer is loose enough."""
-    step = 10.0 ** (math.floor(math.log10(abs(value))) - 2) if value else 1.0
-    return math.ceil(value / step - 1e-4) * step
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def unit_labels(territory: Territory) -> Texts | None:
+    """Each unit's name, where the layer has a column of names."""
+    columns = (name for name in territory.table.columns if _NAME_COLUMN.fullmatch(str(name)))
+    column = next((name for name in columns if name != territory.id_column), None)
+    return None if column is None else territory.table[column].astype(str).to_numpy(dtype=object)
 
 
 def unit_names(territory: Territory, rows: Iterable[int]) -> str:
-    """Ids, each with its name where the layer has a column of names."""
-    columns = (name for name in territory.table.columns if _NAME_COLUMN.fullmatch(str(name)))
-    column = next((name for name in columns if name != territory.id_column), None)
-    if column is None:
+    """Ids, each with its name where there are names."""
+    if (names := unit_labels(territory)) is None:
         return listing(territory.ids[row] for row in rows)
-    names = territory.table[column].to_numpy()
     return listing(f"{territory.ids[row]} ({names[row]})" for row in rows)

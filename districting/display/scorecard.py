@@ -1,36 +1,32 @@
-"""All that `score` says of a plan: as data for JSON, and as text made from the same data."""
+"""All that `score` says of a plan: as data for JSON, and as text."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from districting.arrays import Floats, Ints
-from districting.display.highlights import with_overall
-from districting.display.terminal import (
-    amount,
-    percent,
-    printable,
-    shown,
-    table_text,
-    tallied,
-    titled,
-)
+from districting.naming import option
+from districting.arrays import Ints
+from districting.display.fields import Display
+from districting.display.highlights import uncontested
+from districting.display.terminal import printable, table_text, zones_text
+from districting.display.zones import home_names, zone_table
 from districting.errors import listing
+from districting.formats import amount
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan, components
 from districting.model.zones import is_cut
 from districting.results.record import plain
-from districting.results.summary import constraints_of
-from districting.results.zones import deviations, shape_scores, travel_scores
-from districting.scores.registry import is_count
+from districting.results.summary import ProblemSummary, constraints_of
+from districting.results.zones import deviations, fact_columns, shape_scores, travel_scores
 from districting.territory.core import Territory
 
 Card = dict[str, Any]
 
-_SHAPES = ("polsby-popper", "reock", "convex-hull")
 _MOST_NAMED = 20
 _MOST_SPLITS = 60
+# Of more plans than this, only those that are not valid have their zones listed.
+_MOST_IN_FULL = 5
 
 
 def _cut_off(problem: Problem, plan: ScoredPlan) -> Sequence[Ints]:
@@ -46,7 +42,9 @@ def _cut_off(problem: Problem, plan: ScoredPlan) -> Sequence[Ints]:
     return strays
 
 
-def _zones(problem: Problem, plan: ScoredPlan, shapes: dict[str, Floats]) -> Iterator[Card]:
+def _zones(display: Display, problem: Problem, plan: ScoredPlan) -> Iterator[Card]:
+    figures = fact_columns(plan) | shape_scores(display.territory, plan) | travel_scores(plan)
+    named = home_names(display, plan)
     sizes = np.bincount(plan.labels + 1, minlength=len(plan.zone_names) + 1)[1:]
     strays, deviation = _cut_off(problem, plan), deviations(plan)
     roster = problem.roster
@@ -68,13 +66,13 @@ def _zones(problem: Problem, plan: ScoredPlan, shapes: dict[str, Floats]) -> Ite
             "deviation": deviation[zone],
             "pieces": plan.pieces[zone],
             "cut_off": problem.ids[strays[zone]],
-            **({"home": problem.ids[homes[name]]} if homes.get(name, -1) >= 0 else {}),
+            **({"home": problem.ids[homes[name]], "home_name": named[zone]} if homes.get(name, -1) >= 0 else {}),
             **(
                 {"tallies": {text: own[zone] for text, own in plan.tallies.items()}}
                 if plan.tallies
                 else {}
             ),
-            **{score: values[zone] for score, values in (shapes | travel_scores(plan)).items()},
+            **{score: values[zone] for score, values in figures.items()},
         }
 
 
@@ -84,26 +82,27 @@ def _constraints(problem: Problem, plan: ScoredPlan) -> dict[str, bool]:
     return met | {breach.constraint: False for breach in plan.breaches}
 
 
-def _whole_if_counted(name: str, value: float) -> float:
-    return int(value) if is_count(name) and value % 1 == 0 else value
+def _whole_if_counted(display: Display, name: str, value: float) -> float:
+    return int(value) if display.score(name).format.form == "count" and value % 1 == 0 else value
 
 
 def scorecard(territory: Territory, problem: Problem, plan: ScoredPlan) -> Card:
-    problem, shapes = problem.at(len(plan.zone_names)), shape_scores(territory, plan)
-    scores = dict(with_overall([plan], problem.locks)[0].scores)
-    scores |= {name: float(values.mean()) for name, values in shapes.items() if name not in scores}
+    problem = problem.at(len(plan.zone_names))
+    display = Display(territory, ProblemSummary.of(problem), plan)
+    for name, values in shape_scores(territory, plan).items():
+        plan.scores.setdefault(name, float(values.mean()))
     card = {
         "plan": plan.name,
         "zones": len(plan.zone_names),
         "contiguous": plan.contiguous,
         "valid": plan.valid,
-        **{name: _whole_if_counted(name, value) for name, value in scores.items()},
+        **{name: _whole_if_counted(display, name, value) for name, value in plan.scores.items()},
         **({"travel_unit": plan.travel_unit} if plan.travel_unit else {}),
         "constraints": _constraints(problem, plan),
         "breaches": [breach.message for breach in plan.breaches],
         "unassigned": problem.ids[plan.labels < 0],
         "disconnected": [plan.zone_names[zone] for zone in np.flatnonzero(plan.pieces > 1)],
-        "per_zone": list(_zones(problem, plan, shapes)),
+        "per_zone": list(_zones(display, problem, plan)),
     }
     if problem.groups is not None:
         card["split_areas"] = [split.area for split in plan.splits]
@@ -126,67 +125,54 @@ def totals(card: Card) -> Card:
     return {name: value for name, value in card.items() if not isinstance(value, list | dict)}
 
 
-def _allowed(load: Card) -> str:
-    if load["max"] is None:
-        return f"{amount(load['min'])} or more" if load["min"] else "any"
-    return f"{amount(load['min'])} to {amount(load['max'])}"
-
-
-def _zone_cells(zone: Card, homes: bool, shares: Sequence[str]) -> Iterator[tuple[str, object]]:
-    yield "zone", zone["zone"]
-    if homes:
-        yield "home", zone.get("home", "")
-    if "units" not in zone["loads"]:
-        yield "units", amount(zone["units"])
-    for name, load in zone["loads"].items():
-        yield name, amount(load["load"])
-        yield "allowed", _allowed(load)
-    yield "deviation", percent(zone["deviation"], "+")
-    yield "pieces", zone["pieces"]
-    yield from ((name, shown(name, zone[name])) for name in _SHAPES if name in zone)
-    for text, value in zone.get("tallies", {}).items():
-        yield text, tallied(value, text in shares)
-
-
-def _findings(card: Card) -> Iterator[str]:
+def _findings(display: Display, card: Card) -> Iterator[str]:
+    say = display.say
     if met := [name for name, kept in card["constraints"].items() if kept]:
         yield f"Constraints met: {', '.join(met)}."
     yield from (f"Not valid: {message}." for message in card["breaches"])
     for zone in card["per_zone"]:
         if zone["cut_off"]:
             strays = listing(zone["cut_off"], _MOST_NAMED)
-            yield f"Zone {zone['zone']} is in {zone['pieces']} pieces. Cut off: {strays}."
+            yield say("Zone {} is in {} pieces. Cut off: {}.", zone["zone"], zone["pieces"], strays)
     if card.get("split_areas"):
-        yield f"Areas in more than one zone: {listing(card['split_areas'], _MOST_NAMED)}."
+        yield say("Areas in more than one zone: {}.", listing(card["split_areas"], _MOST_NAMED))
     for split in card.get("per_split", ())[:_MOST_SPLITS]:
-        shares = (f"{amount(load)} in zone {zone}" for zone, load in split["zones"].items())
-        yield f"  {split['kind']} {split['area']}: {listing(shares)}."
+        shares = (say("{} in zone {}", amount(load), zone) for zone, load in split["zones"].items())
+        yield f"  {display.words.label(split['kind'])} {split['area']}: {listing(shares)}."
     if (more := len(card.get("per_split", ())) - _MOST_SPLITS) > 0:
-        yield f"  --json lists {more:,} more."
+        yield f"  {option('json')} lists {more:,} more."
 
 
-def _plan_text(card: Card) -> str:
-    homes = any("home" in zone for zone in card["per_zone"])
-    rows = [list(_zone_cells(zone, homes, card.get("shares", ()))) for zone in card["per_zone"]]
-    table = table_text([title for title, _ in rows[0]], ([cell for _, cell in row] for row in rows))
-    return "\n".join([printable(card["plan"]), table, *map(printable, _findings(card))])
-
-
-def _cell(name: str, value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return shown(name, value) if isinstance(value, int | float) else str(value or "")
-
-
-def cards_text(cards: Sequence[Card]) -> str:
-    """Each plan's zones, and last, where it stays in view, a table of the plans."""
+def _plans_table(display: Display, cards: Sequence[Card]) -> str:
     rows = [totals(card) for card in cards]
-    names = list(dict.fromkeys(name for row in rows for name in row))
-    unit = next((card["travel_unit"] for card in cards if "travel_unit" in card), None)
-    names = [name for name in names if name != "travel_unit"]
-    titles = [titled(name, unit) for name in names]
-    lines = [titles, *([_cell(name, row.get(name)) for name in names] for row in rows)]
-    if len(rows) < len(names) / 2:
+    facts = ("plan", "zones", "contiguous", "valid")
+    keys = dict.fromkeys(key for row in rows for key in row if key not in (*facts, "travel_unit"))
+    if not display.has_ideal:
+        keys.pop("deviation", None)
+    fields = [display.score(key) for key in keys]
+    lines = [[*map(display.say, facts), *(field.short_heading for field in fields)]]
+    for row in rows:
+        flags = ("yes" if row[name] else "no" for name in facts[2:])
+        scores = (field.text(row[field.key]) if field.key in row else "" for field in fields)
+        lines.append([row["plan"], amount(row["zones"]), *flags, *scores])
+    if len(rows) < len(lines[0]) / 2:
         # There are many scores, so a few plans fit a terminal better side by side.
         lines = [list(line) for line in zip(*lines, strict=True)]
-    return "\n\n".join([*map(_plan_text, cards), table_text(lines[0], lines[1:])])
+    return table_text(lines[0], lines[1:])
+
+
+def scores_text(territory: Territory, problem: Problem, plans: Sequence[ScoredPlan]) -> str:
+    """Each plan's zones, and last, where it stays in view, a table of the plans."""
+    display = Display(territory, ProblemSummary.of(problem), plans[0])
+    cards = [scorecard(territory, problem, plan) for plan in plans]
+    parts = [printable(display.words.title)] if display.words.title else []
+    for plan, card in zip(plans, cards, strict=True):
+        if len(plans) <= _MOST_IN_FULL or not plan.valid:
+            zones = range(len(plan.zone_names))
+            table = zones_text(display, plan, zone_table(display, plan), zones)
+            findings = [*_findings(display, card), *uncontested(display, plan)]
+            parts.append("\n".join([printable(plan.name), table, *map(printable, findings)]))
+    parts.append(_plans_table(display, cards))
+    if len(plans) > _MOST_IN_FULL:
+        parts.append(display.say("For a plan's zones, name it with {}.", option("plan")))
+    return "\n\n".join(parts)

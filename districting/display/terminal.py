@@ -1,34 +1,31 @@
-"""Tables for the terminal: plain text that is never read as markup, wrapped or cut short."""
+"""Tables for the terminal: plain text that is never read as markup, and fits a screen."""
 
 from __future__ import annotations
 
 import re
+import shutil
 from collections.abc import Iterable, Sequence
 from html import escape
 
 from rich.cells import cell_len
 
-from districting.display.highlights import (
-    OVERALL,
-    bests,
-    optimal_in,
-    proven_bounds,
-    remarks,
-    with_overall,
-    wording,
-)
+from districting.display.fields import Display
+from districting.display.highlights import bests, listed, optimal_in, proven_bounds, remarks
+from districting.display.zones import Column, zone_table
+from districting.formats import BLANK, Format, amount, percent
 from districting.model.scorer import ScoredPlan
-from districting.model.travel import LONGEST, MEAN, tally_name
+from districting.naming import counted
 from districting.results.result import ResultData
+from districting.scores.registry import wording
 
-# Scores from 0 to 1 that are no criteria.
-_SHAPE_SCORES = ("reock", "convex-hull")
+__all__ = ["amount", "percent"]
 
-# A longer table scrolls, so the recommended plan is repeated below it.
-_ROWS_IN_VIEW = 20
+# Of a longer front only the plans that stand out are listed, and of more zones the extremes.
+_MOST_PLANS, _MOST_ZONES = 8, 20
+_WIDTH_IN_A_PIPE = 120
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-_NUMBER = re.compile(r"|yes|no|[-+]?[\d,.]+(e[-+]\d+)?(%| trillion)?")
+_NUMBER = re.compile(rf"|yes|no|infinite|{BLANK}|[-+]?[\d,.]+(%| trillion)*")
 
 
 def printable(text: str) -> str:
@@ -36,62 +33,12 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
 
 
-def amount(value: float) -> str:
-    if abs(value) >= 1e12:
-        return (
-            f"{amount(float(f'{value / 1e12:.5g}'))} trillion"
-            if abs(value) < 1e21
-            else f"{value:.4g}"
-        )
-    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
-
-
-def percent(share: float, sign: str = "") -> str:
-    """Three significant digits, which tell 0.00535% from 0.0054%."""
-    value = round(share * 100, 8)
-    exponent = int(f"{value:.2e}".partition("e")[2])
-    return f"{value:{sign},.{min(max(2 - exponent, 0), 8)}f}%" if value else "0%"
-
-
-def shown(objective: str, value: float) -> str:
-    form = "ratio" if objective in _SHAPE_SCORES else wording(objective).form
-    if form == "share":
-        return percent(value)
-    return f"{value:.3f}" if form == "ratio" else amount(value)
-
-
-def titled(score: str, travel_unit: str | None) -> str:
-    """A score's name, with its unit where that depends on the run."""
-    return tally_name(score, travel_unit) if travel_unit and score in (MEAN, LONGEST) else score
-
-
-def tallied(value: float | None, is_share: bool) -> str:
-    """A zone with none of a share's base has no share."""
-    if value is None or value != value:
-        return ""
-    return f"{value:,.2%}" if is_share else amount(value)
-
-
-def _tally_lines(plan: ScoredPlan) -> list[str]:
-    if not plan.tallies:
-        return []
-    rows = (
-        [
-            name,
-            amount(plan.loads[zone, 0]),
-            *(
-                tallied(values[zone], text in plan.share_tallies)
-                for text, values in plan.tallies.items()
-            ),
-        ]
-        for zone, name in enumerate(plan.zone_names)
-    )
-    header = ["zone", plan.load_names[0], *plan.tallies]
-    return ["", f"The zones of {plan.name}:", table_text(header, rows), ""]
+def shown(score: str, value: float) -> str:
+    return Format(wording(score).form).text(value)
 
 
 def table_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Columns of numbers are set to the right, and others to the left."""
+    """Numbers are set to the right. What is too wide goes on below, beside the first column."""
     columns = []
     for title, *cells in zip(header, *rows, strict=True):
         texts = [printable(str(cell)) for cell in (title, *cells)]
@@ -100,7 +47,14 @@ def table_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
         pads = [" " * (width - cell_len(text)) for text in texts]
         padded = [p + t if right else t + p for p, t in zip(pads, texts, strict=True)]
         columns.append([padded[0], "-" * width if title else " " * width, *padded[1:]])
-    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+    room = shutil.get_terminal_size((_WIDTH_IN_A_PIPE, 0)).columns
+    blocks = [columns[:1]]
+    for column in columns[1:]:
+        if len(blocks[-1]) > 1 and sum(len(c[1]) + 2 for c in (*blocks[-1], column)) - 2 > room:
+            blocks.append(columns[:1])
+        blocks[-1].append(column)
+    lines = (("  ".join(line).rstrip() for line in zip(*block, strict=True)) for block in blocks)
+    return "\n\n".join(map("\n".join, lines))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -111,43 +65,66 @@ def breach_lines(plans: Iterable[ScoredPlan]) -> list[str]:
     return [printable(f"{plan.name}: {each.message}.") for plan in plans for each in plan.breaches]
 
 
-def _result_table(result: ResultData) -> tuple[list[str], list[list[str]]]:
+def zones_text(
+    display: Display, plan: ScoredPlan, columns: Sequence[Column], zones: Iterable[int]
+) -> str:
+    columns = [each for each in columns if each.field.short != "ideal"]
+    header = [display.say("zone"), *(each.field.short_heading for each in columns)]
+    rows = list(zip(plan.zone_names, *(each.texts for each in columns), strict=True))
+    return table_text(header, (rows[zone] for zone in zones))
+
+
+def _zone_lines(display: Display, plan: ScoredPlan) -> list[str]:
+    columns = [each for each in zone_table(display, plan, shapes=False) if not each.uniform]
+    zones = list(range(len(plan.zone_names)))
+    opening = display.say("The zones of {}:", plan.name)
+    if len(zones) > _MOST_ZONES:
+        sizes = plan.facts.per_size(plan.loads[:, 0])
+        zones.sort(key=lambda zone: sizes[zone])
+        zones = zones[:3] + zones[-3:]
+        ends = "smallest and largest" if plan.facts.capacity is None else "emptiest and fullest"
+        opening = f"The {ends} of the {display.words.counted(len(sizes))} of {plan.name}:"
+    return ["", printable(opening), zones_text(display, plan, columns, zones), ""]
+
+
+def _result_table(result: ResultData, most: int) -> tuple[list[str], list[list[str]]]:
     """The plans of a run, with the recommended one and the best at each objective marked."""
-    plans = with_overall([*result.scored, *result.references], result.marks.locks)
-    new, existing = plans[: len(result.scored)], plans[len(result.scored) :]
-    bounds = proven_bounds(result)
-    names = list(dict.fromkeys([*result.listed, *bounds, *{OVERALL} & set(new[0].scores)]))
-    best = bests(new, result.objectives, result.marks.maximised, ties=False, own=result.marks.own)
+    display, plans, bounds = Display.of(result), result.scored, proven_bounds(result)
+    fields = [display.score(key) for key in listed(display, [*result.listed, *bounds])]
+    best = bests(display, plans, result.objectives, ties=False)
 
     def row(plan: ScoredPlan, tags: list[str]) -> list[str]:
-        cells = (shown(name, plan.scores[name]) if name in plan.scores else "" for name in names)
+        cells = (f.text(plan.scores[f.key]) if f.key in plan.scores else "" for f in fields)
         remark = ", ".join(tag[0].lower() + tag[1:] for tag in tags)
         return [plan.name, str(len(plan.zone_names)), *cells, remark]
 
+    # Each number of zones has its best plans, and a long range then has too many.
+    leading = {len(plan.zone_names): plan for plan in reversed(plans)}.values()
+    few = set(best if len(best) <= 2 * most else ()) | {*leading, result.plan()}
+    few = {*best, result.plan()} if len(leading) == 1 else few
     rows = []
-    for plan in new:
+    for plan in plans if len(plans) <= most else (plan for plan in plans if plan in few):
         tags = ["recommended"] * (plan.name == result.recommended)
         rows.append(row(plan, [*tags, *best.get(plan, []), *optimal_in(plan, bounds)]))
-    rows += [row(plan, ["existing"] + ["not valid"] * (not plan.valid)) for plan in existing]
-    return ["plan", "zones", *(titled(name, new[0].travel_unit) for name in names), ""], rows
+    rows += [row(p, ["existing"] + ["not valid"] * (not p.valid)) for p in result.references]
+    return ["plan", display.say("zones"), *(field.short_heading for field in fields), ""], rows
 
 
 def result_text(result: ResultData) -> str:
-    header, rows = _result_table(result)
-    lines = [table_text(header, rows), *breach_lines(result.references)]
-    lines += _tally_lines(result.plan())
-    if len(rows) > _ROWS_IN_VIEW:
-        own = next(row for row in rows if row[0] == result.recommended)
-        scores = [f"{name} {cell}" for name, cell in zip(header[2:-1], own[2:-1], strict=True)]
-        if len({len(plan.zone_names) for plan in result.scored}) > 1:
-            scores.insert(0, f"{own[1]} zones")
-        lines.append(printable(f"Recommended: {result.recommended}, with {', '.join(scores)}."))
-    return "\n".join([*lines, *map(printable, remarks(result))])
+    display = Display.of(result)
+    header, rows = _result_table(result, _MOST_PLANS)
+    lines = [printable(display.words.title)] if display.words.title else []
+    lines.append(table_text(header, rows))
+    if hidden := len(result.scored) + len(result.references) - len(rows):
+        verb = "is" if hidden == 1 else "are"
+        lines.append(f"{counted(hidden, 'more plan')} {verb} on the map and in the table of scores.")
+    lines += [*breach_lines(result.references), *_zone_lines(display, result.plan())]
+    return "\n".join([*lines, *map(printable, remarks(result))]).rstrip()
 
 
 def result_html(result: ResultData) -> str:
     """The same for a notebook."""
-    header, rows = _result_table(result)
+    header, rows = _result_table(result, len(result.scored))
 
     def line(tag: str, cells: list[str]) -> str:
         return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"

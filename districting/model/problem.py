@@ -5,12 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from districting.arrays import Bools, Floats, Ints, Texts
+from districting.formats import Form, Format
 from districting.model.terms import Term
+from districting.model.words import Words
+
+if TYPE_CHECKING:
+    from districting.model.shapes import Hulls
 
 # Sums of fractional loads depend on their order, so bounds give way by this share of the ideal.
 ROUNDING_SLACK = 1e-9
@@ -63,6 +68,25 @@ class Load:
         return lower, upper
 
 
+class ZoneFacts(NamedTuple):
+    """What a zone table or regions say of each zone. Each is None where they say nothing."""
+
+    seats: Floats | None = None
+    # NaN for a zone that has none.
+    capacity: Floats | None = None
+    # What the zones' sizes are in proportion to, where the table gives sizes.
+    size: Floats | None = None
+    # False for a zone that has limits alone: its target only guides the search.
+    has_ideal: Bools | None = None
+    region: Texts | None = None
+
+    def per_size(self, loads: Floats) -> Floats:
+        """Zones' first loads over their shares of the whole territory's, along the last axis."""
+        size = np.ones(loads.shape[-1]) if self.size is None else self.size
+        ideal = loads.sum(axis=-1, keepdims=True) * size / size.sum()
+        return loads / np.where(ideal > 0, ideal, 1.0) + (ideal <= 0)
+
+
 @dataclass(frozen=True, eq=False)
 class ZoneSpecs:
     """Zones that are not interchangeable: each has its own number, name, bounds and home."""
@@ -72,6 +96,7 @@ class ZoneSpecs:
     bounds: Bounds
     # A unit per zone, or -1. `Locks` is what keeps a home inside its zone, if anything does.
     homes: Ints
+    facts: ZoneFacts = field(default=ZoneFacts(), compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,11 +118,21 @@ class Areas:
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """A total per zone or, with a `whole`, a share. Both are given per unit."""
+    """A total per zone or, with a `whole`, a share or a rate. Both are given per unit."""
 
     text: str
     part: Floats
     whole: Floats | None = None
+    # The column that it is the mean of, over a zone's units.
+    mean_of: str | None = field(default=None, compare=False)
+
+    @cached_property
+    def is_share(self) -> bool:
+        """Whether the part is some of the whole, unlike hours per unit."""
+        if self.whole is None or self.mean_of or self.part.min() < 0:
+            return False
+        per_unit = (self.whole == 1).all()
+        return bool(self.part.max() <= 1 if per_unit else self.part.sum() <= self.whole.sum() * 1.000001)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,14 +145,16 @@ class Band:
 
 
 class Wording(NamedTuple):
-    """A score in plain words, for the terminal, figures and the page."""
+    """A score in plain words, for every output."""
 
     label: str
     # What to call the plan that is best at it.
     best: str
     meaning: str
-    # A count is whole, a share is shown in percent, and a ratio runs from 0 to 1.
-    form: Literal["amount", "count", "share", "ratio"] = "amount"
+    form: Form = "amount"
+    # It may hold {load}, the first load; {length}, that of coordinates; {trip}, that of a trip as
+    # it is shown; and {way}, that of a trip as it is summed.
+    unit: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,8 +174,19 @@ class Objective:
     # From the territory and that option's value to an entry of `Problem.inputs`, or None. What it
     # assumes, it appends to the list of notes. Criteria that share an option share the entry.
     read: Callable[[Any, Any, list[Any]], Any] | None = None
-    # Figures to give for each zone along with it.
+    # What to give for each zone along with it, from the problem, or from the territory and option.
     tallies: Callable[[Problem], list[Tally]] | None = None
+    read_tallies: Callable[[Any, Any], list[Tally]] | None = None
+    # What the page is sent to follow edits, if not its option's data: see page/live.py.
+    feed: str | None = None
+    # The score from the zones' first loads and facts, where those are all that it takes.
+    of_loads: Callable[[Floats, ZoneFacts], Floats] | None = None
+    # Whether a plan has it without being asked, where the problem allows it.
+    given: Callable[[Problem], bool] = lambda problem: True
+    # Whether it means little to a reader, and is left out of papers unless it was asked for.
+    technical: bool = False
+    # Whether a user's own objective may take its name, as it could in an earlier release.
+    yields_name: bool = False
     # Whether it measures how even the first load is, which the tolerance also bounds.
     is_balance: bool = False
     # Whether its absolute value is what the search minimises.
@@ -151,6 +199,10 @@ class Objective:
     limits: Callable[[Problem, int], tuple[float, float]] | None = None
     # A user's own.
     custom: bool = False
+
+    @property
+    def format(self) -> Format:
+        return Format(self.wording.form if self.wording else "amount")
 
     def cost(self, score: Any) -> Any:
         """A score, or an array of them, turned so that less is better."""
@@ -167,8 +219,9 @@ class Requirement:
 
     def excess(self, score: Any) -> Any:
         """How far a score, or each of an array, lies outside; 0 where it is inside."""
-        beyond = np.maximum(self.least - score, score - self.most)
-        return np.where(beyond > 1e-12 + 1e-12 * np.abs(score), beyond, 0.0)
+        with np.errstate(invalid="ignore"):
+            beyond = np.maximum(self.least - score, score - self.most)
+        return np.where(beyond > 1e-12 + 1e-12 * np.abs(score).clip(max=1e300), beyond, 0.0)
 
 
 class Adjacency(NamedTuple):
@@ -229,10 +282,12 @@ class Problem:
     water: Bools | None = field(default=None, compare=False)
     # Each kind of area that `splits` counts. Without them, it counts `groups`.
     areas: tuple[Areas, ...] = field(default=(), compare=False)
-    # Figures to give for each zone.
+    # Totals and shares to give for each zone.
     tallies: tuple[Tally, ...] = field(default=(), compare=False)
     # Scores to give beside the objectives, where the problem allows them.
     reports: tuple[Objective, ...] = field(default=(), compare=False)
+    hulls: Hulls | None = field(default=None, compare=False)
+    words: Words = field(default_factory=Words, compare=False)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -261,6 +316,14 @@ class Problem:
         limits = [load.limits(target[:, column]) for column, load in enumerate(self.loads)]
         lower, upper = (np.column_stack(side) for side in zip(*limits, strict=True))
         return Bounds(target, lower, upper)
+
+    def facts(self, zones: int) -> ZoneFacts:
+        own = self.at(zones).roster
+        return own.facts if own is not None and zones == len(own.names) else ZoneFacts()
+
+    def seats(self, zones: int) -> Floats:
+        seats = self.facts(zones).seats
+        return np.ones(zones) if seats is None else seats
 
     def zone_names(self, zones: int) -> tuple[str, ...]:
         if self.roster is not None and zones == len(self.roster.names):

@@ -9,13 +9,15 @@ from scipy.sparse.csgraph import connected_components
 
 from districting.arrays import Bools, Floats, Ints
 from districting.errors import listing
+from districting.formats import Format, amount, exact_percent
 from districting.model import travel
-from districting.model.problem import Bounds, Objective, Problem
+from districting.model.problem import Bounds, Objective, Problem, ZoneFacts
+from districting.model.travel import Ways
 from districting.model.zones import (
     in_band,
     is_cut,
     zone_count,
-    zone_figures,
+    zone_tallies,
     zone_sums,
     zones_per_area,
     zones_per_group,
@@ -30,6 +32,8 @@ class Breach:
     message: str
     zones: tuple[int, ...] = ()
     units: tuple[int, ...] = ()
+    # The load, share or score, where the constraint can apply to several.
+    subject: str = ""
 
 
 @dataclass(frozen=True)
@@ -56,10 +60,12 @@ class ScoredPlan:
     bounds: Bounds
     pieces: Ints
     breaches: tuple[Breach, ...]
-    # Each figure by zone, under its text, and which of them are shares.
+    # Each tally by zone, under its text, and which of them are shares.
     tallies: dict[str, Floats] = field(default_factory=dict)
     share_tallies: tuple[str, ...] = ()
     splits: tuple[Split, ...] = ()
+    facts: ZoneFacts = field(default_factory=ZoneFacts)
+    ways: Ways | None = None
 
     @property
     def valid(self) -> bool:
@@ -72,8 +78,15 @@ class ScoredPlan:
     @property
     def travel_unit(self) -> str | None:
         """What `mean-travel` and `longest-travel` are in, such as min or km."""
-        start = f"{travel.MEAN} ("
-        return next((key[len(start) : -1] for key in self.tallies if key.startswith(start)), None)
+        return None if self.ways is None else self.ways.unit
+
+    @property
+    def travel(self) -> Floats | None:
+        """Each unit's way to its zone's home, in `travel_unit`. NaN for one with no load or way."""
+        if self.ways is None:
+            return None
+        trips = self.ways.trips(self.labels)
+        return np.where(np.isfinite(trips), trips, np.nan)
 
 
 def components(units: int, edges: Ints) -> Ints:
@@ -114,10 +127,10 @@ def _rows(flags: Bools) -> tuple[int, ...]:
 def _zone_breaches(
     problem: Problem, plan: Ints, names: Sequence[str], pieces: Ints
 ) -> Iterator[Breach]:
-    zones = zone_count(plan)
+    zones, words = zone_count(plan), problem.words
     if zones not in problem.zone_counts:
         wanted = listing(problem.zone_counts)
-        yield Breach("zones", f"It has {zones} zones, where {wanted} are asked for")
+        yield Breach("zones", f"It has {words.counted(zones)}, where the criteria ask for {wanted}")
     flagged = {"empty": (pieces == 0, "Zones with no unit")}
     if problem.contiguous:
         flagged["contiguity"] = (pieces > 1, "Disconnected zones")
@@ -125,18 +138,20 @@ def _zone_breaches(
         flagged["enclave"] = (enclaves(problem, plan), "Zones wholly inside another")
     for constraint, (flags, what) in flagged.items():
         if rows := _rows(flags):
-            yield Breach(constraint, f"{what}: {listing(names[zone] for zone in rows)}", rows)
+            named = listing(names[zone] for zone in rows)
+            yield Breach(constraint, words.say(what + ": {}", named), rows)
     loads, bounds = zone_loads(problem, plan), problem.bounds(zones)
     for column, excess in enumerate(bounds.excess(loads).T):
         if rows := _rows(excess > 0):
             worst = int(excess.argmax())
-            side = "over" if loads[worst, column] > bounds.upper[worst, column] else "under"
-            message = (
-                f"{problem.loads[column].name} is out of bounds in {len(rows)} of {zones} zones, "
-                f"most in zone {names[worst]} ({loads[worst, column]:,.10g}, which is "
-                f"{float(f'{excess[worst]:.7g}'):,.10g} {side})"
+            held, load = loads[worst, column], problem.loads[column].name
+            side = "over" if held > bounds.upper[worst, column] else "under"
+            message = words.say(
+                "{} is out of bounds in {:,} of {}, most in zone {} ({}, which is {} {})",
+                *(words.label(load), len(rows), words.counted(zones), names[worst]),
+                *(amount(held), amount(excess[worst]), side),
             )
-            yield Breach("size", message, rows)
+            yield Breach("size", message, rows, subject=load)
 
 
 def _unit_breaches(problem: Problem, plan: Ints) -> Iterator[Breach]:
@@ -146,45 +161,45 @@ def _unit_breaches(problem: Problem, plan: Ints) -> Iterator[Breach]:
         known = (plan >= 0) & (plan < problem.locks.banned.shape[1])
         misplaced = known & problem.locks.banned[problem.locks.rule, np.where(known, plan, 0)]
         if rows := _rows(misplaced):
-            message = f"Units in a zone they are locked out of: {listing(problem.ids[misplaced])}"
-            yield Breach("locks", message, (), rows)
+            what = problem.words.say("Units in a zone they are locked out of")
+            yield Breach("locks", f"{what}: {listing(problem.ids[misplaced])}", (), rows)
     by_costs = travel.COSTS in problem.inputs and travel.has_homes(problem)
     if by_costs and (rows := _rows(np.isinf(travel.trips(problem, plan)))):
         lost = listing(problem.ids[list(rows)])
-        message = f"Units that their zone's home does not reach, and travel leaves out: {lost}"
-        yield Breach("reach", message, (), rows)
+        what = problem.words.say("Units that their zone's home does not reach, and travel leaves out")
+        yield Breach("reach", f"{what}: {lost}", (), rows)
     if problem.never_split and (split := _rows(zones_per_group(problem, plan) > 1)):
         names = (problem.group_names[group] if problem.group_names else group for group in split)
         yield Breach("splits", f"Split areas: {listing(names)}")
 
 
 def _score_breaches(problem: Problem, plan: Ints, names: Sequence[str]) -> Iterator[Breach]:
+    words = problem.words
     for band in problem.shares:
-        shares = zone_figures(band.figure, plan)
+        shares, text = zone_tallies(band.figure, plan), band.figure.text
         if rows := _rows(~in_band(band, plan) & ~np.isnan(shares)):
             worst = int(np.nanargmax(np.maximum(band.low - shares, shares - band.high)))
-            message = (
-                f"{band.figure.text} is outside {100 * band.low:g}% to {100 * band.high:g}% in "
-                f"{len(rows)} of {len(shares)} zones, most in zone {names[worst]} "
-                f"({100 * shares[worst]:.4g}%)"
+            message = words.say(
+                "{} is outside {} to {} in {:,} of {}, most in zone {} ({})",
+                *(words.label(text), exact_percent(band.low), exact_percent(band.high)),
+                *(len(rows), words.counted(len(shares)), names[worst]),
+                Format("proportion", (band.low, band.high)).text(shares[worst]),
             )
-            yield Breach("share", message, rows)
+            yield Breach("share", message, rows, subject=text)
     for required in problem.requirements:
         goal = required.goal
         if required.excess(score := goal.measure(problem, plan)):
-            side, bound = (
-                ("most", required.most) if score > required.most else ("least", required.least)
-            )
-            has, asked = (written(goal, value) for value in (score, bound))
+            over = score > required.most
+            side, bound = ("most", required.most) if over else ("least", required.least)
+            has, asked = goal.format.beside([bound]).text(score), goal.format.bound(bound)
             if goal.name in (travel.MEAN, travel.LONGEST) and not goal.custom:
                 has += f" {travel.unit_of(problem)}"
-            yield Breach("require", f"{goal.name} is {has}, where at {side} {asked} is required")
+            message = f"{goal.name} is {has}, where at {side} {asked} is required"
+            yield Breach("require", message, subject=goal.name)
 
 
 def written(goal: Objective, value: float) -> str:
-    if goal.wording and goal.wording.form == "share":
-        return f"{100 * value:.6g}%"
-    return f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.7g}"
+    return goal.format.bound(value)
 
 
 def breaches(
@@ -235,13 +250,15 @@ def score_plan(
     problem = problem.at(zones)
     names = tuple(zone_names or problem.zone_names(zones))
     goals = {goal.name: goal for goal in problem.objectives}
-    for goal in (*problem.reports, *(required.goal for required in problem.requirements)):
-        goals.setdefault(goal.name, goal)
+    given = (goal for goal in problem.reports if goal.given(problem))
+    for goal in (*given, *(required.goal for required in problem.requirements)):
+        if goal.custom or goal.name not in goals:
+            goals[goal.name] = goal
     scores = {
         key: goal.measure(problem, plan) for key, goal in goals.items() if not goal.lacks(problem)
     }
     pieces = zone_pieces(problem, plan)
-    tallies = {figure.text: zone_figures(figure, plan) for figure in problem.tallies}
+    tallies = {tally.text: zone_tallies(tally, plan) for tally in problem.tallies}
     if travel.has_homes(problem):
         tallies |= travel.zone_travel(problem, plan)
     return ScoredPlan(
@@ -255,6 +272,8 @@ def score_plan(
         pieces=pieces,
         breaches=_breaches(problem, plan, names, pieces),
         tallies=tallies,
-        share_tallies=tuple(each.text for each in problem.tallies if each.whole is not None),
+        share_tallies=tuple(each.text for each in problem.tallies if each.is_share),
         splits=tuple(_splits(problem, plan)),
+        facts=problem.facts(zones),
+        ways=Ways.of(problem) if travel.has_homes(problem) else None,
     )

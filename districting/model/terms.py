@@ -78,12 +78,16 @@ class Balance(NamedTuple):
     guide: ZoneSum | None = None
     # What one unit of the guide is worth, for each zone of the plan.
     guide_per_zone: float = 0.0
+    # `bounds(zones, most, None)` are the least and the most that each zone holds in any plan whose
+    # value is at most `most`. Where such plans may lie higher or lower, a place from 0 to 1 picks
+    # narrower bounds, within which every plan has such a value.
+    bounds: Callable[[int, float, float | None], tuple[Floats, Floats]] | None = None
 
 
 class Guided(NamedTuple):
     """Only the plain score has its value. The search steers by `guide`, in about the same unit."""
 
-    guide: UnitSum | None
+    guide: UnitSum | ZoneSum | None
 
 
 class Count(NamedTuple):
@@ -96,6 +100,8 @@ class Count(NamedTuple):
     whole: Floats
     low: float
     high: float = inf
+    # What each zone counts for, if not 1.
+    seats: Floats | None = None
 
 
 class Quota(NamedTuple):

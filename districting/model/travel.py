@@ -1,5 +1,7 @@
 """How far each unit is from each zone's home: by a table of costs, or else in a straight line."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from districting.arrays import Floats, Ints
@@ -40,26 +42,46 @@ def home_xy(problem: Problem) -> Floats:
 
 
 def scale_of(problem: Problem) -> float:
-    """From `raw_trips` to the unit that is shown."""
+    """From `Ways.raw` to the unit that is shown."""
     return 1.0 if COSTS in problem.inputs else KM_PER_METRE
 
 
-def raw_trips(problem: Problem, plan: Ints) -> Floats:
-    """Each unit's cost or metres to its zone's home; NaN where it has no zone with a home."""
-    assert problem.roster is not None
-    rows = np.flatnonzero((plan >= 0) & (plan < len(problem.roster.homes)))
-    found = np.full(len(plan), np.nan)
-    if COSTS in problem.inputs:
-        found[rows] = problem.inputs[COSTS][rows, plan[rows]]
-    else:
-        assert problem.xy is not None
-        found[rows] = np.hypot(*(problem.xy[rows] - home_xy(problem)[plan[rows]]).T)
-    return found
+@dataclass(frozen=True, eq=False)
+class Ways:
+    """From the units to the zones' homes: `costs`, or else lines from `xy` to `homes`."""
+
+    unit: str
+    load: Floats
+    costs: Floats | None = None
+    xy: Floats | None = None
+    homes: Floats | None = None
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Ways":
+        if COSTS in problem.inputs:
+            return cls(unit_of(problem), problem.load, problem.inputs[COSTS])
+        return cls(unit_of(problem), problem.load, None, problem.xy, home_xy(problem))
+
+    def raw(self, plan: Ints) -> Floats:
+        """Each unit's cost or metres to its zone's home; NaN where it has no zone with a home."""
+        found = np.full(len(plan), np.nan)
+        if self.costs is not None:
+            rows = np.flatnonzero((plan >= 0) & (plan < self.costs.shape[1]))
+            found[rows] = self.costs[rows, plan[rows]]
+        else:
+            assert self.xy is not None and self.homes is not None
+            rows = np.flatnonzero((plan >= 0) & (plan < len(self.homes)))
+            found[rows] = np.hypot(*(self.xy[rows] - self.homes[plan[rows]]).T)
+        return found
+
+    def trips(self, plan: Ints) -> Floats:
+        """In `unit`. A unit with no load makes no trip, and has NaN."""
+        scale = KM_PER_METRE if self.costs is None else 1.0
+        return np.where(self.load > 0, self.raw(plan) * scale, np.nan)
 
 
 def trips(problem: Problem, plan: Ints) -> Floats:
-    """In the unit that is shown. A unit with no load makes no trip, and has NaN."""
-    return np.where(problem.load > 0, raw_trips(problem, plan) * scale_of(problem), np.nan)
+    return Ways.of(problem).trips(plan)
 
 
 def nearest_homes(problem: Problem) -> Ints:

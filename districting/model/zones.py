@@ -39,15 +39,15 @@ def zones_per_group(problem: Problem, plan: Ints) -> Ints:
     return zones_per_area(problem.groups, plan)
 
 
-def zone_figures(figure: Tally, plan: Ints) -> Floats:
+def zone_tallies(tally: Tally, plan: Ints) -> Floats:
     """A share is NaN in a zone that has none of its base."""
-    part = zone_sums(plan, figure.part)
-    if figure.whole is None:
+    part = zone_sums(plan, tally.part)
+    if tally.whole is None:
         return part
-    whole = zone_sums(plan, figure.whole)
+    whole = zone_sums(plan, tally.whole)
     return part / np.where(whole > 0, whole, np.nan)
 
 
 def in_band(band: Band, plan: Ints) -> Bools:
-    shares = zone_figures(band.figure, plan)
+    shares = zone_tallies(band.figure, plan)
     return (shares >= band.low - ROUNDING_SLACK) & (shares <= band.high + ROUNDING_SLACK)

@@ -1,7 +1,7 @@
 """What a page needs to score a plan while it is edited.
 
-Each score in `FEEDS` has an entry of the same name in assets/editing/scores.js, which is given
-what its feed returns. A score with no feed, or whose feed returns None, is shown as unknown.
+A score's entry in assets/editing/scores.js is given a feed: the data of its option, or of its
+`Objective.feed`. A score with no entry, or whose feed is None, is shown as unknown.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.display.highlights import OVERALL
+from districting.scores.registry import known
 from districting.model.travel import COSTS, KM_PER_METRE
 from districting.page.attributes import json_numbers
 from districting.page.criteria import coded
@@ -42,19 +42,6 @@ def rounded(values: Floats, digits: int = _DIGITS) -> list[float | None]:
     return json_numbers(np.array([float(f"{value:.{digits}g}") for value in values.tolist()]))
 
 
-def _always(source: Source, which: str) -> Feed:
-    return {}
-
-
-def _placed(source: Source, which: str) -> Feed:
-    return None if source.territory.xy is None else {}
-
-
-def _deviation(source: Source, which: str) -> Feed:
-    names = source.load_names
-    return {"load": names.index(which) if which in names else 0}
-
-
 def _cut_weight(source: Source, which: str) -> Feed:
     weights, xy = source.marks.edge_weight, source.territory.xy
     if weights is None:
@@ -67,7 +54,7 @@ def _cut_weight(source: Source, which: str) -> Feed:
     return {"weights": rounded(weights)}
 
 
-def _polsby_popper(source: Source, which: str) -> Feed:
+def _outlines(source: Source, which: str) -> Feed:
     territory, border = source.territory, source.marks.border
     if territory.area is None or territory.perimeter is None or border is None:
         return None
@@ -99,11 +86,6 @@ def _centred(points: Floats, xy: Floats) -> list[list[float | None]]:
     return [rounded(axis, _DIGITS + 1) for axis in (points - np.median(xy, axis=0)).T]
 
 
-def _heterogeneity(source: Source, which: str) -> Feed:
-    traits = source.marks.inputs.get("similar")
-    return None if traits is None else {"columns": [rounded(column) for column in traits.T]}
-
-
 def _instances(key: str, each: Mapping[str, Any], which: str) -> Feed:
     """The instance `which`, or else all of them."""
     chosen = [value for label, value in each.items() if which in ("", label)]
@@ -128,31 +110,30 @@ def _pairings(source: Source, which: str) -> Feed:
     return None if persons is None else {"persons": json_numbers(persons.astype(float))}
 
 
-# For a score such as `deviation:voters`, `which` is the part after the colon.
-FEEDS: dict[str, Callable[[Source, str], Feed]] = {
-    "cut-edges": _always,
-    "cut-weight": _cut_weight,
-    "imbalance": _always,
-    "spread": _placed,
-    "deviation": _deviation,
-    OVERALL: _always,
-    "polsby-popper": _polsby_popper,
-    "inertia": _placed,
-    "travel": _always,
-    "mean-travel": _always,
-    "longest-travel": _always,
-    "splits": _kinds,
-    "split-areas": _kinds,
-    "moved": lambda source, which: None if source.marks.start is None else {},
-    "heterogeneity": _heterogeneity,
+# For a score such as `splits:COUNTY`, `which` is the part after the colon.
+_FEEDS: dict[str, Callable[[Source, str], Feed]] = {
+    "edge_weight": _cut_weight,
+    "outlines": _outlines,
+    "keep_together": _kinds,
     "majority": _majority,
-    "pairings": _pairings,
-    "seats": _elections,
-    "efficiency-gap": _elections,
-    "mean-median": _elections,
-    "partisan-bias": _elections,
-    "competitive": _elections,
+    "incumbents": _pairings,
+    "election": _elections,
+    # The page has no shapes that are exact enough.
+    "hulls": lambda source, which: None,
+    "start": lambda source, which: None if source.marks.start is None else {},
 }
+
+
+def _feed(source: Source, key: str) -> Feed:
+    """Any other option's table of numbers is sent as `columns`."""
+    if (goal := known(key, source.marks.own)) is None:
+        return None
+    name, which = goal.feed or goal.option or "", key.partition(":")[2]
+    if name in _FEEDS:
+        return _FEEDS[name](source, which)
+    if (table := source.marks.inputs.get(name)) is not None:
+        return {"columns": [rounded(column) for column in table.reshape(len(table), -1).T]}
+    return {"load": source.load_names.index(which) if which else 0}
 
 
 def _constraint_feed(source: Source, name: str) -> dict[str, Any]:
@@ -176,12 +157,7 @@ def _column(values: Floats | None) -> list[float | None] | None:
 
 def live(source: Source, scores: Iterable[str]) -> dict[str, Any]:
     edges, xy, water = source.edges, source.territory.xy, source.territory.water
-    feeds = {}
-    for key in scores:
-        kind, _, which = key.partition(":")
-        ours = kind in FEEDS and key not in source.marks.own
-        if ours and (feed := FEEDS[kind](source, which)) is not None:
-            feeds[key] = feed
+    feeds = {key: feed for key in scores if (feed := _feed(source, key)) is not None}
     return {
         # Small differences deflate better than row numbers do.
         "tails": np.diff(edges[:, 0], prepend=0),

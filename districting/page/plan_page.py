@@ -2,18 +2,20 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from html import escape
-from pathlib import Path
 from typing import Any
 
 import folium
 import numpy as np
 
 from districting.arrays import Ints
-from districting.display.highlights import OVERALL, bests, optimal_in, with_overall, wording
+from districting.display import highlights
+from districting.display.fields import Display, Field
+from districting.display.zones import home_names
+from districting.formats import PERCENTS
 from districting.model.scorer import ScoredPlan
-from districting.model.travel import COSTS, HOMES, LONGEST, MEAN, tally_name
+from districting.model.travel import COSTS, HOMES, LONGEST, MEAN
 from districting.model.zones import zone_sums
 from districting.page import topology
 from districting.page.attributes import identities, json_numbers, shading_columns
@@ -23,7 +25,7 @@ from districting.page.live import Source, live
 from districting.page.places import places
 from districting.page.rebalancing import rebalancing
 from districting.results.summary import ProblemSummary
-from districting.scores.registry import OBJECTIVES
+from districting.scores.registry import OBJECTIVES, known
 from districting.territory.core import Territory
 
 _SCRIPTS = (
@@ -80,20 +82,22 @@ def plan_map(
     which the page writes a command.
     """
     marks = marks or ProblemSummary()
-    everything = list(map(_with_deviations, with_overall([*plans, *references], marks.locks)))
+    everything = list(map(_with_deviations, [*plans, *references]))
     plans, references = everything[: len(plans)], everything[len(plans) :]
-    measures = _measures(everything, objectives, listed, marks)
-    maximised = [measure["key"] for measure in measures if measure["maximise"]]
-    badges = bests(plans, objectives, maximised, ties=recommended is None, own=marks.own)
+    anchor = next((plan for plan in plans if plan.name == recommended), everything[0])
+    display = Display(territory, marks, anchor)
+    measures = _measures(display, everything, objectives, listed)
+    badges = highlights.bests(display, plans, objectives, ties=recommended is None)
     marked = sorted(plans, key=lambda plan: (plan.name != recommended, plan not in badges))
     cells, fitting = _cells(territory, [*marked[:1], *references, *marked[1:]], marks)
     cell_units = topology.one_unit_per_cell(cells)
     drawn = topology.units_are_drawn(territory)
     load_names = everything[0].load_names
     unit_loads = np.ones((len(territory), 1)) if marks.loads is None else marks.loads
-    tallies = _tallies(everything[0], marks)
+    tallies = _tallies(display)
     data = {
-        "title": title or f"Plans for {Path(territory.name).stem}",
+        "title": title or display.title(),
+        "words": asdict(display.words),
         "atlas": topology.atlas(
             territory, cells, lambda xy: marks.home_points(xy)[marks.homes >= 0]
         ),
@@ -102,6 +106,8 @@ def plan_map(
         # A sketch's borders are made up, so it shows the graph's own edges.
         "edges": territory.edges.ravel() if drawn and territory.shapes is None else [],
         "loadNames": load_names,
+        "loadLabels": [display.load(column).label for column in range(len(load_names))],
+        "trip": _field(display.trip) if anchor.ways else None,
         "loads": [
             {"name": name, "values": json_numbers(zone_sums(cells, values))}
             for name, values in zip(
@@ -117,11 +123,13 @@ def plan_map(
             _plan(plan, measures, cells, cell_units)
             | {
                 "tallies": [json_numbers(plan.tallies[each["text"]]) for each in tallies],
+                "colours": display.colours(plan),
+                "homeNames": home_names(display, plan),
                 "marked": marks.fits(len(plan.zone_names)),
                 "existing": plan in references,
                 "recommended": plan in plans and plan.name == recommended,
                 "badges": badges.get(plan, []),
-                "optimal": optimal_in(plan, bounds or {}),
+                "optimal": highlights.optimal_in(plan, bounds or {}),
             }
             for plan in everything
             if plan in fitting
@@ -136,7 +144,7 @@ def plan_map(
             "places": places(territory, set(load_names)),
             "command": rebalancing(territory, settings, objectives, marks.own),
         }
-    fallback = _score_table(everything, objectives)
+    fallback = _score_table(display, everything, objectives)
     return document("plan-page", _SCRIPTS, data, fallback=fallback, tiles=tiles, cdn=cdn)
 
 
@@ -156,59 +164,57 @@ def _with_deviations(plan: ScoredPlan) -> ScoredPlan:
     return replace(plan, scores=plan.scores | dict(zip(keys[1:], worst[1:].tolist(), strict=True)))
 
 
+def _field(field: Field) -> dict[str, Any]:
+    """What assets/format.js needs to write a figure."""
+    words = {"label": field.heading, "unit": field.unit or None, "meaning": field.meaning}
+    return words | field.format._asdict() | {"share": field.format.form in PERCENTS}
+
+
 def _measures(
+    display: Display,
     plans: Sequence[ScoredPlan],
     objectives: Sequence[str],
     listed: Sequence[str] | None,
-    marks: ProblemSummary,
 ) -> list[dict[str, Any]]:
     """Every score that the chart can show, in the order of the table of plans."""
-    required = [limit.name for limit in marks.requirements]
+    summary = display.summary
+    required = [limit.name for limit in summary.requirements]
     scored = dict.fromkeys(key for plan in plans for key in plan.scores)
     if listed is None:
         reported = (key for key, goal in OBJECTIVES.items() if goal.report_only and key in scored)
-        travel = (MEAN, LONGEST) if marks.inputs.keys() & {COSTS, HOMES} else ()
+        travel = (MEAN, LONGEST) if summary.inputs.keys() & {COSTS, HOMES} else ()
         listed = [*required, *reported, *(key for key in travel if key in scored)]
-    first, *others = plans[0].load_names
-    loads = {"deviation": first} | {f"deviation:{name}": name for name in others}
+    columns = highlights.listed(display, [*objectives, *listed])
 
     def measure(key: str) -> dict[str, Any]:
-        goal = None if key in marks.own else OBJECTIVES.get(key.partition(":")[0])
-        words = wording("deviation" if key in loads else key, marks.own)
-        if others and key in loads:
-            words = words._replace(label=f"{loads[key]} deviation")
-        unit = plans[0].travel_unit if goal and key in (MEAN, LONGEST) else None
-        return words._asdict() | {
+        goal, field = known(key, summary.own), display.score(key)
+        return _field(field) | {
             "key": key,
-            "label": f"{words.label} ({unit})" if unit else words.label,
-            "unit": unit,
-            "share": words.form == "share",
-            "maximise": key in marks.maximised or bool(goal and goal.maximise),
+            "best": field.best,
+            "maximise": key in summary.maximised or bool(goal and goal.maximise),
             "absolute": bool(goal and goal.absolute),
             "objective": key in objectives,
-            "headline": key in (*objectives, *required, OVERALL),
-            "listed": key in (*objectives, *listed, OVERALL),
-            "balance": key in loads,
+            "headline": key in highlights.listed(display, [*objectives, *required]),
+            "listed": key in columns,
+            "balance": bool(goal and goal.name == "deviation"),
         }
 
-    return [measure(key) for key in dict.fromkeys([*objectives, *listed, *scored])]
+    return [measure(key) for key in dict.fromkeys([*columns, *scored])]
 
 
-def _tallies(plan: ScoredPlan, marks: ProblemSummary) -> list[dict[str, Any]]:
-    """An election's share goes by its short label."""
-    votes = {text: label for label, text in marks.elections.items()}
-    trips = {tally_name(key, str(plan.travel_unit)): key for key in (MEAN, LONGEST)}
+def _tallies(display: Display) -> list[dict[str, Any]]:
+    summary = display.summary
     return [
-        {
+        _field(display.tally(text))
+        | {
             "text": text,
-            "travel": trips.get(text),
-            "name": f"{votes[text]} share" if text in votes else text,
-            "share": text in plan.share_tallies,
-            "election": text in votes,
-            "thresholds": [each.least for each in marks.majorities.values() if each.name == text],
-            "bands": [limit for limit in marks.shares if limit.name == text],
+            "travel": display.trip_score(text),
+            "name": display.tally(text).heading,
+            "election": text in summary.elections.values(),
+            "thresholds": [each.least for each in summary.majorities.values() if each.name == text],
+            "bands": [limit for limit in summary.shares if limit.name == text],
         }
-        for text in plan.tallies
+        for text in display.anchor.tallies
     ]
 
 
@@ -233,6 +239,7 @@ def _plan(
     plan: ScoredPlan, measures: list[dict[str, Any]], cells: Ints, cell_units: Ints
 ) -> dict[str, Any]:
     scores = np.array([plan.scores.get(measure["key"], np.nan) for measure in measures], float)
+    facts = plan.facts
     amounts = {"loads": plan.loads, **plan.bounds._asdict()}
     return {
         "name": plan.name,
@@ -242,9 +249,16 @@ def _plan(
         **{key: [json_numbers(load) for load in table.T] for key, table in amounts.items()},
         "outside": (plan.bounds.excess(plan.loads) > 0).T.astype(int),
         "pieces": plan.pieces,
+        "regions": facts.region,
+        "hasIdeal": facts.has_ideal,
+        **{
+            key: None if values is None else json_numbers(values)
+            for key, values in zip(("seats", "capacity", "size"), facts[:3], strict=True)
+        },
         "breaches": [
             {
                 "constraint": breach.constraint,
+                "subject": breach.subject,
                 "message": breach.message,
                 "zones": breach.zones,
                 "cells": np.unique(cells[list(breach.units)]),
@@ -254,14 +268,11 @@ def _plan(
     }
 
 
-def _score_table(plans: Sequence[ScoredPlan], objectives: Sequence[str]) -> str:
-    rows = [["plan", "zones", *objectives]] + [
-        [
-            plan.name,
-            str(len(plan.zone_names)),
-            *(f"{plan.scores.get(key, np.nan):.6g}" for key in objectives),
-        ]
-        for plan in plans
-    ]
+def _score_table(display: Display, plans: Sequence[ScoredPlan], objectives: Sequence[str]) -> str:
+    fields = [display.score(key) for key in objectives]
+    rows = [["plan", display.say("zones"), *(field.short_heading for field in fields)]]
+    for plan in plans:
+        scores = (field.text(plan.scores.get(field.key)) for field in fields)
+        rows.append([plan.name, str(len(plan.zone_names)), *scores])
     cells = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows)
     return f"<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>"

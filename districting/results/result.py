@@ -16,7 +16,7 @@ from districting.model.scorer import ScoredPlan
 from districting.results.record import Record
 from districting.results.summary import ProblemSummary
 from districting.results.zones import zone_table
-from districting.scores.registry import is_count
+from districting.scores.registry import wording
 from districting.territory.core import Territory
 
 
@@ -79,7 +79,8 @@ class ResultData:
             | {name: plan.scores[name] for name in self.listed}
             for plan in self.scored
         )
-        counts = [name for name in self.listed if is_count(name) and not (table[name] % 1).any()]
+        counts = [name for name in self.listed if wording(name, self.marks.own).form == "count"]
+        counts = [name for name in counts if not (table[name] % 1).any()]
         return table.astype(dict.fromkeys(counts, int))
 
     @property

@@ -1,4 +1,4 @@
-"""What a page needs of a problem, to show it and to score edits, beyond its scored plans."""
+"""What an output needs of a problem, to show it and to score edits, beyond its scored plans."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from districting.arrays import Floats, Ints, Texts
-from districting.model.problem import Areas, Band, Locks, Problem, Tally
+from districting.arrays import Bools, Floats, Ints, Texts
+from districting.model.problem import ROUNDING_SLACK, Areas, Band, Locks, Problem, Tally
 from districting.model.travel import COSTS, HOMES
+from districting.model.words import Words
 
 
 def _no_units() -> Ints:
@@ -44,6 +45,11 @@ class Limit(NamedTuple):
         least, most = (float(end) if np.isfinite(end) else None for end in ends)
         return cls(name, least, most)
 
+    def holds(self, values: Floats) -> Bools:
+        """A zone with no share is not outside a range."""
+        low, high = (np.nan if end is None else end for end in (self.least, self.most))
+        return ~((values < low - ROUNDING_SLACK) | (values > high + ROUNDING_SLACK))
+
 
 def _limit(band: Band) -> Limit:
     return Limit.of(band.figure.text, band.low, band.high)
@@ -76,7 +82,7 @@ class ProblemSummary:
     areas: Texts | None = None
     kinds: tuple[Areas, ...] = ()
     tallies: tuple[Tally, ...] = ()
-    # These name their figures among the tallies. The keys are the labels of instances.
+    # These name their shares among the tallies. The keys are the labels of instances.
     elections: Mapping[str, str] = field(default_factory=dict)
     majorities: Mapping[str, Limit] = field(default_factory=dict)
     shares: tuple[Limit, ...] = ()
@@ -89,10 +95,15 @@ class ProblemSummary:
     edge_weight: Floats | None = None
     # Arrays of numbers that criteria have read for themselves, by option. All are saved.
     inputs: Mapping[str, np.ndarray] = field(default_factory=dict)
+    words: Words = field(default_factory=Words)
 
     def fits(self, zones: int) -> bool:
         """Whether `start` and `locks` hold for so many zones. Each number has its own."""
         return len(self.zone_names) in (0, zones)
+
+    @property
+    def homes_are_points(self) -> bool:
+        return HOMES in self.inputs
 
     def home_points(self, xy: Floats) -> Floats:
         """Where each zone's home stands, or NaN. `xy` are the units' centres."""
@@ -126,6 +137,7 @@ class ProblemSummary:
                 Limit.of(each.goal.name, each.least, each.most) for each in problem.requirements
             ),
             constraints=constraints_of(problem),
+            words=problem.words,
             edges=problem.edges,
             border=problem.border,
             edge_weight=problem.edge_weight,

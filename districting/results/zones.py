@@ -1,6 +1,7 @@
 """Zones as shapes and as rows of a table."""
 
-from collections.abc import Sequence
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import geopandas as gpd
 import numpy as np
@@ -8,21 +9,16 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from districting.model.shapes import Geometries, Hulls, circle_areas, fill, members, outlines
 from districting.arrays import Bools, Floats, Ints
 from districting.model.scorer import ScoredPlan
 from districting.model.travel import LONGEST, MEAN, tally_name
-from districting.model.zones import is_cut, zone_sums
+from districting.model.zones import zone_sums
 from districting.results.columns import EXACT, field_names, is_named
 from districting.territory.core import Territory
 
-Geometries = NDArray[np.object_]
 
 _AGREEMENT = 1e-9
-
-
-def _members(labels: Ints, zones: int) -> Sequence[Ints]:
-    order = np.argsort(labels, kind="stable")
-    return np.split(order, np.searchsorted(labels[order], np.arange(zones)))[1:]
 
 
 def _union(shapes: Geometries) -> shapely.Geometry:
@@ -42,7 +38,7 @@ def _union(shapes: Geometries) -> shapely.Geometry:
 def dissolved(shapes: Geometries, labels: Ints, zones: int) -> Geometries:
     """One geometry per zone, or None for a zone with no unit."""
     merged = np.full(zones, None, dtype=object)
-    for zone, rows in enumerate(_members(labels, zones)):
+    for zone, rows in enumerate(members(labels, zones)):
         if len(rows):
             merged[zone] = _union(shapes[rows])
     return merged
@@ -56,21 +52,16 @@ def zone_shapes(territory: Territory, plan: ScoredPlan) -> gpd.GeoSeries | None:
     return gpd.GeoSeries(shapes, crs=territory.geometry.crs)
 
 
-def _outlines(territory: Territory, labels: Ints) -> tuple[Floats, Bools]:
-    """The length of each unit's outline that is also its zone's, and whether there may be any."""
-    assert territory.perimeter is not None and territory.border is not None
-    length = territory.perimeter.astype(np.float64)
-    exposed = (
-        np.zeros(len(labels), dtype=bool) if territory.outer is None else territory.outer.copy()
-    )
-    for pairs, border in (
-        (territory.edges, territory.border),
-        (territory.seams, territory.seam_border),
-    ):
-        cut = is_cut(pairs, labels)
-        exposed[pairs[cut]] = True
-        length -= np.bincount(pairs[~cut].ravel(), np.repeat(border[~cut], 2), len(labels))
-    return length, exposed | (np.abs(length) > _AGREEMENT * territory.perimeter)
+_hulls: WeakKeyDictionary[Territory, Hulls] = WeakKeyDictionary()
+
+
+def hulls_of(territory: Territory) -> Hulls | None:
+    """One for each territory, so that all its plans share the work."""
+    if territory.shapes is None or territory.area is None or territory.border is None:
+        return None
+    if territory not in _hulls:
+        _hulls[territory] = Hulls(territory.shapes.to_numpy())
+    return _hulls[territory]
 
 
 def shape_scores(territory: Territory, plan: ScoredPlan) -> dict[str, Floats]:
@@ -78,17 +69,13 @@ def shape_scores(territory: Territory, plan: ScoredPlan) -> dict[str, Floats]:
     if territory.area is None or territory.perimeter is None or territory.border is None:
         return {}
     zones = len(plan.zone_names)
-    length, exposed = _outlines(territory, plan.labels)
-    covers = {"polsby-popper": zone_sums(plan.labels, length, zones).clip(0) ** 2 / (4 * np.pi)}
-    if territory.shapes is not None:
-        # Units inside a zone add nothing to its hull, and they are nearly all of a large one.
-        shapes, members = territory.shapes.to_numpy(), _members(plan.labels, zones)
-        heaps = [shapely.geometrycollections(shapes[rows[exposed[rows]]]) for rows in members]
-        hulls = shapely.convex_hull(heaps)
-        covers["reock"] = np.pi * shapely.minimum_bounding_radius(hulls) ** 2
-        covers["convex-hull"] = shapely.area(hulls)
+    length = zone_sums(plan.labels, outlines(territory, plan.labels)[0], zones)
+    covers = {"polsby-popper": length.clip(0) ** 2 / (4 * np.pi)}
+    if (known := hulls_of(territory)) is not None:
+        hulls = known.of_zones(territory, plan.labels, zones)
+        covers |= {"reock": circle_areas(hulls), "convex-hull": shapely.area(hulls)}
     area = zone_sums(plan.labels, territory.area, zones)
-    return {name: area / np.where(cover > 0, cover, np.inf) for name, cover in covers.items()}
+    return {name: fill(area, cover) for name, cover in covers.items()}
 
 
 def travel_scores(plan: ScoredPlan) -> dict[str, Floats]:
@@ -97,10 +84,22 @@ def travel_scores(plan: ScoredPlan) -> dict[str, Floats]:
     return {name: plan.tallies[tally_name(name, unit)] for name in (MEAN, LONGEST)} if unit else {}
 
 
-def deviations(plan: ScoredPlan) -> Floats:
-    """How far each zone is above or below its ideal of the first load, as a share of that."""
-    target = plan.bounds.target[:, 0]
-    return (plan.loads[:, 0] - target) / np.where(target > 0, target, 1.0)
+def deviations(plan: ScoredPlan, load: int = 0) -> Floats:
+    """How far each zone is from its ideal, as a share of that. NaN for one that has none."""
+    target = plan.bounds.target[:, load]
+    gaps = (plan.loads[:, load] - target) / np.where(target > 0, target, 1.0)
+    aimed = plan.facts.has_ideal
+    if aimed is not None and not load:
+        gaps[: len(aimed)][~aimed] = np.nan
+    return gaps
+
+
+def fact_columns(plan: ScoredPlan) -> dict[str, Any]:
+    """Each zone's region, seats, capacity and the share of that which it fills, where given."""
+    facts = plan.facts
+    full = None if facts.capacity is None else plan.loads[: len(facts.capacity), 0] / facts.capacity
+    found = {"region": facts.region, "seats": facts.seats, "capacity": facts.capacity, "full": full}
+    return {name: values for name, values in found.items() if values is not None}
 
 
 def zone_layer(plan: ScoredPlan, numbers: Ints) -> pd.DataFrame:
@@ -112,6 +111,7 @@ def zone_layer(plan: ScoredPlan, numbers: Ints) -> pd.DataFrame:
     loads = zip(plan.load_names, plan.loads.T, strict=True)
     columns += [(name, load) for name, load in loads if name != "units"]
     columns += [(text, own) for text, own in plan.tallies.items() if text not in plan.load_names]
+    columns += fact_columns(plan).items()
     columns.append(("deviation", deviations(plan)))
     return pd.concat([pd.Series(values, name=name) for name, values in columns], axis="columns")
 
@@ -128,7 +128,7 @@ def zone_table(territory: Territory, plan: ScoredPlan, numbers: Ints) -> pd.Data
     for name in names:
         if (
             table[name].dtype.kind == "f"
-            and name not in plan.share_tallies
+            and name not in (*plan.share_tallies, "full")
             and (table[name] % 1 == 0).all()
             and table[name].max() < EXACT
         ):

@@ -1,19 +1,25 @@
-"""One module for each objective: its name, needs, wording, plain score and compiled term."""
+"""One module for each score: its name, needs, wording, plain score and compiled term."""
 
-# The table of criteria, in the order that scores are listed, each with its folder. It is
-# `CRITERION` in the module of its name. Only names stand here, so that `--help` loads no NumPy.
+# The registry of scores, in the order that scores are listed, each with its folder. It is
+# `SCORE` in the module of its name. Only names stand here, so that `--help` loads no NumPy.
 NAMES = {
     "cut-edges": "shape",
     "cut-weight": "shape",
     "imbalance": "people",
     "spread": "shape",
     "deviation": "people",
+    "overall-deviation": "people",
+    "range": "people",
+    "ratio": "people",
     "polsby-popper": "shape",
+    "reock": "shape",
+    "convex-hull": "shape",
     "inertia": "shape",
     "travel": "places",
     "splits": "places",
     "moved": "places",
     "heterogeneity": "people",
+    "variance-explained": "people",
     "split-areas": "places",
     "majority": "people",
     "pairings": "people",

@@ -1,25 +1,31 @@
-"""What several criteria share."""
+"""What several scores share."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from districting.naming import option
 from districting.arrays import Floats, Ints
 from districting.model.problem import ROUNDING_SLACK, Problem
 from districting.model.terms import Several, SingleTerm, Term, ZoneSum
 from districting.model.zones import zone_count, zone_sums
 
 
-def needs(attribute: str, what: str) -> Callable[[Problem], str | None]:
-    return lambda problem: what if getattr(problem, attribute) is None else None
+def _given_by(what: str, field: str | None) -> str:
+    return f"{what} ({option(field).rstrip('=')})" if field else what
+
+
+def needs(attribute: str, what: str, field: str | None = None) -> Callable[[Problem], str | None]:
+    """`field` is the option that gives it."""
+    return lambda problem: _given_by(what, field) if getattr(problem, attribute) is None else None
 
 
 lacks_coordinates = needs("xy", "coordinates (polygons, points, or x and y on a graph's nodes)")
 
 
 def needs_input(key: str, what: str) -> Callable[[Problem], str | None]:
-    return lambda problem: None if key in problem.inputs else what
+    return lambda problem: None if key in problem.inputs else _given_by(what, key)
 
 
 def each_input(key: str) -> Callable[[Problem], dict[str, Problem]]:
@@ -68,6 +74,16 @@ def most_zones_reaching(problem: Problem, zones: int, margin: Floats) -> int:
         needed = np.cumsum(np.sort(problem.bounds(zones).lower[:, column]))
         most = min(most, int(np.searchsorted(needed, reach * (1 + 1e-8), side="right")))
     return most if margin.max() >= 0 else 0
+
+
+def most_seats(problem: Problem, zones: int, count: int) -> float:
+    """The most that so many of the zones can have."""
+    return float(np.sort(problem.seats(zones))[::-1][:count].sum())
+
+
+def table_seats(problem: Problem) -> Floats | None:
+    """Each zone's seats, where some have several."""
+    return problem.facts(problem.zone_counts[0]).seats
 
 
 def surplus(problem: Problem, plan: Ints) -> tuple[Floats, Floats]:

@@ -1,6 +1,6 @@
-"""The criteria by name."""
+"""The scores by name."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from importlib import import_module
 
@@ -8,28 +8,24 @@ from districting.model.problem import Objective, Problem, Wording
 from districting.scores import NAMES
 
 OBJECTIVES: dict[str, Objective] = {
-    name: import_module(f"{__package__}.{folder}.{name.replace('-', '_')}").CRITERION
+    name: import_module(f"{__package__}.{folder}.{name.replace('-', '_')}").SCORE
     for name, folder in NAMES.items()
 }
 
 
-def wording(name: str) -> Wording:
+def known(name: str, own: Collection[str] = ()) -> Objective | None:
+    """The score of a name such as `splits:COUNTY`, unless that is among the user's `own`."""
+    return None if name in own else OBJECTIVES.get(name.partition(":")[0])
+
+
+def wording(name: str, own: Collection[str] = ()) -> Wording:
     """A user's own objective goes by the name that they gave it."""
-    bare, _, label = name.partition(":")
-    known = OBJECTIVES[bare].wording if bare in OBJECTIVES else None
-    if known and label:
-        return known._replace(label=f"{known.label} ({label})", best=f"{known.best} ({label})")
-    return known or Wording(name, f"Best {name}", name)
-
-
-def is_count(name: str) -> bool:
-    return wording(name).form == "count"
-
-
-def is_absolute(name: str) -> bool:
-    """Whether the best of a score is the nearest to 0."""
-    goal = OBJECTIVES.get(name.partition(":")[0])
-    return bool(goal and goal.absolute)
+    goal, label = known(name, own), name.partition(":")[2]
+    if goal is None or (words := goal.wording) is None:
+        return Wording(name, f"Best {name}", "")
+    if label:
+        return words._replace(label=f"{words.label} ({label})", best=f"{words.best} ({label})")
+    return words
 
 
 def instances_of(goal: Objective, problem: Problem) -> Iterator[Objective]:

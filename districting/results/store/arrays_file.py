@@ -7,6 +7,7 @@ run folder's format, so they are spelt out here and do not follow the classes.
 import json
 import zipfile
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,12 @@ import shapely
 from pyproj.exceptions import ProjError
 
 from districting.files.names import several
-from districting.model.problem import Areas, Bounds, Locks, Tally
+from districting.model.problem import Areas, Bounds, Locks, Tally, ZoneFacts
 from districting.model.scorer import Breach, ScoredPlan, Split
 from districting.results.summary import Limit, ProblemSummary
-from districting.results.zones import Geometries
+from districting.model.shapes import Geometries
+from districting.model.travel import COSTS, HOMES, MEAN, Ways
+from districting.model.words import Words
 from districting.scores.registry import OBJECTIVES
 from districting.scores.shape.cut_weight import edge_weights
 from districting.territory.core import Territory
@@ -143,7 +146,9 @@ def pack_marks(marks: ProblemSummary, territory: Territory, settings: Mapping[st
         "inputs": list(marks.inputs),
         "own": marks.own,
         "kinds": [[areas.kind, areas.names] for areas in marks.kinds],
-        "tallies": [figure.text for figure in marks.tallies],
+        "tallies": [tally.text for tally in marks.tallies],
+        "means": {tally.text: tally.mean_of for tally in marks.tallies if tally.mean_of},
+        "words": asdict(marks.words),
         "elections": dict(marks.elections),
         "majorities": dict(marks.majorities),
         "shares": marks.shares,
@@ -155,8 +160,8 @@ def pack_marks(marks: ProblemSummary, territory: Territory, settings: Mapping[st
     inputs = {f"marks_input_{place}": array for place, array in enumerate(marks.inputs.values())}
     own = _present(marks, [*_MARKS, *unusual], "marks_")
     own |= {f"marks_kind_{place}": areas.of_unit for place, areas in enumerate(marks.kinds)}
-    for place, figure in enumerate(marks.tallies):
-        own |= _present(figure, ("part", "whole"), f"marks_tally_{place}_")
+    for place, tally in enumerate(marks.tallies):
+        own |= _present(tally, ("part", "whole"), f"marks_tally_{place}_")
     return {"marks": as_array(texts), **own, **locks, **inputs}
 
 
@@ -191,11 +196,13 @@ def unpack_marks(
     graph = _usual_graph(territory, settings)
     # In a folder that does not list the user's scores, any by these names are theirs.
     unused = [name for name, goal in OBJECTIVES.items() if goal.option in _ELECTORAL]
+    means = texts.get("means", {})
     return ProblemSummary(
         own=tuple(texts.get("own", unused)),
+        words=Words(**texts.get("words", {})),
         kinds=tuple(_kinds(texts, arrays, settings)),
         tallies=tuple(
-            Tally(text, arrays[f"marks_tally_{n}_part"], arrays.get(f"marks_tally_{n}_whole"))
+            Tally(text, arrays[f"marks_tally_{n}_part"], arrays.get(f"marks_tally_{n}_whole"), means.get(text))
             for n, text in enumerate(texts.get("tallies", ()))
         ),
         elections=texts.get("elections", {}),
@@ -230,7 +237,7 @@ def pack_plans(group: str, plans: Sequence[ScoredPlan]) -> Arrays:
         if plan.tallies:
             arrays[f"{group}_{place}_tallies"] = np.stack(list(plan.tallies.values()))
         breaches = [
-            [each.constraint, each.message, each.zones, each.units] for each in plan.breaches
+            [each.constraint, each.message, each.zones, each.units, each.subject] for each in plan.breaches
         ]
         facts.append(
             {
@@ -242,10 +249,25 @@ def pack_plans(group: str, plans: Sequence[ScoredPlan]) -> Arrays:
                 "breaches": breaches,
                 "tallies": list(plan.tallies),
                 "share_tallies": plan.share_tallies,
+                "zone_facts": {k: v for k, v in plan.facts._asdict().items() if v is not None},
+                "travel_unit": plan.travel_unit,
                 "splits": [[each.kind, each.area, each.zones, each.loads] for each in plan.splits],
             }
         )
     return arrays | {group: as_array(facts)}
+
+
+def _ways(facts: dict[str, Any], arrays: Stored) -> Ways | None:
+    # An older folder has the unit only in the name of a tally.
+    older = (text[len(MEAN) + 2 : -1] for text in facts.get("tallies", ()) if text.startswith(MEAN))
+    if not (unit := facts.get("travel_unit", next(older, None))):
+        return None
+    names = as_value(arrays["marks"]).get("inputs", ())
+    inputs = {name: arrays[f"marks_input_{place}"] for place, name in enumerate(names)}
+    load, xy = arrays["marks_loads"][:, 0], arrays.get("xy")
+    if COSTS in inputs or xy is None:
+        return Ways(unit, load, inputs[COSTS])
+    return Ways(unit, load, None, xy, inputs.get(HOMES, xy[arrays["marks_homes"]]))
 
 
 def unpack_plans(group: str, arrays: Stored) -> tuple[ScoredPlan, ...]:
@@ -253,8 +275,8 @@ def unpack_plans(group: str, arrays: Stored) -> tuple[ScoredPlan, ...]:
     for place, facts in enumerate(as_value(arrays[group])):
         loads, target, lower, upper = arrays[f"{group}_{place}_loads"]
         breaches = (
-            Breach(constraint, message, tuple(zones), tuple(units))
-            for constraint, message, zones, units in facts["breaches"]
+            Breach(constraint, message, tuple(zones), tuple(units), *subject)
+            for constraint, message, zones, units, *subject in facts["breaches"]
         )
         tallies = arrays.get(f"{group}_{place}_tallies", ())
         plans.append(
@@ -269,6 +291,13 @@ def unpack_plans(group: str, arrays: Stored) -> tuple[ScoredPlan, ...]:
                 pieces=np.array(facts["pieces"]),
                 breaches=tuple(breaches),
                 tallies=dict(zip(facts.get("tallies", ()), tallies, strict=True)),
+                facts=ZoneFacts(
+                    **{
+                        name: np.array(values, dtype=object if name == "region" else None)
+                        for name, values in facts.get("zone_facts", {}).items()
+                    }
+                ),
+                ways=_ways(facts, arrays),
                 share_tallies=tuple(facts.get("share_tallies", ())),
                 splits=tuple(
                     Split(kind, area, tuple(zones), tuple(held))

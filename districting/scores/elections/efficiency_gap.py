@@ -37,7 +37,7 @@ def _limits(problem: Problem, zones: int, election: Election) -> tuple[float, fl
     return max(least, -0.5), min(least + 1, 0.5)
 
 
-CRITERION = election_score(
+SCORE = election_score(
     "efficiency-gap",
     efficiency_gap,
     lambda election: Summary(election.first, election.both, _by_turnout, _steer),

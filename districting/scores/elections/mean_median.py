@@ -27,7 +27,7 @@ def _steer(first: Floats, both: Floats, least: float, most: float) -> list[Quota
     return [quota for quota in quotas if np.isfinite(quota.low)]
 
 
-CRITERION = election_score(
+SCORE = election_score(
     "mean-median",
     mean_median,
     lambda election: Summary(election.first, election.both, _of_plans, _steer),
@@ -37,6 +37,6 @@ CRITERION = election_score(
         "Median share of the vote less the mean; above 0 favours the first party",
         "share",
     ),
-    lambda problem, zones, election: (-0.5, 0.5) if zones > 2 else (0.0, 0.0),
+    lambda problem, zones, election: (-0.5, 0.5) if problem.seats(zones).sum() > 2 else (0.0, 0.0),
     absolute=True,
 )

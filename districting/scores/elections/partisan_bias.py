@@ -24,7 +24,7 @@ def _steer(first: Floats, both: Floats, least: float, most: float) -> list[Quota
     return count_quotas(mean, np.inf, zones, (least + 0.5) * zones, (most + 0.5) * zones)
 
 
-CRITERION = election_score(
+SCORE = election_score(
     "partisan-bias",
     partisan_bias,
     lambda election: Summary(election.first, election.both, _of_plans, _steer),
@@ -34,6 +34,6 @@ CRITERION = election_score(
         "Share of seats beyond half at an even vote; above 0 favours the first party",
         "share",
     ),
-    lambda problem, zones, election: (-0.5, 0.5 - 1 / zones),
+    lambda problem, zones, election: (-0.5, 0.5 - 1 / problem.seats(zones).sum()),
     absolute=True,
 )

@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from districting.naming import option
 from districting.arrays import Floats, Ints
 from districting.errors import InputError
 from districting.files.names import several
 from districting.model.problem import ROUNDING_SLACK, Objective, Problem, Tally, Wording
-from districting.model.terms import SingleTerm
-from districting.model.zones import zone_sums
+from districting.model.terms import Count, SingleTerm, Summary
+from districting.model.zones import zone_count, zone_sums
 from districting.notes import Note
-from districting.scores.common import combined, each_input, needs_input
+from districting.scores.common import combined, each_input, needs_input, table_seats
 from districting.scores.tallies import total_of
 from districting.territory.core import Territory
 
@@ -30,6 +31,11 @@ class Election(NamedTuple):
     both: Floats
 
 
+def by_seat(votes: Floats, seats: Floats | None) -> Floats:
+    """A zone of several seats counts as so many equal zones. Zones run along the last axis."""
+    return votes if seats is None else np.repeat(votes / seats, seats.astype(int), axis=-1)
+
+
 def _pairs(given: Any) -> list[tuple[str, ...]]:
     items = several(given)
     # In Python and in a settings file, two bare names are one election.
@@ -41,7 +47,8 @@ def _pairs(given: Any) -> list[tuple[str, ...]]:
         names = tuple(str(name).strip() for name in (item if listed else str(item).split(",")))
         if len(names) != 2 or len(set(names) - {""}) != 2:
             raise InputError(
-                f"--election takes the vote columns of two parties, as in A,B; not {item!r}."
+                f"{option(_OPTION)} takes the vote columns of two parties, as in A,B; not {item!r}.",
+                field=_OPTION,
             )
         pairs.append(names)
     return list(dict.fromkeys(pairs))
@@ -51,9 +58,10 @@ def _read(territory: Territory, given: Any, notes: list[Note]) -> dict[str, Elec
     pairs, elections = _pairs(given), {}
     times = Counter(first for first, _ in pairs)
     for first, second in pairs:
-        ours, theirs = (total_of(territory, name, "--election") for name in (first, second))
+        ours, theirs = (total_of(territory, name, _OPTION) for name in (first, second))
         if not (ours + theirs).any():
-            raise InputError(f"--election {first},{second} has no votes: both are 0 in every unit.")
+            given = option(_OPTION, f"{first},{second}")
+            raise InputError(f"{given} has no votes: both are 0 in every unit.", field=_OPTION)
         part = f"({first})" if "+" in first else first
         label = first if times[first] == 1 else f"{first}-{second}"
         elections[label] = Election(f"{part}/({first}+{second})", ours, ours + theirs)
@@ -68,21 +76,32 @@ def shares_of(first: Floats, both: Floats) -> Floats:
 def election_score(
     name: str,
     of_zones: Callable[[Floats, Floats], float],
-    term: Callable[[Election], SingleTerm],
+    term: Callable[[Election], Count | Summary],
     wording: Wording,
     limits: Callable[[Problem, int, Election], tuple[float, float]],
     *,
     absolute: bool = False,
 ) -> Objective:
-    """`of_zones` takes the two parties' votes in the zones that have any."""
+    """`of_zones` takes the two parties' votes for each seat that has any."""
 
     def measure(problem: Problem, plan: Ints) -> float:
         scores = []
         for election in problem.inputs[_OPTION].values():
-            first, both = zone_sums(plan, election.first), zone_sums(plan, election.both)
+            sums = (zone_sums(plan, votes) for votes in (election.first, election.both))
+            first, both = (by_seat(each, problem.facts(zone_count(plan)).seats) for each in sums)
             voted = both > 0
             scores.append(of_zones(first[voted], (both - first)[voted]) if voted.any() else 0.0)
         return float(np.mean(scores))
+
+    def seated(problem: Problem, election: Election) -> SingleTerm:
+        plain = term(election)
+        if (seats := table_seats(problem)) is None:
+            return plain
+        if isinstance(plain, Count):
+            return plain._replace(seats=seats)
+        return plain._replace(
+            function=lambda first, both: plain.function(by_seat(first, seats), by_seat(both, seats))
+        )
 
     def mean_limits(problem: Problem, zones: int) -> tuple[float, float]:
         each = [limits(problem, zones, election) for election in problem.inputs[_OPTION].values()]
@@ -93,8 +112,8 @@ def election_score(
         measure,
         maximise=not absolute,
         absolute=absolute,
-        term=lambda problem: combined(map(term, problem.inputs[_OPTION].values()), mean=True),
-        lacks=needs_input(_OPTION, "two parties' votes (--election)"),
+        term=lambda problem: combined((seated(problem, each) for each in problem.inputs[_OPTION].values()), mean=True),
+        lacks=needs_input(_OPTION, "two parties' votes"),
         option=_OPTION,
         report_only=True,
         read=_read,

@@ -20,7 +20,7 @@ def _limits(problem: Problem, zones: int) -> tuple[float, float]:
     return max(problem.load.max() / target.max() - 1, (fraction / target).max()), np.inf
 
 
-CRITERION = Objective(
+SCORE = Objective(
     "deviation",
     deviation,
     term=lambda problem: Balance(worst_share),

@@ -29,7 +29,7 @@ def _term(problem: Problem) -> Balance:
     return Balance(_by_rank, guide, guide_per_zone=0.5)
 
 
-CRITERION = Objective(
+SCORE = Objective(
     "imbalance",
     imbalance,
     term=_term,
@@ -37,4 +37,5 @@ CRITERION = Objective(
     wording=Wording(
         "Imbalance", "Least imbalance", "Difference in load, summed over all pairs of zones"
     ),
+    technical=True,
 )

@@ -1,16 +1,17 @@
-"""`majority`: the zones where a group's share is at or above a threshold."""
+"""`majority`: the seats of the zones where a group's share is at or above a threshold."""
 
 from collections import Counter
 from typing import Any
 
 import numpy as np
 
+from districting.naming import option
 from districting.arrays import Ints
 from districting.model.problem import ROUNDING_SLACK, Band, Objective, Problem, Wording
 from districting.model.terms import Count
-from districting.model.zones import in_band
+from districting.model.zones import in_band, zone_count
 from districting.notes import Note
-from districting.scores.common import combined, each_input, most_zones_reaching, needs_input
+from districting.scores.common import combined, each_input, most_zones_reaching, needs_input, most_seats, table_seats
 from districting.scores.tallies import parse_share, read_share, with_suffix
 from districting.territory.core import Territory
 
@@ -20,9 +21,9 @@ _NAME = "majority"
 def _read(territory: Territory, given: Any, notes: list[Note]) -> dict[str, Band]:
     bands = {}
     for text, threshold in with_suffix(territory, given):
-        low = 0.5 if threshold is None else parse_share(threshold, f"--majority {text}")
-        figure = read_share(territory, text, "--majority", notes)
-        bands[figure.text, low] = Band(figure, low, np.inf)
+        low = 0.5 if threshold is None else parse_share(threshold, option(_NAME, text))
+        tally = read_share(territory, text, _NAME, notes)
+        bands[tally.text, low] = Band(tally, low, np.inf)
     times = Counter(text for text, _ in bands)
     return {
         text if times[text] == 1 else f"{text}:{100 * low:g}%": band
@@ -31,12 +32,13 @@ def _read(territory: Territory, given: Any, notes: list[Note]) -> dict[str, Band
 
 
 def majority(problem: Problem, plan: Ints) -> float:
-    return float(sum(in_band(band, plan).sum() for band in problem.inputs[_NAME].values()))
+    seats = problem.seats(zone_count(plan))
+    return float(sum(seats[in_band(band, plan)].sum() for band in problem.inputs[_NAME].values()))
 
 
 def _counts(problem: Problem) -> list[Count]:
     return [
-        Count(band.figure.part, band.figure.whole, band.low - ROUNDING_SLACK)
+        Count(band.figure.part, band.figure.whole, band.low - ROUNDING_SLACK, seats=table_seats(problem))
         for band in problem.inputs[_NAME].values()
     ]
 
@@ -44,15 +46,16 @@ def _counts(problem: Problem) -> list[Count]:
 def _limits(problem: Problem, zones: int) -> tuple[float, float]:
     margins = [count.part - count.low * count.whole for count in _counts(problem)]
     fewest = sum(margin.sum() > 0 for margin in margins)
-    return fewest, sum(most_zones_reaching(problem, zones, margin) for margin in margins)
+    counts = (most_zones_reaching(problem, zones, margin) for margin in margins)
+    return fewest, sum(most_seats(problem, zones, count) for count in counts)
 
 
-CRITERION = Objective(
+SCORE = Objective(
     _NAME,
     majority,
     maximise=True,
     term=lambda problem: combined(_counts(problem)),
-    lacks=needs_input(_NAME, "a group's share (--majority)"),
+    lacks=needs_input(_NAME, "a group's share"),
     option=_NAME,
     read=_read,
     tallies=lambda problem: [band.figure for band in problem.inputs[_NAME].values()],

@@ -1,4 +1,4 @@
-"""`pairings`: the sum over zones of the incumbents beyond the first."""
+"""`pairings`: the sum over zones of the incumbents beyond its seats."""
 
 import numpy as np
 
@@ -13,31 +13,37 @@ _OPTION = "incumbents"
 
 
 def pairings(problem: Problem, plan: Ints) -> float:
-    return float((zone_sums(plan, problem.inputs[_OPTION]) - 1).clip(min=0).sum())
+    held = zone_sums(plan, problem.inputs[_OPTION])
+    return float((held - problem.seats(len(held))).clip(min=0).sum())
 
 
-def _beyond_one(sums: Floats, constants: Floats) -> float:
-    return max(sums[0] - 1.0, 0.0)
+def _beyond_seats(sums: Floats, seats: Floats) -> float:
+    return max(sums[0] - seats[0], 0.0)
+
+
+def _term(problem: Problem) -> ZoneSum:
+    persons = problem.inputs[_OPTION][:, None]
+    return ZoneSum(persons, _beyond_seats, lambda zones: problem.seats(zones)[:, None])
 
 
 def _limits(problem: Problem, zones: int) -> tuple[float, float]:
-    counts = problem.inputs[_OPTION]
+    counts, seats = problem.inputs[_OPTION], problem.seats(zones)
     whole_areas = problem.groups if problem.never_split else None
     together = counts if whole_areas is None else np.bincount(whole_areas, counts)
-    fewest = max((together - 1).clip(min=0).sum(), counts.sum() - zones)
+    fewest = max((together - seats.max()).clip(min=0).sum(), counts.sum() - seats.sum())
     return fewest, max(counts.sum() - 1, 0)
 
 
-CRITERION = Objective(
+SCORE = Objective(
     "pairings",
     pairings,
-    term=lambda problem: ZoneSum(problem.inputs[_OPTION][:, None], _beyond_one),
-    lacks=needs_input(_OPTION, "where the incumbents live (--incumbents)"),
+    term=_term,
+    lacks=needs_input(_OPTION, "where the incumbents live"),
     option=_OPTION,
     read=persons_per_unit,
     tallies=lambda problem: [Tally(_OPTION, problem.inputs[_OPTION])],
     limits=_limits,
     wording=Wording(
-        "Pairings", "Fewest pairings", "Incumbents in a zone beyond its first", "count"
+        "Pairings", "Fewest pairings", "Incumbents beyond the seats of their zone", "count"
     ),
 )

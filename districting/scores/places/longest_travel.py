@@ -47,7 +47,7 @@ def _term(problem: Problem) -> Guided:
     return Guided(UnitSum(columns, _straight_strain, lambda zones: homes, scale=scale))
 
 
-CRITERION = Objective(
+SCORE = Objective(
     LONGEST,
     longest_travel,
     term=_term,
@@ -56,6 +56,7 @@ CRITERION = Objective(
     wording=Wording(
         "Longest travel",
         "Shortest longest trip",
-        "The longest way to a zone's home: minutes over roads, a table's own unit, or else km",
+        "The longest way to a zone's home",
+        unit="{trip}",
     ),
 )

@@ -19,7 +19,7 @@ def _term(problem: Problem) -> UnitSum:
     return travel_term(problem)._replace(scale=scale_of(problem) / (problem.loads[0].total or 1.0))
 
 
-CRITERION = Objective(
+SCORE = Objective(
     MEAN,
     mean_travel,
     term=_term,
@@ -28,6 +28,7 @@ CRITERION = Objective(
     wording=Wording(
         "Mean travel",
         "Shortest mean travel",
-        "The mean way to a zone's home: minutes over roads, a table's own unit, or else km",
+        "The mean way to a zone's home",
+        unit="{trip}",
     ),
 )

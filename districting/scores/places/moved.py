@@ -46,11 +46,11 @@ def _limits(problem: Problem, zones: int) -> tuple[float, float]:
     return max(shed, lacking) / total * (1 - 1e-6), 1.0
 
 
-CRITERION = Objective(
+SCORE = Objective(
     "moved",
     moved,
     term=_term,
-    lacks=needs("start", "a plan to start from (--start)"),
+    lacks=needs("start", "a plan to start from", "start"),
     option="start",
     limits=_limits,
     wording=Wording(

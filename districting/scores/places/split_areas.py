@@ -16,11 +16,12 @@ def _limits(problem: Problem, zones: int) -> tuple[float, float]:
     return float(sum((extra > 0).sum() for extra in each)), sum(map(len, each))
 
 
-CRITERION = Objective(
+SCORE = Objective(
     "split-areas",
     split_areas,
     term=lambda problem: combined(Divided(areas.of_unit) for areas in problem.area_kinds),
-    lacks=needs("groups", "areas to count (--keep-together)"),
+    lacks=needs("groups", "areas to count", "keep_together"),
+    feed="keep_together",
     instances=each_kind_of_area,
     limits=_limits,
     wording=Wording("Split areas", "Fewest split areas", "Areas in more than one zone", "count"),

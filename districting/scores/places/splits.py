@@ -20,11 +20,11 @@ def _limits(problem: Problem, zones: int) -> tuple[float, float]:
     return float(sum(max(extra.sum(), zones - len(extra)) for extra in each)), np.inf
 
 
-CRITERION = Objective(
+SCORE = Objective(
     "splits",
     splits,
     term=lambda problem: combined(Pieces(areas.of_unit) for areas in problem.area_kinds),
-    lacks=needs("groups", "areas to count (--keep-together)"),
+    lacks=needs("groups", "areas to count", "keep_together"),
     option="keep_together",
     instances=each_kind_of_area,
     limits=_limits,

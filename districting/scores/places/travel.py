@@ -4,15 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
+from districting.naming import option
 from districting.arrays import Floats, Ints
 from districting.model.problem import Objective, Problem, Wording
 from districting.model.terms import UnitSum
-from districting.model.travel import COSTS, has_homes, home_xy, nearest_homes, raw_trips
+from districting.model.travel import COSTS, Ways, has_homes, home_xy, nearest_homes
 from districting.scores.common import lacks_coordinates
 
 
 def travel(problem: Problem, plan: Ints) -> float:
-    way = raw_trips(problem, plan)
+    way = Ways.of(problem).raw(plan)
     made = np.isfinite(way)
     return float((problem.load[made] * way[made]).sum())
 
@@ -21,7 +22,7 @@ def lacks_homes(problem: Problem) -> str | None:
     if has_homes(problem):
         return None
     if problem.roster is None or (problem.roster.homes < 0).any():
-        return "a home unit for every zone, or its lon and lat (--zone-table)"
+        return f"a home unit for every zone, or its lon and lat ({option('zone_table')})"
     return lacks_coordinates(problem)
 
 
@@ -66,11 +67,11 @@ def travel_term(problem: Problem) -> UnitSum:
     return UnitSum(columns, _way_home, lambda zones: homes)
 
 
-CRITERION = Objective(
+SCORE = Objective(
     "travel",
     travel,
     term=travel_term,
     lacks=lacks_homes,
     limits=from_nearest(travel),
-    wording=Wording("Travel", "Least travel", "Load-weighted distance to each zone's home"),
+    wording=Wording("Travel", "Least travel", "Load-weighted distance to each zone's home", unit="{load} × {way}"),
 )

@@ -16,7 +16,7 @@ def _limits(problem: Problem, zones: int) -> tuple[float, float]:
     return max(zones - pieces, 0), len(problem.edges)
 
 
-CRITERION = Objective(
+SCORE = Objective(
     "cut-edges",
     cut_edges,
     term=lambda problem: CutSum(),

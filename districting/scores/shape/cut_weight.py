@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from districting.naming import option
 from districting.arrays import Floats, Ints
 from districting.errors import InputError, suggestion
 from districting.model.problem import Objective, Problem, Wording
@@ -23,10 +24,12 @@ def edge_weights(territory: Territory, kind: str | None) -> Floats | None:
     if kind is None:
         return territory.edge_weight if distance is None else distance
     if kind not in kinds:
-        raise InputError(f"--edge-weight cannot be {kind!r}. {suggestion(str(kind), kinds)}")
+        message = f"{option('edge_weight')} cannot be {kind!r}. {suggestion(str(kind), kinds)}"
+        raise InputError(message, field="edge_weight")
     weights, needed = kinds[kind]
     if weights is None:
-        raise InputError(f"--edge-weight {kind} cannot be used: {territory.name} has no {needed}.")
+        message = f"{option('edge_weight', kind)} cannot be used: {territory.name} has no {needed}."
+        raise InputError(message, field="edge_weight")
     return weights
 
 
@@ -35,7 +38,7 @@ def cut_weight(problem: Problem, plan: Ints) -> float:
     return float(problem.edge_weight[is_cut(problem.edges, plan)].sum())
 
 
-CRITERION = Objective(
+SCORE = Objective(
     "cut-weight",
     cut_weight,
     term=lambda problem: CutSum(problem.edge_weight),
@@ -44,4 +47,5 @@ CRITERION = Objective(
     wording=Wording(
         "Cut weight", "Lightest cut", "Total weight of the links between different zones"
     ),
+    technical=True,
 )

@@ -16,12 +16,13 @@ def _term(problem: Problem) -> ZoneSum:
     return scatter_term(problem.xy, problem.load)
 
 
-CRITERION = Objective(
+SCORE = Objective(
     "inertia",
     inertia,
     term=_term,
     lacks=lacks_coordinates,
     wording=Wording(
-        "Inertia", "Most centred", "Load-weighted squared distance to each zone's centre"
+        "Inertia", "Most centred", "Load-weighted squared distance to each zone's centre", unit="{load} × {length}²"
     ),
+    technical=True,
 )

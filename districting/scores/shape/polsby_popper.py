@@ -26,15 +26,16 @@ def _shape(sums: Floats, constants: Floats) -> float:
     return -4 * np.pi * area / (perimeter * perimeter) if perimeter > 0 else 0.0
 
 
-def _term(problem: Problem) -> ZoneSum:
+def perimeter_term(problem: Problem) -> ZoneSum:
     assert problem.area is not None
     return ZoneSum(problem.area[:, None], _shape, perimeter=True, mean=True)
 
 
-CRITERION = Objective(
+SCORE = Objective(
     "polsby-popper",
     polsby_popper,
-    term=_term,
+    term=perimeter_term,
+    feed="outlines",
     maximise=True,
     lacks=needs("area", "polygons"),
     limits=lambda problem, zones: (0.0, 1.0),

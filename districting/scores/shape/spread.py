@@ -26,10 +26,11 @@ def _term(problem: Problem) -> Extent:
     return Extent(problem.xy - problem.xy.mean(axis=0))
 
 
-CRITERION = Objective(
+SCORE = Objective(
     "spread",
     spread,
     term=_term,
     lacks=lacks_coordinates,
-    wording=Wording("Spread", "Least spread out", "Sum of the zones' longer sides"),
+    wording=Wording("Spread", "Least spread out", "Sum of the zones' longer sides", unit="{length}"),
+    technical=True,
 )

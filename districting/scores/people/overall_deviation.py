@@ -1,0 +1,26 @@
+"""`overall-deviation`: `deviation` from the whole territory's ideal, where regions have their own."""
+
+import numpy as np
+
+from districting.model.problem import Problem, Wording
+from districting.scores.people.sizes import size_score
+
+
+def _has_several_ideals(problem: Problem) -> bool:
+    if problem.roster is None or problem.roster.facts.size is not None:
+        return False
+    return bool(np.ptp(problem.roster.bounds.target[:, 0]))
+
+
+SCORE = size_score(
+    "overall-deviation",
+    lambda smallest, largest: np.maximum(1 - smallest, largest - 1),
+    lambda most, low, high: (1 - most, 1 + most),
+    Wording(
+        "Overall deviation",
+        "Most even overall",
+        "Largest gap between one zone's load and the mean of the whole territory's zones",
+        "share",
+    ),
+    _has_several_ideals,
+)

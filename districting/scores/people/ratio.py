@@ -1,0 +1,11 @@
+"""`ratio`: the largest zone's load over the smallest's."""
+
+from districting.model.problem import Wording
+from districting.scores.people.sizes import size_score
+
+SCORE = size_score(
+    "ratio",
+    lambda smallest, largest: largest / smallest,
+    lambda most, low, high: (high / most, low * most),
+    Wording("Ratio", "Smallest ratio", "Largest zone over the smallest", "ratio"),
+)
