@@ -65,7 +65,15 @@ def zone_colours(
         common = Counter(far for n in around for far in neighbours[n] if far != zone)
         near = {colours[far] for far, times in common.items() if times > 1}
         ranks = (
-            (c >= _DISTINCT, c != wishes.get(zone), c in wished, c in near, max(c, GENTLE - 1), used[c], c)
+            (
+                c >= _DISTINCT,
+                c != wishes.get(zone),
+                c in wished,
+                c in near,
+                max(c, GENTLE - 1),
+                used[c],
+                c,
+            )
             for c in range(len(taken) + _DISTINCT)
             if c not in taken
         )

@@ -110,7 +110,9 @@ class Display:
         ends = (end for limit in summary.requirements if limit.name == key for end in limit[1:])
         own = self.words.labels.get(key)
         unit = self._unit(words.unit)
-        return Field(key, own or label, Format(words.form).beside(ends), unit, meaning, best, own or "")
+        return Field(
+            key, own or label, Format(words.form).beside(ends), unit, meaning, best, own or ""
+        )
 
     def _unit(self, template: str) -> str:
         shapes, trip = self.territory.shapes, self.anchor.travel_unit

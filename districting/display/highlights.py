@@ -74,7 +74,8 @@ def uncontested(display: Display, plan: ScoredPlan) -> Iterator[str]:
         for share, side in ((1, "its opponent has"), (0, "it has")):
             if len(zones := np.flatnonzero(plan.tallies[text] == share)):
                 yield display.say(
-                    "In {}, in the election of {}, {} no votes in " + f"zone{'s' * (len(zones) > 1)}"
+                    "In {}, in the election of {}, {} no votes in "
+                    + f"zone{'s' * (len(zones) > 1)}"
                     " {}, as in an uncontested race. That skews the election scores: use a race "
                     "that both parties fought everywhere, or estimate the missing votes.",
                     *(plan.name, display.words.label(party), side),

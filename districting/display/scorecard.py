@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from districting.naming import option
 from districting.arrays import Ints
 from districting.display.fields import Display
 from districting.display.highlights import uncontested
@@ -16,6 +15,7 @@ from districting.formats import amount
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan, components
 from districting.model.zones import is_cut
+from districting.naming import option
 from districting.results.record import plain
 from districting.results.summary import ProblemSummary, constraints_of
 from districting.results.zones import deviations, fact_columns, shape_scores, travel_scores
@@ -66,7 +66,11 @@ def _zones(display: Display, problem: Problem, plan: ScoredPlan) -> Iterator[Car
             "deviation": deviation[zone],
             "pieces": plan.pieces[zone],
             "cut_off": problem.ids[strays[zone]],
-            **({"home": problem.ids[homes[name]], "home_name": named[zone]} if homes.get(name, -1) >= 0 else {}),
+            **(
+                {"home": problem.ids[homes[name]], "home_name": named[zone]}
+                if homes.get(name, -1) >= 0
+                else {}
+            ),
             **(
                 {"tallies": {text: own[zone] for text, own in plan.tallies.items()}}
                 if plan.tallies

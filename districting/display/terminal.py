@@ -117,7 +117,9 @@ def result_text(result: ResultData) -> str:
     lines.append(table_text(header, rows))
     if hidden := len(result.scored) + len(result.references) - len(rows):
         verb = "is" if hidden == 1 else "are"
-        lines.append(f"{counted(hidden, 'more plan')} {verb} on the map and in the table of scores.")
+        lines.append(
+            f"{counted(hidden, 'more plan')} {verb} on the map and in the table of scores."
+        )
     lines += [*breach_lines(result.references), *_zone_lines(display, result.plan())]
     return "\n".join([*lines, *map(printable, remarks(result))]).rstrip()
 

@@ -132,7 +132,9 @@ class Tally:
         if self.whole is None or self.mean_of or self.part.min() < 0:
             return False
         per_unit = (self.whole == 1).all()
-        return bool(self.part.max() <= 1 if per_unit else self.part.sum() <= self.whole.sum() * 1.000001)
+        return bool(
+            self.part.max() <= 1 if per_unit else self.part.sum() <= self.whole.sum() * 1.000001
+        )
 
 
 @dataclass(frozen=True, eq=False)

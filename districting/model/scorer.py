@@ -17,8 +17,8 @@ from districting.model.zones import (
     in_band,
     is_cut,
     zone_count,
-    zone_tallies,
     zone_sums,
+    zone_tallies,
     zones_per_area,
     zones_per_group,
 )
@@ -166,7 +166,9 @@ def _unit_breaches(problem: Problem, plan: Ints) -> Iterator[Breach]:
     by_costs = travel.COSTS in problem.inputs and travel.has_homes(problem)
     if by_costs and (rows := _rows(np.isinf(travel.trips(problem, plan)))):
         lost = listing(problem.ids[list(rows)])
-        what = problem.words.say("Units that their zone's home does not reach, and travel leaves out")
+        what = problem.words.say(
+            "Units that their zone's home does not reach, and travel leaves out"
+        )
         yield Breach("reach", f"{what}: {lost}", (), rows)
     if problem.never_split and (split := _rows(zones_per_group(problem, plan) > 1)):
         names = (problem.group_names[group] if problem.group_names else group for group in split)

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.scores.registry import known
 from districting.model.travel import COSTS, KM_PER_METRE
 from districting.page.attributes import json_numbers
 from districting.page.criteria import coded
 from districting.results.summary import ProblemSummary, area_names
+from districting.scores.registry import known
 from districting.territory.core import Territory
 
 Feed = dict[str, Any] | None

@@ -7,16 +7,14 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
 
-from districting.model.shapes import Geometries, Hulls, circle_areas, fill, members, outlines
-from districting.arrays import Bools, Floats, Ints
+from districting.arrays import Floats, Ints
 from districting.model.scorer import ScoredPlan
+from districting.model.shapes import Geometries, Hulls, circle_areas, fill, members, outlines
 from districting.model.travel import LONGEST, MEAN, tally_name
 from districting.model.zones import zone_sums
 from districting.results.columns import EXACT, field_names, is_named
 from districting.territory.core import Territory
-
 
 _AGREEMENT = 1e-9
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from districting.naming import option
 from districting.arrays import Floats, Ints
 from districting.model.problem import ROUNDING_SLACK, Problem
 from districting.model.terms import Several, SingleTerm, Term, ZoneSum
 from districting.model.zones import zone_count, zone_sums
+from districting.naming import option
 
 
 def _given_by(what: str, field: str | None) -> str:

@@ -68,13 +68,17 @@ def total_of(territory: Territory, text: str, field: str, *, negative: bool = Fa
 
 def read_tally(territory: Territory, text: Any, field: str, *, negative: bool = False) -> Tally:
     if not isinstance(text, str):
-        raise InputError(f"{option(field)} takes the names of columns, not a {type(text).__name__}.")
+        raise InputError(
+            f"{option(field)} takes the names of columns, not a {type(text).__name__}."
+        )
     text = text.strip()
     sides = _parts(territory, text, "/")
     if len(sides) == 1:
         return Tally(text, total_of(territory, text, field, negative=negative))
     if len(sides) > 2 or any(len(_parts(territory, s, "+")) > 1 and s[0] != "(" for s in sides):
-        raise InputError(f"{option(field, text)} can be read in two ways. Write a share as (A+B)/(C+D).")
+        raise InputError(
+            f"{option(field, text)} can be read in two ways. Write a share as (A+B)/(C+D)."
+        )
     part, whole = (
         total_of(territory, sides[0], field, negative=negative),
         total_of(territory, sides[1], field),
@@ -91,7 +95,9 @@ def read_share(territory: Territory, text: Any, field: str, notes: list[Note]) -
     """A tally that is a part of its whole."""
     tally = read_tally(territory, text, field)
     if tally.whole is None:
-        raise InputError(f"{option(field)} takes a share. Write {tally.text}/BASE, naming the whole.")
+        raise InputError(
+            f"{option(field)} takes a share. Write {tally.text}/BASE, naming the whole."
+        )
     if (overall := tally.part.sum() / tally.whole.sum()) > 1 + 1e-9:
         raise InputError(
             f"{option(field, tally.text)} comes to {overall:.1%} of the territory, and a share cannot "

@@ -20,10 +20,10 @@ from pyproj.exceptions import ProjError
 from districting.files.names import several
 from districting.model.problem import Areas, Bounds, Locks, Tally, ZoneFacts
 from districting.model.scorer import Breach, ScoredPlan, Split
-from districting.results.summary import Limit, ProblemSummary
 from districting.model.shapes import Geometries
 from districting.model.travel import COSTS, HOMES, MEAN, Ways
 from districting.model.words import Words
+from districting.results.summary import Limit, ProblemSummary
 from districting.scores.registry import OBJECTIVES
 from districting.scores.shape.cut_weight import edge_weights
 from districting.territory.core import Territory
@@ -202,7 +202,12 @@ def unpack_marks(
         words=Words(**texts.get("words", {})),
         kinds=tuple(_kinds(texts, arrays, settings)),
         tallies=tuple(
-            Tally(text, arrays[f"marks_tally_{n}_part"], arrays.get(f"marks_tally_{n}_whole"), means.get(text))
+            Tally(
+                text,
+                arrays[f"marks_tally_{n}_part"],
+                arrays.get(f"marks_tally_{n}_whole"),
+                means.get(text),
+            )
             for n, text in enumerate(texts.get("tallies", ()))
         ),
         elections=texts.get("elections", {}),
@@ -237,7 +242,8 @@ def pack_plans(group: str, plans: Sequence[ScoredPlan]) -> Arrays:
         if plan.tallies:
             arrays[f"{group}_{place}_tallies"] = np.stack(list(plan.tallies.values()))
         breaches = [
-            [each.constraint, each.message, each.zones, each.units, each.subject] for each in plan.breaches
+            [each.constraint, each.message, each.zones, each.units, each.subject]
+            for each in plan.breaches
         ]
         facts.append(
             {

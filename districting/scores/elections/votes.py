@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from districting.naming import option
 from districting.arrays import Floats, Ints
 from districting.errors import InputError
 from districting.files.names import several
 from districting.model.problem import ROUNDING_SLACK, Objective, Problem, Tally, Wording
 from districting.model.terms import Count, SingleTerm, Summary
 from districting.model.zones import zone_count, zone_sums
+from districting.naming import option
 from districting.notes import Note
 from districting.scores.common import combined, each_input, needs_input, table_seats
 from districting.scores.tallies import total_of
@@ -112,7 +112,9 @@ def election_score(
         measure,
         maximise=not absolute,
         absolute=absolute,
-        term=lambda problem: combined((seated(problem, each) for each in problem.inputs[_OPTION].values()), mean=True),
+        term=lambda problem: combined(
+            (seated(problem, each) for each in problem.inputs[_OPTION].values()), mean=True
+        ),
         lacks=needs_input(_OPTION, "two parties' votes"),
         option=_OPTION,
         report_only=True,

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from districting.naming import option
-from districting.scores.tallies import with_suffix
 from districting.arrays import Floats, Ints
 from districting.errors import InputError
 from districting.files.names import comma_separated, several
 from districting.model.problem import Objective, Problem, Tally, Wording
+from districting.naming import option
 from districting.notes import Note
 from districting.scores.common import needs_input, scatter, scatter_term
+from districting.scores.tallies import with_suffix
 from districting.territory.columns import column_name, numbers
 from districting.territory.core import Territory
 

@@ -5,13 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from districting.naming import option
 from districting.arrays import Ints
 from districting.model.problem import ROUNDING_SLACK, Band, Objective, Problem, Wording
 from districting.model.terms import Count
 from districting.model.zones import in_band, zone_count
+from districting.naming import option
 from districting.notes import Note
-from districting.scores.common import combined, each_input, most_zones_reaching, needs_input, most_seats, table_seats
+from districting.scores.common import (
+    combined,
+    each_input,
+    most_seats,
+    most_zones_reaching,
+    needs_input,
+    table_seats,
+)
 from districting.scores.tallies import parse_share, read_share, with_suffix
 from districting.territory.core import Territory
 
@@ -38,7 +45,12 @@ def majority(problem: Problem, plan: Ints) -> float:
 
 def _counts(problem: Problem) -> list[Count]:
     return [
-        Count(band.figure.part, band.figure.whole, band.low - ROUNDING_SLACK, seats=table_seats(problem))
+        Count(
+            band.figure.part,
+            band.figure.whole,
+            band.low - ROUNDING_SLACK,
+            seats=table_seats(problem),
+        )
         for band in problem.inputs[_NAME].values()
     ]
 

@@ -51,7 +51,9 @@ def size_score(
 
     def term(problem: Problem) -> Balance:
         def function(surplus: Floats, target: Floats) -> Floats:
-            return of_loads((surplus + target).clip(min=0), problem.facts(len(target))).clip(max=_FAR)
+            return of_loads((surplus + target).clip(min=0), problem.facts(len(target))).clip(
+                max=_FAR
+            )
 
         def bounds(zones: int, most: float, place: float | None) -> tuple[Floats, Floats]:
             low, high = forced_sizes(problem, zones)

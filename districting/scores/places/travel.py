@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from districting.naming import option
 from districting.arrays import Floats, Ints
 from districting.model.problem import Objective, Problem, Wording
 from districting.model.terms import UnitSum
 from districting.model.travel import COSTS, Ways, has_homes, home_xy, nearest_homes
+from districting.naming import option
 from districting.scores.common import lacks_coordinates
 
 
@@ -73,5 +73,10 @@ SCORE = Objective(
     term=travel_term,
     lacks=lacks_homes,
     limits=from_nearest(travel),
-    wording=Wording("Travel", "Least travel", "Load-weighted distance to each zone's home", unit="{load} × {way}"),
+    wording=Wording(
+        "Travel",
+        "Least travel",
+        "Load-weighted distance to each zone's home",
+        unit="{load} × {way}",
+    ),
 )

@@ -24,6 +24,9 @@ SCORE = Objective(
     feed="hulls",
     yields_name=True,
     wording=Wording(
-        "Convex hull", "Most convex", "Mean of each zone's area over that of its convex hull", "ratio"
+        "Convex hull",
+        "Most convex",
+        "Mean of each zone's area over that of its convex hull",
+        "ratio",
     ),
 )

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from districting.naming import option
 from districting.arrays import Floats, Ints
 from districting.errors import InputError, suggestion
 from districting.model.problem import Objective, Problem, Wording
 from districting.model.terms import CutSum
 from districting.model.zones import is_cut
+from districting.naming import option
 from districting.scores.common import needs
 from districting.territory.core import Territory
 

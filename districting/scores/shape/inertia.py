@@ -22,7 +22,10 @@ SCORE = Objective(
     term=_term,
     lacks=lacks_coordinates,
     wording=Wording(
-        "Inertia", "Most centred", "Load-weighted squared distance to each zone's centre", unit="{load} × {length}²"
+        "Inertia",
+        "Most centred",
+        "Load-weighted squared distance to each zone's centre",
+        unit="{load} × {length}²",
     ),
     technical=True,
 )

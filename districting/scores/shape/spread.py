@@ -31,6 +31,8 @@ SCORE = Objective(
     spread,
     term=_term,
     lacks=lacks_coordinates,
-    wording=Wording("Spread", "Least spread out", "Sum of the zones' longer sides", unit="{length}"),
+    wording=Wording(
+        "Spread", "Least spread out", "Sum of the zones' longer sides", unit="{length}"
+    ),
     technical=True,
 )
