@@ -75,12 +75,13 @@ class Display:
     def say(self, template: str, *values: object) -> str:
         return self.words.say(template, *values)
 
-    def title(self, plan: ScoredPlan | None = None) -> str:
+    def title(self, plan: ScoredPlan | None = None, *, verdict: bool = True) -> str:
         """Of one plan's papers, or else of the page of all plans."""
         stem = Path(self.territory.name).stem
         if plan is None:
             return self.words.title or f"Plans for {stem}"
-        return (self.words.title or f"{stem}: {plan.name}") + " (not valid)" * (not plan.valid)
+        title = self.words.title or f"{stem}: {plan.name}"
+        return title + " (not valid)" * (verdict and not plan.valid)
 
     @property
     def has_ideal(self) -> bool:

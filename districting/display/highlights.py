@@ -1,26 +1,17 @@
 """What sets a plan apart from the others, for the terminal and the page alike."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from districting.display.fields import Display
 from districting.errors import listing
-from districting.model.problem import Locks, Wording
 from districting.model.scorer import ScoredPlan
 from districting.results.result import ResultData
 from districting.scores import registry
 
 # Tables of plans give these beside the objectives, where the plans have them.
 ALWAYS_LISTED = ("overall-deviation", "range", "ratio")
-
-
-def wording(name: str, own: Collection[str] = ()) -> Wording:
-    return registry.wording(name, own)
-
-
-def with_overall(plans: Sequence[ScoredPlan], locks: Locks | None) -> list[ScoredPlan]:
-    return list(plans)
 
 
 def listed(display: Display, asked: Sequence[str]) -> list[str]:
@@ -71,15 +62,14 @@ def optimal_in(plan: ScoredPlan, bounds: Mapping[str, float]) -> list[str]:
 
 def uncontested(display: Display, plan: ScoredPlan) -> Iterator[str]:
     for party, text in display.summary.elections.items():
-        for share, side in ((1, "its opponent has"), (0, "it has")):
+        name = display.words.label(party)
+        for share, loser in ((1, f"The opponent of {name}"), (0, name)):
             if len(zones := np.flatnonzero(plan.tallies[text] == share)):
-                yield display.say(
-                    "In {}, in the election of {}, {} no votes in "
-                    + f"zone{'s' * (len(zones) > 1)}"
-                    " {}, as in an uncontested race. That skews the election scores: use a race "
-                    "that both parties fought everywhere, or estimate the missing votes.",
-                    *(plan.name, display.words.label(party), side),
-                    listing(plan.zone_names[zone] for zone in zones),
+                where = display.say("zones" if len(zones) > 1 else "zone")
+                yield (
+                    f"{loser} has no votes in {where} {listing(plan.zone_names[n] for n in zones)} "
+                    f"of {plan.name}, as in an uncontested race. That skews the election scores. "
+                    "Use a race that both parties fought everywhere, or estimate the missing votes."
                 )
 
 

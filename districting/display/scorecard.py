@@ -9,7 +9,7 @@ from districting.arrays import Ints
 from districting.display.fields import Display
 from districting.display.highlights import uncontested
 from districting.display.terminal import printable, table_text, zones_text
-from districting.display.zones import home_names, zone_table
+from districting.display.zones import home_names, zone_columns
 from districting.errors import listing
 from districting.formats import amount
 from districting.model.problem import Problem
@@ -21,7 +21,10 @@ from districting.results.summary import ProblemSummary, constraints_of
 from districting.results.zones import deviations, fact_columns, shape_scores, travel_scores
 from districting.territory.core import Territory
 
-Card = dict[str, Any]
+
+class Card(dict[str, Any]):
+    source: tuple[Territory, Problem, ScoredPlan]
+
 
 _MOST_NAMED = 20
 _MOST_SPLITS = 60
@@ -42,7 +45,7 @@ def _cut_off(problem: Problem, plan: ScoredPlan) -> Sequence[Ints]:
     return strays
 
 
-def _zones(display: Display, problem: Problem, plan: ScoredPlan) -> Iterator[Card]:
+def _zones(display: Display, problem: Problem, plan: ScoredPlan) -> Iterator[dict[str, Any]]:
     figures = fact_columns(plan) | shape_scores(display.territory, plan) | travel_scores(plan)
     named = home_names(display, plan)
     sizes = np.bincount(plan.labels + 1, minlength=len(plan.zone_names) + 1)[1:]
@@ -121,10 +124,12 @@ def scorecard(territory: Territory, problem: Problem, plan: ScoredPlan) -> Card:
         ]
     if plan.share_tallies:
         card["shares"] = plan.share_tallies
-    return plain(card)
+    found = Card(plain(card))
+    found.source = territory, problem, plan
+    return found
 
 
-def totals(card: Card) -> Card:
+def totals(card: Card) -> dict[str, Any]:
     """The facts of a plan that fit in one row of a table."""
     return {name: value for name, value in card.items() if not isinstance(value, list | dict)}
 
@@ -165,6 +170,10 @@ def _plans_table(display: Display, cards: Sequence[Card]) -> str:
     return table_text(lines[0], lines[1:])
 
 
+def cards_text(cards: Sequence[Card]) -> str:
+    return scores_text(*cards[0].source[:2], [card.source[2] for card in cards])
+
+
 def scores_text(territory: Territory, problem: Problem, plans: Sequence[ScoredPlan]) -> str:
     """Each plan's zones, and last, where it stays in view, a table of the plans."""
     display = Display(territory, ProblemSummary.of(problem), plans[0])
@@ -173,7 +182,7 @@ def scores_text(territory: Territory, problem: Problem, plans: Sequence[ScoredPl
     for plan, card in zip(plans, cards, strict=True):
         if len(plans) <= _MOST_IN_FULL or not plan.valid:
             zones = range(len(plan.zone_names))
-            table = zones_text(display, plan, zone_table(display, plan), zones)
+            table = zones_text(display, plan, zone_columns(display, plan), zones)
             findings = [*_findings(display, card), *uncontested(display, plan)]
             parts.append("\n".join([printable(plan.name), table, *map(printable, findings)]))
     parts.append(_plans_table(display, cards))

@@ -11,14 +11,14 @@ from rich.cells import cell_len
 
 from districting.display.fields import Display
 from districting.display.highlights import bests, listed, optimal_in, proven_bounds, remarks
-from districting.display.zones import Column, zone_table
-from districting.formats import BLANK, Format, amount, percent
+from districting.display.zones import Column, zone_columns
+from districting.formats import BLANK, Format, amount
 from districting.model.scorer import ScoredPlan
 from districting.naming import counted
 from districting.results.result import ResultData
 from districting.scores.registry import wording
 
-__all__ = ["amount", "percent"]
+__all__ = ["amount"]
 
 # Of a longer front only the plans that stand out are listed, and of more zones the extremes.
 _MOST_PLANS, _MOST_ZONES = 8, 20
@@ -75,7 +75,7 @@ def zones_text(
 
 
 def _zone_lines(display: Display, plan: ScoredPlan) -> list[str]:
-    columns = [each for each in zone_table(display, plan, shapes=False) if not each.uniform]
+    columns = [each for each in zone_columns(display, plan, shapes=False) if not each.uniform]
     zones = list(range(len(plan.zone_names)))
     opening = display.say("The zones of {}:", plan.name)
     if len(zones) > _MOST_ZONES:
@@ -117,9 +117,7 @@ def result_text(result: ResultData) -> str:
     lines.append(table_text(header, rows))
     if hidden := len(result.scored) + len(result.references) - len(rows):
         verb = "is" if hidden == 1 else "are"
-        lines.append(
-            f"{counted(hidden, 'more plan')} {verb} on the map and in the table of scores."
-        )
+        lines.append(f"{counted(hidden, 'more plan')} {verb} on the map and among the scores.")
     lines += [*breach_lines(result.references), *_zone_lines(display, result.plan())]
     return "\n".join([*lines, *map(printable, remarks(result))]).rstrip()
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from districting.arrays import Bools
 from districting.display.fields import Display, Field
-from districting.display.phrases import unit_labels
 from districting.formats import Format, allowed
 from districting.model.scorer import ScoredPlan
 from districting.results.zones import deviations, fact_columns, shape_scores
@@ -29,16 +28,15 @@ class Column(NamedTuple):
 
 def home_names(display: Display, plan: ScoredPlan) -> list[str]:
     """What a map calls each zone's home: its unit, where that has a name, and else the zone."""
-    summary, names = display.summary, unit_labels(display.territory)
-    by_unit = names is not None and not summary.homes_are_points
-    rows = [*summary.homes, *[-1] * len(plan.zone_names)]
-    return [
-        names[row] if names is not None and by_unit and row >= 0 else zone
-        for zone, row in zip(plan.zone_names, rows, strict=False)
-    ]
+    territory, names = display.territory, list(plan.zone_names)
+    rows = () if display.summary.homes_are_points else display.summary.homes[: len(names)]
+    for zone, row in enumerate(rows):
+        if row >= 0 and territory.unit_names[row] != territory.ids[row]:
+            names[zone] = territory.unit_names[row]
+    return names
 
 
-def zone_table(display: Display, plan: ScoredPlan, *, shapes: bool = True) -> list[Column]:
+def zone_columns(display: Display, plan: ScoredPlan, *, shapes: bool = True) -> list[Column]:
     """Every column but the zones' own names."""
     columns = [*_places(display, plan), *_loads(display, plan)]
     for text, values in plan.tallies.items():

@@ -20,12 +20,10 @@ from matplotlib.patheffects import withStroke
 
 from districting.arrays import Ints
 from districting.display.arcs import Geometries
-from districting.display.colours import PALETTE, zone_colours
+from districting.display.colours import INK, PALETTE, fills
 from districting.exports.fonts import Fonts, without_controls
 from districting.exports.kml import legal_in_xml
 
-_INK = "#1d2733"
-_UNASSIGNED = "#d9dde2"
 _HATCHES = (None, "//", "\\\\", "..", "xx")
 _LONGER_SIDE = 8.0
 _DOTS_PER_INCH = 200
@@ -40,6 +38,7 @@ def draw_plan(
     shapes: gpd.GeoSeries,
     labels: Ints,
     zone_names: Sequence[str],
+    colours: Sequence[int] | None = None,
     *,
     title: str,
     caption: str = "",
@@ -50,7 +49,7 @@ def draw_plan(
 
     Text that is not `outlined` is left to the fonts of whoever views it, as in SVG.
     """
-    units = _planar(shapes)
+    units, colours = _planar(shapes), colours or range(len(zone_names))
     west, south, east, north = shapely.total_bounds(units)
     width = max(east - west, north - south) or 1.0
     sides = np.clip(np.array([east - west, north - south]) / width, 0.45, 1) * _LONGER_SIDE
@@ -59,7 +58,7 @@ def draw_plan(
         zone_names, caption = [], f"{caption} · too many to label".lstrip(" ·")
     fonts, (title, caption, *zone_names) = _fonts_for([title, caption, *zone_names], outlined)
     # Without parse_math, a name with two dollar signs would be typeset as a formula.
-    with mpl.rc_context({"text.parse_math": False, "font.family": fonts, "text.color": _INK}):
+    with mpl.rc_context({"text.parse_math": False, "font.family": fonts, "text.color": INK}):
         if axes is None:
             figure = Figure(figsize=inches, layout="constrained")
             axes = figure.add_subplot()
@@ -71,7 +70,7 @@ def draw_plan(
         axes.set_aspect("equal")
         axes.set_axis_off()
         draw = _draw_points if shapely.get_dimensions(units).max() == 0 else _draw_polygons
-        places = draw(axes, units, labels, width)
+        places = draw(axes, units, labels, colours, width)
         if zone_names:
             _label(axes, places, zone_names)
         axes.update_datalim([(west, south), (east, north)])
@@ -140,7 +139,7 @@ def _dissolved(units: Geometries) -> shapely.Geometry:
 
 
 def _draw_polygons(
-    axes: Axes, units: Geometries, labels: Ints, width: float
+    axes: Axes, units: Geometries, labels: Ints, colours: Sequence[int], width: float
 ) -> dict[int, shapely.Point]:
     dot = width / (_LONGER_SIDE * _DOTS_PER_INCH)
     members = _members(labels)
@@ -148,17 +147,15 @@ def _draw_polygons(
     zones = np.array([_dissolved(units[rows]) for rows in members.values()])
     # Growing and shrinking closes the slivers between units, which would show as stray lines.
     zones = shapely.buffer(shapely.simplify(zones, dot / 8), dot / 2, join_style="bevel")
-    touching = shapely.STRtree(zones).query(zones, predicate="intersects").T
     zones = shapely.buffer(zones, -dot / 2, join_style="mitre")
-    colours = zone_colours(numbers, touching)
+    faces = fills(colours)
     for number, zone in zip(numbers, zones, strict=True):
-        turn, colour = divmod(colours[number], len(PALETTE))
+        turn = colours[number] // len(PALETTE) if number >= 0 else 0
         outline = _outline(np.array([zone]))
-        face = PALETTE[colour] if number >= 0 else _UNASSIGNED
         hatch = _HATCHES[turn % len(_HATCHES)]
-        axes.add_artist(PathPatch(outline, facecolor=face, hatch=hatch, linewidth=0))
+        axes.add_artist(PathPatch(outline, facecolor=faces[number], hatch=hatch, linewidth=0))
         weight = 0.9 if len(zones) <= 60 else 0.5
-        axes.add_artist(PathPatch(outline, fill=False, edgecolor=_INK, linewidth=weight, zorder=3))
+        axes.add_artist(PathPatch(outline, fill=False, edgecolor=INK, linewidth=weight, zorder=3))
     if len(units) <= _MOST_UNITS_OUTLINED:
         borders = _outline(shapely.simplify(units, dot / 2))
         weight = 0.5 if len(units) < 500 else 0.2
@@ -171,19 +168,13 @@ def _draw_polygons(
 
 
 def _draw_points(
-    axes: Axes, units: Geometries, labels: Ints, width: float
+    axes: Axes, units: Geometries, labels: Ints, colours: Sequence[int], width: float
 ) -> dict[int, shapely.Point]:
-    points = shapely.centroid(units)
-    xy = shapely.get_coordinates(points)
-    tree = shapely.STRtree(points)
-    links = shapely.get_parts(shapely.delaunay_triangles(shapely.multipoints(xy), only_edges=True))
-    ends = shapely.points(shapely.get_coordinates(links))
-    pairs = np.vstack([tree.nearest(ends).reshape(-1, 2), tree.query(points).T])
-    colours = [PALETTE[colour % len(PALETTE)] for colour in zone_colours(labels, pairs)]
-    faces = np.array([*colours, _UNASSIGNED])[labels]
+    xy = shapely.get_coordinates(shapely.centroid(units))
+    faces = np.array(fills(colours))[labels]
     size = np.clip(30_000 / len(xy), 2, 60)
     x, y = xy.T
-    axes.scatter(x, y, s=size, c=faces, edgecolors=_INK, linewidths=0.3 if size > 8 else 0)
+    axes.scatter(x, y, s=size, c=faces, edgecolors=INK, linewidths=0.3 if size > 8 else 0)
     return {
         zone: shapely.Point(np.median(xy[rows], axis=0))
         for zone, rows in _members(labels).items()

@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from districting.arrays import Ints
-from districting.display.colours import PALETTE
+from districting.display.colours import PALETTE, UNASSIGNED
 from districting.errors import listing
 from districting.results.columns import cells, storable
 
@@ -66,7 +66,7 @@ def kml_lines(
     fields = [quoteattr(legal_in_xml(name)) for name in table.columns]
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n'
     yield f"<Document><name>{escape(legal_in_xml(title))}</name>\n"
-    for number, colour in enumerate(PALETTE):
+    for number, colour in enumerate((UNASSIGNED, *PALETTE), -1):
         blue_first = colour[5:7] + colour[3:5] + colour[1:3]
         yield (
             f'<Style id="colour{number}"><IconStyle><color>ff{blue_first}</color></IconStyle>'
@@ -87,7 +87,7 @@ def kml_lines(
         )
         yield (
             f"<Placemark><name>{escape(legal_in_xml(name))}</name>"
-            f"<styleUrl>#colour{colour % len(PALETTE)}</styleUrl>"
+            f"<styleUrl>#colour{min(colour, colour % len(PALETTE))}</styleUrl>"
             f'<ExtendedData><SchemaData schemaUrl="#plan">{data}</SchemaData></ExtendedData>'
             f"{_shape(shape)}</Placemark>\n"
         )

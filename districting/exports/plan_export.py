@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from districting.arrays import Floats, Ints
+from districting.display.fields import Display
 from districting.model.problem import Bounds
 from districting.model.scorer import ScoredPlan
 from districting.results.columns import is_named
@@ -43,6 +44,12 @@ class PlanExport:
     notes: tuple[str, ...] = ()
     # Options of its run that it could not be judged by.
     unchecked: tuple[str, ...] = ()
+    # The plan whose colours it follows, as on its run's page.
+    anchor: ScoredPlan | None = None
+
+    @cached_property
+    def display(self) -> Display:
+        return Display(self.territory, self.marks, self.anchor or self.plan)
 
     @classmethod
     def of(cls, result: ResultData, plan: ScoredPlan) -> PlanExport:
@@ -69,6 +76,7 @@ class PlanExport:
             origin=tuple(origin),
             record=result.record,
             notes=result.record.warnings,
+            anchor=result.plan(),
         )
 
     def in_rows(self) -> tuple[ScoredPlan, Ints]:
@@ -94,7 +102,3 @@ class PlanExport:
             padded: dict[str, Any] = {"tallies": {text: blank(v) for text, v in tallies.items()}}
             whole = replace(whole, **padded)
         return whole, np.append(self.numbers, NO_ZONE)
-
-
-def title(territory: Territory, plan: ScoredPlan) -> str:
-    return f"{Path(territory.name).stem}: {plan.name}" + " (not valid)" * (not plan.valid)

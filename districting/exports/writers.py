@@ -11,12 +11,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from districting.display.colours import zone_colours
-from districting.display.highlights import wording
-from districting.display.terminal import shown
+from districting.display.fields import Display
 from districting.errors import InputError, listing
 from districting.exports.kml import kml_lines
-from districting.exports.plan_export import NO_ZONE, PlanExport, title
+from districting.exports.plan_export import NO_ZONE, PlanExport
 from districting.files.gdal_paths import gdal_output
 from districting.files.spreadsheet import Column, write_csv, write_workbook
 from districting.files.writing import writing
@@ -26,6 +24,7 @@ from districting.results import frames, layers
 from districting.results.boundaries import in_degrees, warn_of_shared_places, zone_polygons
 from districting.results.columns import cells
 from districting.results.result import ResultData
+from districting.results.summary import ProblemSummary
 from districting.results.zones import zone_table
 from districting.territory.core import Territory
 
@@ -33,7 +32,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_HEADLINE = ("cut-edges", "deviation", "polsby-popper")
+_HEADLINE = ("cut-edges", "deviation", "polsby-popper", "mean-travel")
 _WITHOUT_SHAPES = (".csv", ".xlsx", ".gpkg", ".pdf")
 _PICTURES = (".pdf", ".png", ".svg")
 _ONLY_FOR = {
@@ -168,7 +167,7 @@ def _kml(export: PlanExport, path: Path, layout: Layout) -> None:
             f"Read it again with {option('crs')}, or export to .gpkg.",
             field="crs",
         )
-    colours = np.array(zone_colours(plan.labels, territory.edges))
+    colours = np.array([*export.display.colours(export.plan), -1][: len(plan.zone_names)])
     if layout.dissolve:
         table, names = frames.zone_frame(plan, numbers), list(plan.zone_names)
         warn_of_shared_places(territory, plan)
@@ -177,22 +176,28 @@ def _kml(export: PlanExport, path: Path, layout: Layout) -> None:
         colours = colours[plan.labels]
     _warn_of_fields(table.attrs[frames.FIELDS], path)
     with path.open("w", encoding="utf-8", newline="\n") as file:
-        file.writelines(kml_lines(title(territory, plan), table, degrees, names, colours))
+        file.writelines(
+            kml_lines(export.display.title(export.plan), table, degrees, names, colours)
+        )
 
 
 def drawn(
-    territory: Territory, plan: ScoredPlan, axes: Axes | None = None, *, outlined: bool = True
+    display: Display, plan: ScoredPlan, axes: Axes | None = None, *, outlined: bool = True
 ) -> Figure:
     from districting.exports.figure import draw_plan
 
-    headline = [name for name in _HEADLINE if name in plan.scores]
-    scores = [f"{wording(name).label} {shown(name, plan.scores[name])}" for name in headline]
+    if isinstance(display, Territory):
+        display = Display(display, ProblemSummary(), plan)
+    territory, shown = display.territory, display.scores_to_show([plan], ())
+    fields = (display.score(key) for key in _HEADLINE if key in shown)
+    scores = [f"{field.label} {field.with_unit(plan.scores[field.key])}" for field in fields]
     return draw_plan(
         territory.geometry if territory.shapes is None else territory.shapes,
         plan.labels,
         plan.zone_names,
-        title=title(territory, plan),
-        caption=" · ".join([f"{len(plan.zone_names):,} zones", *scores]),
+        display.colours(plan),
+        title=display.title(plan),
+        caption=" · ".join([display.words.counted(len(plan.zone_names)), *scores]),
         axes=axes,
         outlined=outlined,
     )
@@ -202,7 +207,7 @@ def _figure(export: PlanExport, path: Path, layout: Layout) -> None:
     from districting.exports.figure import save_figure
 
     format = path.suffix.lower()[1:]
-    save_figure(drawn(export.territory, export.plan, outlined=format != "svg"), path, format)
+    save_figure(drawn(export.display, export.plan, outlined=format != "svg"), path, format)
 
 
 def _report(export: PlanExport, path: Path, layout: Layout) -> None:

@@ -1,6 +1,5 @@
 """What a page knows of each unit: its id, a name for tooltips, and columns to shade by."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from districting.territory.core import Territory
 # Columns are taken in the table's order until they hold this many values.
 MOST_VALUES = 600_000
 _DIGITS_KEPT = 7
-_NAME_COLUMN = re.compile(r"name|^nom|label|title", re.IGNORECASE)
 
 
 def json_numbers(values: Floats) -> list[float | None]:
@@ -26,13 +24,13 @@ def json_numbers(values: Floats) -> list[float | None]:
 
 
 def identities(territory: Territory) -> dict[str, Any]:
-    names = _names(territory) if units_are_drawn(territory) else None
+    named = units_are_drawn(territory) and (territory.unit_names != territory.ids).any()
     return {
         "count": len(territory),
         "drawn": units_are_drawn(territory),
         "idColumn": territory.id_column,
         "ids": territory.ids,
-        "names": names,
+        "names": territory.unit_names if named else None,
     }
 
 
@@ -51,16 +49,6 @@ def shading_columns(territory: Territory, skip: set[str]) -> list[dict[str, Any]
 
 def cell_texts(values: pd.Series) -> pd.Series:
     return values.astype(object).where(values.notna(), "").map(str).str.strip()
-
-
-def _names(territory: Territory) -> list[str] | None:
-    for name, values in territory.table.items():
-        named = _NAME_COLUMN.search(str(name)) and name != territory.id_column
-        if named and not pd.api.types.is_numeric_dtype(values):
-            texts = cell_texts(values)
-            if texts.nunique() > len(texts) / 4:
-                return texts.tolist()
-    return None
 
 
 def _column(values: pd.Series) -> dict[str, Any] | None:

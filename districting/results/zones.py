@@ -1,19 +1,21 @@
 """Zones as shapes and as rows of a table."""
 
+from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
 from districting.arrays import Floats, Ints
+from districting.model.problem import ZoneFacts
 from districting.model.scorer import ScoredPlan
 from districting.model.shapes import Geometries, Hulls, circle_areas, fill, members, outlines
 from districting.model.travel import LONGEST, MEAN, tally_name
 from districting.model.zones import zone_sums
 from districting.results.columns import EXACT, field_names, is_named
+from districting.scores.registry import OBJECTIVES
 from districting.territory.core import Territory
 
 _AGREEMENT = 1e-9
@@ -42,14 +44,6 @@ def dissolved(shapes: Geometries, labels: Ints, zones: int) -> Geometries:
     return merged
 
 
-def zone_shapes(territory: Territory, plan: ScoredPlan) -> gpd.GeoSeries | None:
-    """The zones in the input's CRS, if it has shapes."""
-    if territory.geometry is None:
-        return None
-    shapes = dissolved(territory.geometry.to_numpy(), plan.labels, len(plan.zone_names))
-    return gpd.GeoSeries(shapes, crs=territory.geometry.crs)
-
-
 _hulls: WeakKeyDictionary[Territory, Hulls] = WeakKeyDictionary()
 
 
@@ -74,6 +68,22 @@ def shape_scores(territory: Territory, plan: ScoredPlan) -> dict[str, Floats]:
         covers |= {"reock": circle_areas(hulls), "convex-hull": shapely.area(hulls)}
     area = zone_sums(plan.labels, territory.area, zones)
     return {name: fill(area, cover) for name, cover in covers.items()}
+
+
+def with_later_scores(territory: Territory, plan: ScoredPlan, *, regional: bool) -> ScoredPlan:
+    """A plan from an older folder, with the scores that every plan has now."""
+    if "ratio" in plan.scores and "range" in plan.scores:
+        return plan
+    target = plan.bounds.target[:, 0]
+    facts = ZoneFacts(size=None if regional or not np.ptp(target) else target)
+    scores = {
+        name: float(goal.of_loads(plan.loads[:, 0], facts))
+        for name, goal in OBJECTIVES.items()
+        if goal.of_loads and (name != "overall-deviation" or (regional and np.ptp(target)))
+    }
+    scores |= {name: float(each.mean()) for name, each in shape_scores(territory, plan).items()}
+    later = {name: score for name, score in scores.items() if name not in plan.scores}
+    return replace(plan, scores=plan.scores | later, facts=facts)
 
 
 def travel_scores(plan: ScoredPlan) -> dict[str, Floats]:

@@ -100,8 +100,8 @@ def read_share(territory: Territory, text: Any, field: str, notes: list[Note]) -
         )
     if (overall := tally.part.sum() / tally.whole.sum()) > 1 + 1e-9:
         raise InputError(
-            f"{option(field, tally.text)} comes to {overall:.1%} of the territory, and a share cannot "
-            "pass 100%. Write the part first, and check that both columns are counts."
+            f"{option(field, tally.text)} comes to {overall:.1%} of the territory, and a share "
+            "cannot pass 100%. Write the part first, and check that both columns are counts."
         )
     if (above := tally.part > tally.whole * (1 + 1e-6)).any():
         ids = territory.ids[above]

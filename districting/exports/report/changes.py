@@ -8,13 +8,15 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from districting.arrays import Bools, Ints
-from districting.display.terminal import amount, percent
+from districting.display.colours import fills
 from districting.errors import listing
-from districting.exports.report.content import FAINT, Content, colours_of, counted
+from districting.exports.report.content import FAINT, Content
 from districting.exports.report.maps import Box, View
 from districting.exports.report.pdf import GREY, MARGIN, Pdf
 from districting.exports.report.typesetting import shortened
+from districting.formats import amount, percent
 from districting.model.scorer import ScoredPlan
+from districting.naming import counted
 from districting.results.summary import area_names
 
 _MOVED = "#e8894a"
@@ -135,7 +137,7 @@ def _maps(pdf: Pdf, content: Content, old: ScoredPlan, moved: Bools, box: Box) -
     assert layer is not None
     before = View(pdf, box, layer.bounds)
     after = View(pdf, box._replace(left=box.left + box.width + 4), layer.bounds)
-    layer.paint(before, old.labels, colours_of(old.labels, content.territory.edges), units=False)
+    layer.paint(before, old.labels, fills(content.display.colours(old)), units=False)
     layer.paint(after, moved.astype(np.int32), [FAINT, _MOVED, FAINT], units=False)
     short = max(map(len, old.zone_names)) <= 12
     for view, own, keys, caption in (

@@ -1,40 +1,26 @@
 """The criteria and whether each is met, the scores, and how the plan was made."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from districting import __version__
-from districting.display.highlights import with_overall
-from districting.display.terminal import amount, percent
+from districting.display.fields import Display
 from districting.errors import listing
-from districting.exports.report.content import Content, counted
+from districting.exports.report.content import Content
 from districting.exports.report.pdf import GREEN, GREY, RED, Pdf, marked
 from districting.exports.report.typesetting import shortened
 from districting.files.names import several
+from districting.formats import Format, allowed, amount
 from districting.model.scorer import Breach, ScoredPlan
-from districting.results.summary import Limit
-from districting.results.zones import shape_scores
+from districting.naming import counted
+from districting.results.zones import deviations
 from districting.spec.flags import flag
 
-SHAPE_WORDS = {
-    "polsby-popper": ("Polsby-Popper", "Area over that of a circle with the same perimeter"),
-    "reock": ("Reock", "Mean of each zone's area over that of the smallest circle around it"),
-    "convex-hull": ("Convex hull", "Mean of each zone's area over that of its convex hull"),
-}
-# These mean little to a reader, and are given only if they were asked for.
-_TECHNICAL = ("cut-weight", "imbalance", "spread", "inertia")
 _LOCKING = ("pin", "bar", "freeze", "within")
 _MOST_NOTES = 30
-
-
-def allowed(lower: float, upper: float) -> str:
-    if np.isfinite(upper):
-        return f"{amount(lower)} to {amount(upper)}"
-    return f"{amount(lower)} or more" if lower else "any"
 
 
 def _spelt(value: Any) -> str:
@@ -49,52 +35,36 @@ def _row(criterion: str, met: bool, finding: str) -> list[str]:
     return [criterion, marked("Met", GREEN) if met else marked("Not met", RED), finding]
 
 
-def _sizes(plan: ScoredPlan) -> Iterator[list[str]]:
-    outside = (plan.bounds.excess(plan.loads) > 0).sum(axis=0)
-    for column, name in enumerate(plan.load_names):
-        target, lower, upper = (side[:, column] for side in plan.bounds)
-        loads, limits = plan.loads[:, column], set(zip(lower, upper, strict=True))
-        rule = allowed(*limits.pop()) if len(limits) == 1 else "within its own limits"
-        gaps = (loads - target) / np.where(target > 0, target, 1.0)
-        finding = (
-            f"From {amount(loads.min())} to {amount(loads.max())}, and from "
-            f"{percent(gaps.min(), '+')} to {percent(gaps.max(), '+')} of the ideal."
-        )
+def _sizes(display: Display, plan: ScoredPlan) -> Iterator[list[str]]:
+    outside, signed = (plan.bounds.excess(plan.loads) > 0).sum(axis=0), Format("signed").text
+    for column, loads in enumerate(plan.loads.T):
+        limits = set(map(allowed, plan.bounds.lower[:, column], plan.bounds.upper[:, column]))
+        rule = limits.pop() if len(limits) == 1 else "within its own limits"
+        finding = f"From {amount(loads.min())} to {amount(loads.max())}"
+        if not np.isnan(gaps := deviations(plan, column)).all():
+            finding += (
+                f", and from {signed(np.nanmin(gaps))} to {signed(np.nanmax(gaps))} of the ideal"
+            )
         if outside[column]:
-            finding = f"Out of bounds in {counted(outside[column], 'zone')}. {finding}"
-        yield _row(f"{name} of each zone: {rule}", not outside[column], finding)
+            finding = f"Out of bounds in {display.words.counted(outside[column])}. {finding}"
+        criterion = display.say("{} of each zone: {}", display.load(column).label, rule)
+        yield _row(criterion, not outside[column], f"{finding}.")
 
 
-def _range(limit: Limit, form: Callable[[float], str]) -> str:
-    _, least, most = limit
-    if least is not None and most is not None:
-        return form(least) if least == most else f"{form(least)} to {form(most)}"
-    return f"at most {form(most or 0.0)}" if least is None else f"at least {form(least)}"
-
-
-def _limits(content: Content, broken: dict[str, list[Breach]]) -> Iterator[list[str]]:
-    """A row for each `--share` and `--require`. Their breaches are taken out of `broken`."""
-    plan, marks = content.plan, content.export.marks
-
-    def row(criterion: str, constraint: str, opening: str, finding: str) -> list[str]:
-        every = broken.pop(constraint, [])
-        own = [breach for breach in every if breach.message.startswith(opening)]
-        if others := [breach for breach in every if breach not in own]:
-            broken[constraint] = others
-        return _row(criterion, not own, f"{own[0].message}." if own else finding)
-
-    for band in dict.fromkeys(marks.shares):
-        shares, span = plan.tallies[band.name], _range(band, lambda end: f"{100 * end:g}%")
-        finding = f"From {percent(np.nanmin(shares))} to {percent(np.nanmax(shares))}."
-        ends = " to ".join(f"{100 * (end or 0):g}%" for end in (band.least, band.most))
-        opening = f"{band.name} is outside {ends} "
-        yield row(f"{band.name} of each zone: {span}", "share", opening, finding)
-    for limit in marks.requirements:
-        form = partial(content.score_text, limit.name)
-        criterion = f"{content.wording(limit.name).label}: {_range(limit, form)}"
-        score = plan.scores.get(limit.name)
-        finding = "" if score is None else f"It is {form(score)}."
-        yield row(criterion, "require", f"{limit.name} is ", finding)
+def _limits(display: Display, plan: ScoredPlan) -> Iterator[list[str]]:
+    """A row for each range of a share, and for each requirement."""
+    for band in dict.fromkeys(display.summary.shares):
+        field, shares = display.tally(band.name), plan.tallies[band.name]
+        finding = f"From {field.text(np.nanmin(shares))} to {field.text(np.nanmax(shares))}."
+        if outside := int((~band.holds(shares)).sum()):
+            finding = f"Outside it in {display.words.counted(outside)}. {finding}"
+        span = field.format.span(band.least, band.most)
+        yield _row(display.say("{} of each zone: {}", field.label, span), not outside, finding)
+    for limit in display.summary.requirements:
+        field, score = display.score(limit.name), plan.scores.get(limit.name)
+        met = limit.name not in (b.subject for b in plan.breaches if b.constraint == "require")
+        criterion = f"{field.heading}: {field.format.span(limit.least, limit.most)}"
+        yield _row(criterion, met, "" if score is None else f"It is {field.with_unit(score)}.")
 
 
 def _rules(content: Content) -> Iterator[list[str]]:
@@ -112,8 +82,9 @@ def _rules(content: Content) -> Iterator[list[str]]:
     count = "-".join(map(str, several(asked))) if asked else ""
     if count not in ("", "max") or broken.keys() & {"zones", "empty"}:
         yield row(f"The number of zones is {count or 'as asked'}", "zones", "empty")
-    broken.pop("size", None)
-    yield from _sizes(plan)
+    for constraint in ("size", "share", "require"):
+        broken.pop(constraint, None)
+    yield from _sizes(content.display, plan)
     if not settings.get("no_contiguity"):
         yield row("Each zone is in one piece", "contiguity")
     if settings.get("no_enclaves"):
@@ -126,7 +97,7 @@ def _rules(content: Content) -> Iterator[list[str]]:
         yield row(f"Units lie only in the zones open to them ({listing(locks)})", "locks")
     if "reach" in content.export.marks.constraints:
         yield row("Each unit can reach its zone's home", "reach")
-    yield from _limits(content, broken)
+    yield from _limits(content.display, plan)
     if broken:
         yield row("Other requirements", *list(broken))
     for option in content.export.unchecked:
@@ -139,27 +110,17 @@ def criteria(pdf: Pdf, content: Content) -> None:
 
 
 def scores(pdf: Pdf, content: Content) -> None:
-    export = content.export
-    plans = with_overall([content.plan, *export.references], export.marks.locks)
-    shapes = [content.shapes, *(shape_scores(content.territory, plan) for plan in plans[1:])]
-    values = [
-        {name: float(each.mean()) for name, each in own.items()} | plan.scores
-        for plan, own in zip(plans, shapes, strict=True)
-    ]
+    export, display = content.export, content.display
+    plans = [content.plan, *export.references]
     rows: list[list[str]] = [
         ["Valid", *(marked("yes", GREEN) if p.valid else marked("no", RED) for p in plans), ""],
-        ["Zones", *(f"{len(plan.zone_names):,}" for plan in plans), ""],
+        [display.say("Zones"), *(f"{len(plan.zone_names):,}" for plan in plans), ""],
     ]
-    asked = [*export.objectives, *(limit.name for limit in export.marks.requirements)]
-    for name in dict.fromkeys([*asked, *plans[0].scores, *values[0]]):
-        if name in _TECHNICAL and name not in asked:
-            continue
-        label, _, meaning, _ = content.wording(name)
-        if meaning == name:
-            label, meaning = SHAPE_WORDS.get(name, (label, ""))
-        cells = (content.score_text(name, own[name]) if name in own else "–" for own in values)
+    for name in display.scores_to_show(plans[:1], export.objectives):
+        field = display.score(name)
+        cells = (field.text(plan.scores.get(name)) for plan in plans)
         aimed = export.record is not None and name in export.objectives
-        rows.append([label + " *" * aimed, *cells, meaning])
+        rows.append([field.heading + " *" * aimed, *cells, field.meaning])
     pdf.heading("Scores" + " beside other plans" * (len(plans) > 1), keep=min(6 * len(rows), 90))
     names = ["This plan", *(shortened(plan.name, 60) for plan in plans[1:])]
     pdf.grid(["Score", *names, "Meaning"], rows)

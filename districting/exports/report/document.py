@@ -5,7 +5,7 @@ from pathlib import Path
 
 from districting import __version__
 from districting.exports.fonts import UNPRINTABLE
-from districting.exports.plan_export import PlanExport, title
+from districting.exports.plan_export import PlanExport
 from districting.exports.report import changes, criteria, overview, zones
 from districting.exports.report.content import Content
 from districting.exports.report.pdf import RED, Pdf
@@ -15,10 +15,10 @@ logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
 
 
 def write_report(export: PlanExport, path: Path, *, zone_pages: bool) -> None:
-    content, name = Content(export), title(export.territory, export.plan)
+    content, name = Content(export), export.display.title(export.plan, verdict=False)
     # The footer cuts a long title short, which must not lose the verdict.
-    pdf = Pdf(name if export.plan.valid else f"Not valid · {name.rpartition(' (')[0]}")
-    pdf.set_title(name.encode(errors="replace").decode())
+    pdf = Pdf(name if export.plan.valid else f"Not valid · {name}")
+    pdf.set_title(export.display.title(export.plan).encode(errors="replace").decode())
     pdf.set_creator(f"districting {__version__}")
     pdf.set_lang("en")
     pdf.add_page()

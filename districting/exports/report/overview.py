@@ -1,14 +1,14 @@
 """A report's first page: whether the plan is valid, and its map with a legend and a scale."""
 
-from pathlib import Path
-
 import numpy as np
 
-from districting.display.terminal import amount
-from districting.exports.report.content import UNASSIGNED, Content, counted
+from districting.display.colours import UNASSIGNED
+from districting.exports.report.content import Content
 from districting.exports.report.maps import AREA_LINE, Box, View
 from districting.exports.report.pdf import GREEN, GREY, MARGIN, RED, Pdf
 from districting.exports.report.typesetting import INK, shortened
+from districting.formats import amount
+from districting.naming import counted
 
 _MOST_IN_LEGEND = 60
 _LEGEND_LINE = 4.6
@@ -16,7 +16,7 @@ _LEGEND_LINE = 4.6
 
 def opening(pdf: Pdf, content: Content) -> None:
     plan, territory = content.plan, content.territory
-    pdf.paragraph(shortened(f"{Path(territory.name).stem}: {plan.name}", 200), 19, bold=True)
+    pdf.paragraph(shortened(content.display.title(plan, verdict=False), 200), 19, bold=True)
     if plan.valid:
         which = "could be checked" if content.export.unchecked else "was set"
         pdf.paragraph(f"This plan meets every criterion that {which}.", 11, bold=True, colour=GREEN)
@@ -26,9 +26,9 @@ def opening(pdf: Pdf, content: Content) -> None:
             pdf.paragraph(shortened(f"• {breach.message}.", 400), colour=RED)
     if unchecked := content.export.unchecked:
         pdf.paragraph(shortened(f"Not checked: {'; '.join(unchecked)}.", 400), colour=RED)
-    facts = f"{counted(content.zones, 'zone')} from {counted(len(territory), 'unit')}"
+    facts = f"{content.display.words.counted(content.zones)} from {counted(len(territory), 'unit')}"
     if plan.load_names[0] != "units":
-        facts += f", with a total of {amount(content.load.sum())} in {plan.load_names[0]}"
+        facts += f", with a total of {amount(content.load.sum())} in {content.display.load().label}"
     pdf.paragraph(f"{facts}.", colour=GREY)
 
 

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from districting.display.terminal import amount, percent, shown
+from districting.display.colours import UNASSIGNED
+from districting.display.zones import zone_columns
 from districting.errors import listing
 from districting.exports.report.changes import Split
-from districting.exports.report.content import FAINT, UNASSIGNED, Content
-from districting.exports.report.criteria import SHAPE_WORDS, allowed
+from districting.exports.report.content import FAINT, Content
 from districting.exports.report.maps import Box, View
 from districting.exports.report.pdf import GREY, MARGIN, RED, RULE, WHITE, Pdf, marked
 from districting.exports.report.typesetting import INK, shortened
-from districting.results.zones import deviations
+from districting.formats import amount
 
 Column = tuple[str, list[str]]
 
@@ -25,48 +25,24 @@ _LOCATOR = 52
 
 def _columns(content: Content, *, every: bool) -> Iterator[Column]:
     """Without `every`, what is the same for all zones is left to the table of criteria."""
-    plan, marks = content.plan, content.export.marks
-    if (marks.homes >= 0).any():
-        homes = [content.territory.ids[row] if row >= 0 else "" for row in marks.homes]
-        yield "Home", [*homes, *[""] * content.zones][: content.zones]
-    if "units" not in plan.load_names:
-        yield "Units", [amount(size) for size in content.sizes]
-    for column, outside in enumerate((plan.bounds.excess(plan.loads) > 0).T):
-        loads = zip(map(amount, plan.loads[:, column]), outside, strict=True)
-        yield plan.load_names[column], [marked(text, RED) if out else text for text, out in loads]
-        target, lower, upper = (side[:, column] for side in plan.bounds)
-        limits = list(map(allowed, lower, upper))
-        if column == 0 and (every or np.ptp(target)):
-            yield "Ideal", list(map(amount, target))
-        if every or len(set(limits)) > 1:
-            yield "Allowed", limits
-        if column == 0:
-            yield "Deviation", [percent(share, "+") for share in deviations(plan)]
-    votes = {text: f"{label} share" for label, text in marks.elections.items()}
-    for text, values in plan.tallies.items():
-        form = percent if text in plan.share_tallies else amount
-        cells = [form(value) if np.isfinite(value) else "–" for value in values]
-        for breach in plan.breaches:
-            if breach.constraint == "share" and breach.message.startswith(f"{text} is "):
-                cells = [marked(c, RED) if n in breach.zones else c for n, c in enumerate(cells)]
-        yield votes.get(text, text), cells
-    if every or (plan.pieces != 1).any():
-        colour = None if content.export.settings.get("no_contiguity") else RED
-        yield "Pieces", [str(n) if n == 1 else marked(str(n), colour) for n in plan.pieces]
-    if not (content.layer and content.layer.dotted):
-        for name, values in content.shapes.items():
-            yield SHAPE_WORDS[name][0], [shown(name, value) for value in values]
+    shapes = not (content.layer and content.layer.dotted)
+    for column in zone_columns(content.display, content.plan, shapes=shapes):
+        if every or not column.uniform:
+            broken = [False] * content.zones if column.broken is None else column.broken
+            cells = zip(column.texts, broken, strict=True)
+            yield column.field.heading, [marked(text, RED) if out else text for text, out in cells]
 
 
 def zone_table(pdf: Pdf, content: Content) -> None:
     titles, columns = zip(*_columns(content, every=False), strict=True)
     rows = [[*content.key_cells(zone), *row] for zone, row in enumerate(zip(*columns, strict=True))]
     pdf.heading("Zones", keep=min(5 * len(rows) + 18, 70))
-    plan, target = content.plan, content.plan.bounds.target[:, 0]
+    display, target = content.display, content.plan.bounds.target[:, 0]
     ideal = "its ideal" if np.ptp(target) else f"the ideal of {amount(target[0])}"
     faults = any(getattr(cell, "colour", None) for column in columns for cell in column)
     pdf.paragraph(
-        f"Deviation is how far a zone's {plan.load_names[0]} is from {ideal}."
+        display.say("Deviation is how far a zone's {} is from {}.", display.load().label, ideal)
+        * display.has_ideal
         + " Figures in bold red break a criterion." * faults,
         8,
         colour=GREY,

@@ -281,7 +281,14 @@ def unpack_plans(group: str, arrays: Stored) -> tuple[ScoredPlan, ...]:
     for place, facts in enumerate(as_value(arrays[group])):
         loads, target, lower, upper = arrays[f"{group}_{place}_loads"]
         breaches = (
-            Breach(constraint, message, tuple(zones), tuple(units), *subject)
+            # An older folder names the subject only at the start of the message.
+            Breach(
+                constraint,
+                message,
+                tuple(zones),
+                tuple(units),
+                *subject or message.split(" is ")[:1],
+            )
             for constraint, message, zones, units, *subject in facts["breaches"]
         )
         tallies = arrays.get(f"{group}_{place}_tallies", ())

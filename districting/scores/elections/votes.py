@@ -47,7 +47,7 @@ def _pairs(given: Any) -> list[tuple[str, ...]]:
         names = tuple(str(name).strip() for name in (item if listed else str(item).split(",")))
         if len(names) != 2 or len(set(names) - {""}) != 2:
             raise InputError(
-                f"{option(_OPTION)} takes the vote columns of two parties, as in A,B; not {item!r}.",
+                f"{option(_OPTION)} takes two parties' vote columns, as in A,B; not {item!r}.",
                 field=_OPTION,
             )
         pairs.append(names)

@@ -1,4 +1,4 @@
-"""`overall-deviation`: `deviation` from the whole territory's ideal, where regions have their own."""
+"""`overall-deviation`: `deviation` from the whole territory's ideal, and not a region's."""
 
 import numpy as np
 
