@@ -23,6 +23,11 @@ ROUNDING_SLACK = 1e-9
 IF_SET = {"if_set": True}
 
 
+def _fitted(values: np.ndarray, rows: int, spare: Any) -> Any:
+    more = np.full((max(rows - len(values), 0), *values.shape[1:]), spare, dtype=values.dtype)
+    return np.concatenate([values[:rows], more])
+
+
 class Bounds(NamedTuple):
     """What each zone should and may hold: arrays of zones × loads."""
 
@@ -79,6 +84,14 @@ class ZoneFacts(NamedTuple):
     # False for a zone that has limits alone: its target only guides the search.
     has_ideal: Bools | None = None
     region: Texts | None = None
+
+    def fitted(self, zones: int) -> ZoneFacts:
+        """For a plan with fewer zones, or with more, of which nothing is known."""
+        assert self.size is not None
+        aimed = np.ones(len(self.size), dtype=bool) if self.has_ideal is None else self.has_ideal
+        spare = (1.0, np.nan, self.size.mean(), False, "")
+        pairs = zip(self._replace(has_ideal=aimed), spare, strict=True)
+        return ZoneFacts(*(None if own is None else _fitted(own, zones, s) for own, s in pairs))
 
     def per_size(self, loads: Floats) -> Floats:
         """Zones' first loads over their shares of the whole territory's, along the last axis."""
@@ -314,6 +327,11 @@ class Problem:
             return own.bounds(zones)
         if self.roster is not None and zones == len(self.roster.numbers):
             return self.roster.bounds
+        if self.roster is not None and self.roster.facts.size is not None:
+            # Zones keep the sizes that their table gives them, and one that it lacks has none.
+            spare = (self.roster.bounds.target.mean(axis=0), 0.0, np.inf)
+            pairs = zip(self.roster.bounds, spare, strict=True)
+            return Bounds(*(_fitted(side, zones, each) for side, each in pairs))
         target = np.tile([load.total / zones for load in self.loads], (zones, 1))
         limits = [load.limits(target[:, column]) for column, load in enumerate(self.loads)]
         lower, upper = (np.column_stack(side) for side in zip(*limits, strict=True))
@@ -321,7 +339,9 @@ class Problem:
 
     def facts(self, zones: int) -> ZoneFacts:
         own = self.at(zones).roster
-        return own.facts if own is not None and zones == len(own.names) else ZoneFacts()
+        if own is not None and zones == len(own.names):
+            return own.facts
+        return ZoneFacts() if own is None or own.facts.size is None else own.facts.fitted(zones)
 
     def seats(self, zones: int) -> Floats:
         seats = self.facts(zones).seats

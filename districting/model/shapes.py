@@ -1,5 +1,6 @@
 """The convex hulls of a plan's zones, from the units on their borders."""
 
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -30,7 +31,7 @@ class Layer(Protocol):
     def outer(self) -> Bools | None: ...
 
 
-def members(labels: Ints, zones: int) -> list[Ints]:
+def members(labels: Ints, zones: int) -> Sequence[Ints]:
     order = np.argsort(labels, kind="stable")
     return np.split(order, np.searchsorted(labels[order], np.arange(zones)))[1:]
 
