@@ -84,7 +84,7 @@ def _zone_lines(display: Display, plan: ScoredPlan) -> list[str]:
         zones = zones[:3] + zones[-3:]
         ends = "smallest and largest" if plan.facts.capacity is None else "emptiest and fullest"
         opening = f"The {ends} of the {display.words.counted(len(sizes))} of {plan.name}:"
-    return ["", printable(opening), zones_text(display, plan, columns, zones), ""]
+    return ["", printable(opening), zones_text(display, plan, columns, zones)]
 
 
 def _result_table(result: ResultData, most: int) -> tuple[list[str], list[list[str]]]:
@@ -118,8 +118,8 @@ def result_text(result: ResultData) -> str:
     if hidden := len(result.scored) + len(result.references) - len(rows):
         verb = "is" if hidden == 1 else "are"
         lines.append(f"{counted(hidden, 'more plan')} {verb} on the map and among the scores.")
-    lines += [*breach_lines(result.references), *_zone_lines(display, result.plan())]
-    return "\n".join([*lines, *map(printable, remarks(result))]).rstrip()
+    lines += [*breach_lines(result.references), *map(printable, remarks(result))]
+    return "\n".join([*lines, *_zone_lines(display, result.plan())])
 
 
 def result_html(result: ResultData) -> str:

@@ -182,7 +182,11 @@ def _kml(export: PlanExport, path: Path, layout: Layout) -> None:
 
 
 def drawn(
-    display: Display, plan: ScoredPlan, axes: Axes | None = None, *, outlined: bool = True
+    display: Display | Territory,
+    plan: ScoredPlan,
+    axes: Axes | None = None,
+    *,
+    outlined: bool = True,
 ) -> Figure:
     from districting.exports.figure import draw_plan
 

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 # Sums of fractional loads depend on their order, so bounds give way by this share of the ideal.
 ROUNDING_SLACK = 1e-9
+# What the search takes for the ratio to a zone that has no load.
+FAR = 1e9
 # Marks a field that the key of a checkpoint holds only where it is set.
 IF_SET = {"if_set": True}
 
@@ -221,6 +223,7 @@ class Objective:
 
     def cost(self, score: Any) -> Any:
         """A score, or an array of them, turned so that less is better."""
+        score = np.minimum(score, FAR) if self.of_loads else score
         return abs(score) if self.absolute else -score if self.maximise else score
 
 

@@ -130,7 +130,7 @@ def _zone_breaches(
     zones, words = zone_count(plan), problem.words
     if zones not in problem.zone_counts:
         wanted = listing(problem.zone_counts)
-        yield Breach("zones", f"It has {words.counted(zones)}, where the criteria ask for {wanted}")
+        yield Breach("zones", f"It has {words.counted(zones)}, where {wanted} are asked for")
     flagged = {"empty": (pieces == 0, "Zones with no unit")}
     if problem.contiguous:
         flagged["contiguity"] = (pieces > 1, "Disconnected zones")

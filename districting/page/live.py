@@ -111,7 +111,7 @@ def _pairings(source: Source, which: str) -> Feed:
 
 
 # For a score such as `splits:COUNTY`, `which` is the part after the colon.
-_FEEDS: dict[str, Callable[[Source, str], Feed]] = {
+FEEDS: dict[str, Callable[[Source, str], Feed]] = {
     "edge_weight": _cut_weight,
     "outlines": _outlines,
     "keep_together": _kinds,
@@ -129,8 +129,8 @@ def _feed(source: Source, key: str) -> Feed:
     if (goal := known(key, source.marks.own)) is None:
         return None
     name, which = goal.feed or goal.option or "", key.partition(":")[2]
-    if name in _FEEDS:
-        return _FEEDS[name](source, which)
+    if name in FEEDS:
+        return FEEDS[name](source, which)
     if (table := source.marks.inputs.get(name)) is not None:
         return {"columns": [rounded(column) for column in table.reshape(len(table), -1).T]}
     return {"load": source.load_names.index(which) if which else 0}

@@ -13,7 +13,7 @@ from districting.naming import option
 
 
 def _given_by(what: str, field: str | None) -> str:
-    return f"{what} ({option(field).rstrip('=')})" if field else what
+    return f"{what} ({option(field)})" if field else what
 
 
 def needs(attribute: str, what: str, field: str | None = None) -> Callable[[Problem], str | None]:

@@ -225,7 +225,7 @@ def test_a_requirement_that_the_search_misses_says_how_near_it_came():
         ({"tally": "dem+rep/pop"}, "two ways"),
         ({"tally": "blak/pop"}, "Did you mean black"),
         ({"require": "cut-egdes<=5"}, "Did you mean cut-edges"),
-        ({"require": "splits<=5"}, "--keep-together"),
+        ({"require": "splits<=5"}, "keep_together="),
         ({"require": "deviation<=2"}, "ambiguous"),
         ({"require": "cut-edges"}, "needs the quotes"),
         ({"keep_together": "town", "require": "splits:twon<=1"}, "Did you mean splits:town"),

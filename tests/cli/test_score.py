@@ -82,7 +82,7 @@ def test_a_run_folder_scores_as_the_run_did(score):
     ("words", "broken", "said"),
     [
         ("--balance people --balance voters:10%", "size", "voters is out of bounds"),
-        ("--balance people --min-size 80", "size", "80 or more"),
+        ("--balance people --min-size 80", "size", "at least 80"),
         ("--balance people --tolerance 0", "size", "1 under"),
         ("--zones 12", "zones", "2 zones, where 12"),
         ("--target-size 4", "zones", "2 zones, where 4"),

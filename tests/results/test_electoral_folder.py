@@ -65,7 +65,7 @@ def test_the_report_gives_each_requirement_its_own_verdict(tmp_path):
     pages = PdfReader(tmp_path / "plan.pdf").pages
     text = " ".join(word for page in pages for word in page.extract_text().split())
     for said in (
-        "red/people of each zone: 10% to 90% Met From 30.4% to 49.4%.",
+        "red/people of each zone: 10% to 90% Met From 30.38% to 49.38%.",
         "red/people of each zone: 40% to 90% Not met",
         "Splits (town): at most 0 Not met",
         "Seats: at least 1 Met It is 1.",

@@ -222,15 +222,17 @@ def test_a_result_holds_no_invalid_plan():
 def test_the_table_marks_the_plans_worth_a_look():
     lines = repr(square_result(references=[(ROW > 0).astype(int)])).splitlines()
     assert [" ".join(line.split()) for line in lines[2:5]] == [
-        "plan_1 2 4 1.25% 0.698 recommended, fewest cut edges, most compact",
-        "plan_2 2 6 0% 0.513 most even",
-        "today 2 4 50.0% 0.636 existing, not valid",
+        "plan_1 2 4 1.25% 0.698 2.50% 1.025 recommended, fewest cut edges, most compact",
+        "plan_2 2 6 0% 0.513 0% 1.000 most even",
+        "today 2 4 50.0% 0.636 100% 3.000 existing, not valid",
     ]
     assert lines[5].startswith("today: people is out of bounds")
 
 
-def test_a_long_table_ends_with_the_recommended_plan():
-    assert repr(square_result([HALVES] + [STEPS] * 20)).splitlines()[-2:] == [
-        "Recommended: plan_1, with cut-edges 4, deviation 1.25%, polsby-popper 0.698.",
+def test_of_a_long_table_only_the_plans_that_stand_out_are_listed():
+    lines = repr(square_result([HALVES] + [STEPS] * 20)).splitlines()
+    assert [line.split()[0] for line in lines[2:4]] == ["plan_1", "plan_2"]
+    assert lines[4:6] == [
+        "19 more plans are on the map and among the scores.",
         "Why plan_1: It cuts the fewest edges.",
     ]

@@ -45,6 +45,8 @@ def test_scores_of_a_small_grid():
             "imbalance": 2,
             "spread": 1 + 1,
             "deviation": 0.2,
+            "range": (6 - 4) / 5,
+            "ratio": 6 / 4,
             "polsby-popper": (4 * np.pi * 4 / 8**2 + 4 * np.pi * 2 / 6**2) / 2,
             "inertia": 4 * 0.5 + (4 * (1 / 3) ** 2 + 2 * (2 / 3) ** 2),
             "splits": 1,

@@ -6,12 +6,9 @@ from typing import Any
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.model.problem import Objective, Problem, Wording, ZoneFacts
+from districting.model.problem import FAR, Objective, Problem, Wording, ZoneFacts
 from districting.model.terms import Balance
 from districting.model.zones import zone_count, zone_sums
-
-# Stands in the search for the ratio to a zone with no load.
-_FAR = 1e9
 
 
 def forced_sizes(problem: Problem, zones: int) -> tuple[float, float]:
@@ -52,7 +49,7 @@ def size_score(
     def term(problem: Problem) -> Balance:
         def function(surplus: Floats, target: Floats) -> Floats:
             return of_loads((surplus + target).clip(min=0), problem.facts(len(target))).clip(
-                max=_FAR
+                max=FAR
             )
 
         def bounds(zones: int, most: float, place: float | None) -> tuple[Floats, Floats]:
@@ -70,7 +67,7 @@ def size_score(
 
     def limits(problem: Problem, zones: int) -> tuple[float, float]:
         low, high = np.array(forced_sizes(problem, zones))
-        return min(float(of_ends(max(low, 1 / _FAR), high)), _FAR) * (1 - 1e-9), np.inf
+        return min(float(of_ends(max(low, 1 / FAR), high)), FAR) * (1 - 1e-9), np.inf
 
     return Objective(
         name,
