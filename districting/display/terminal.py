@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import shutil
+import sys
 from collections.abc import Iterable, Sequence
 from html import escape
 
@@ -38,7 +39,10 @@ def shown(score: str, value: float) -> str:
 
 
 def table_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Numbers are set to the right. What is too wide goes on below, beside the first column."""
+    """Numbers are set to the right. What is too wide goes on below, beside the first column.
+
+    A last column with no heading holds remarks.
+    """
     columns = []
     for title, *cells in zip(header, *rows, strict=True):
         texts = [printable(str(cell)) for cell in (title, *cells)]
@@ -48,13 +52,17 @@ def table_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
         padded = [p + t if right else t + p for p, t in zip(pads, texts, strict=True)]
         columns.append([padded[0], "-" * width if title else " " * width, *padded[1:]])
     room = shutil.get_terminal_size((_WIDTH_IN_A_PIPE, 0)).columns
+    remarks = [] if header[-1] else columns.pop()
     blocks = [columns[:1]]
     for column in columns[1:]:
         if len(blocks[-1]) > 1 and sum(len(c[1]) + 2 for c in (*blocks[-1], column)) - 2 > room:
             blocks.append(columns[:1])
         blocks[-1].append(column)
-    lines = (("  ".join(line).rstrip() for line in zip(*block, strict=True)) for block in blocks)
-    return "\n\n".join(map("\n".join, lines))
+    tables = [["  ".join(line) for line in zip(*block, strict=True)] for block in blocks]
+    for row, remark in enumerate(map(str.rstrip, remarks)):
+        fits = not sys.stdout.isatty() or cell_len(tables[0][row] + remark) + 2 <= room
+        tables[0][row] += f"  {remark}" if fits else f"\n  {remark}"
+    return "\n\n".join("\n".join(map(str.rstrip, table)) for table in tables)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
