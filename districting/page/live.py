@@ -105,18 +105,12 @@ def _elections(source: Source, which: str) -> Feed:
     return _instances("elections", source.marks.elections, which)
 
 
-def _pairings(source: Source, which: str) -> Feed:
-    persons = source.marks.inputs.get("incumbents")
-    return None if persons is None else {"persons": json_numbers(persons.astype(float))}
-
-
 # For a score such as `splits:COUNTY`, `which` is the part after the colon.
-FEEDS: dict[str, Callable[[Source, str], Feed]] = {
+_FEEDS: dict[str, Callable[[Source, str], Feed]] = {
     "edge_weight": _cut_weight,
     "outlines": _outlines,
     "keep_together": _kinds,
     "majority": _majority,
-    "incumbents": _pairings,
     "election": _elections,
     # The page has no shapes that are exact enough.
     "hulls": lambda source, which: None,
@@ -129,10 +123,12 @@ def _feed(source: Source, key: str) -> Feed:
     if (goal := known(key, source.marks.own)) is None:
         return None
     name, which = goal.feed or goal.option or "", key.partition(":")[2]
-    if name in FEEDS:
-        return FEEDS[name](source, which)
+    if name in _FEEDS:
+        return _FEEDS[name](source, which)
     if (table := source.marks.inputs.get(name)) is not None:
-        return {"columns": [rounded(column) for column in table.reshape(len(table), -1).T]}
+        return {
+            "columns": [rounded(each) for each in table.reshape(len(table), -1).T.astype(float)]
+        }
     return {"load": source.load_names.index(which) if which else 0}
 
 

@@ -59,7 +59,11 @@ export interface PlanList {
 
 export interface PlanPayload extends MapPayload, PlanList {
   cellOfUnit: number[] | null;
+  words: Words;
   loadNames: string[];
+  loadLabels: string[];
+  /** A unit's own way to its zone's home, where zones have homes. */
+  trip: Field | null;
   loads: Load[];
   columns: Column[];
   criteria: Criteria;
@@ -71,7 +75,6 @@ export interface PlanPayload extends MapPayload, PlanList {
 
 export interface Palette {
   colours: string[];
-  gentle: number;
 }
 
 export interface Column {
@@ -85,12 +88,28 @@ export interface Load extends Column {
   values: number[];
 }
 
-export interface MeasureData {
-  key: string;
+export interface Words {
+  labels: Record<string, string>;
+  zone: string;
+  zones: string;
+}
+
+export interface Format {
+  form: "amount" | "count" | "ratio" | "share" | "signed" | "proportion";
+  limits?: number[];
+}
+
+export interface Field extends Format {
+  /** With its unit. */
   label: string;
   meaning: string;
   unit: string | null;
+  /** Whether it is written in percent. */
   share: boolean;
+}
+
+export interface MeasureData extends Field {
+  key: string;
   maximise: boolean;
   absolute: boolean;
   objective: boolean;
@@ -107,11 +126,10 @@ export interface Measure extends MeasureData {
 /** A tally's name, and the least and most of it. Null is an open end. */
 export type Band = [string, number, number | null];
 
-export interface Tally {
+export interface Tally extends Field {
   text: string;
   name: string;
   travel: "mean-travel" | "longest-travel" | null;
-  share: boolean;
   election: boolean;
   thresholds: number[];
   bands: Band[];
@@ -119,6 +137,8 @@ export interface Tally {
 
 export interface Breach {
   constraint: string;
+  /** The load, share or score, where the constraint can apply to several. */
+  subject: string;
   message: string;
   zones: readonly number[];
   cells: number[];
@@ -144,6 +164,14 @@ export interface PlanData extends Evaluation {
   target: number[][];
   lower: number[][];
   upper: (number | null)[][];
+  /** These are by zone, and null where the criteria say nothing of them. */
+  colours: number[];
+  homeNames: string[];
+  regions: string[] | null;
+  seats: number[] | null;
+  capacity: (number | null)[] | null;
+  size: number[] | null;
+  hasIdeal: boolean[] | null;
   /** Whether it has the number of zones that the homes, locks and start are for. */
   marked: boolean;
   existing: boolean;
@@ -219,7 +247,6 @@ export interface ScoreFeed {
   columns: number[][];
   bands: Band[];
   elections: string[];
-  persons: number[];
 }
 
 /** The same for constraints. */

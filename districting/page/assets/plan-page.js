@@ -13,6 +13,7 @@ import {
   setPressed,
 } from "./common/dom.js";
 import { amount, counted, percent } from "./common/format.js";
+import { useWords } from "./common/words.js";
 import { Editor } from "./editing/editor.js";
 import { ZoneShading } from "./electoral/tallies.js";
 import { linkViews } from "./map/map-view.js";
@@ -61,6 +62,7 @@ export class PlanPage extends EventTarget {
     root.innerHTML = PLAN_LAYOUT;
     this.root = root;
     this.data = data;
+    useWords(data.words);
     const topology = (this.topology = new Topology(data.topology));
     this.plans = data.plans.map((plan) => new Plan(plan, topology));
     this.numberPlans();
@@ -76,7 +78,7 @@ export class PlanPage extends EventTarget {
 
     const first = this.plans.find((plan) => plan.recommended) ?? this.plans[0];
     this.shown = [first];
-    this.colouring = new Colouring(data.palette, first, data.loads[0].values);
+    this.colouring = new Colouring(data.palette);
 
     this.overlays = criteriaOverlays(data, topology);
     this.layers = {

@@ -69,6 +69,8 @@ class Planner:
             if place:
                 gaps = (abs(each["load"] / each["target"] - 1) for each in own)
                 card[f"deviation:{name}"] = max(gaps)
+        # The page has no shapes that are exact enough for these.
+        assert [state["scores"].pop(key) for key in ("reock", "convex-hull")] == [None, None]
         assert state["scores"] == pytest.approx({key: card[key] for key in state["scores"]}, 1e-6)
         assert [text for text, _ in state["tallies"]] == [*card["per_zone"][0].get("tallies", ())]
         for text, values in state["tallies"]:

@@ -13,9 +13,7 @@ import districting
 from districting.files.names import several
 from districting.model.scorer import Breach
 from districting.page import plan_map, topology
-from districting.page.live import FEEDS
 from districting.results.summary import ProblemSummary
-from districting.scores import NAMES
 from tests.page.editing.planner import Planner
 from tests.page.made import SOUTH, UTM, WEST, grid, page_of, scored, six_by_six_plans
 from tests.results.made import result_of, square_result
@@ -30,6 +28,10 @@ CASES = {
         "keep_together": "county",
         "edge_weight": "border",
         "bar": "u40=Ash",
+        "election": "red,blue",
+        "majority": "group/people:30%",
+        "incumbents": "members",
+        "require": ["ratio<=1.01", "range<=1%"],
     },
     "regional": {"zones": 4, "within": "region", "never_split": "county", "start": "today"},
     "scattered": {
@@ -82,17 +84,13 @@ def uneven_layer():
     return gpd.GeoDataFrame(table, geometry=shapes, crs=UTM), zone
 
 
-def test_every_criterion_has_a_feed():
-    assert set(NAMES) <= set(FEEDS)
-
-
 @pytest.mark.parametrize("case", CASES)
 def test_random_edits_score_as_their_download_does(visit, cli, tmp_path, monkeypatch, case):
     monkeypatch.chdir(tmp_path)
     layer, labels = uneven_layer()
     layer.to_file("units.gpkg")
     schools = {"name": ["Ash", "Birch", "Cedar", "Date"], "home": ["u9", "u14", "u49", "u54"]}
-    pd.DataFrame(schools | {"target": [2000, 2400, 2600, 2500]}).to_csv("schools.csv", index=False)
+    pd.DataFrame(schools | {"seats": [2, 1, 3, 2]}).to_csv("schools.csv", index=False)
     costs = [
         (f"u{unit}", name, (unit * 7 + zone * 5) % 23 + 0.5)
         for zone, name in enumerate(schools["name"])

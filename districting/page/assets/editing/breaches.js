@@ -2,7 +2,8 @@
 // districting/model/scorer.py. One that applies and has no entry is listed as not checked.
 
 import { indicesWhere, largest, minBy, range } from "../common/arrays.js";
-import { listing, significant, WHOLE } from "../common/format.js";
+import { amount, bound, listing, score } from "../common/format.js";
+import { countedZones, label, say } from "../common/words.js";
 import { inBand } from "../electoral/tallies.js";
 import { zonesPerArea } from "../plans/plan.js";
 
@@ -15,41 +16,20 @@ export const ALWAYS_CHECKED = ["unassigned", "zones", "empty"];
 /** @typedef {(totals: ZoneTotals, feed: ConstraintFeed & {bounded: Requirement[]}) => (Partial<Breach> & {message: string})[]} LiveBreach */
 
 /**
- * As Python's format `,.Ng`.
- * @param {number} value @param {number} count
- */
-function general(value, count) {
-  const [digits, power] = value
-    .toExponential(count - 1)
-    .split("e")
-    .map(Number);
-  if (power >= -4 && power < count) {
-    return significant(count, { roundingMode: "halfEven" }).format(value);
-  }
-  return `${digits}e${power < 0 ? "-" : "+"}${String(Math.abs(power)).padStart(2, "0")}`;
-}
-
-/** @param {Measure} measure @param {number} value */
-function written({ share }, value) {
-  if (share) return `${general(100 * value, 6)}%`;
-  return Math.abs(value) >= 1e6 ? WHOLE.format(value) : general(value, 7);
-}
-
-/**
  * @param {ZoneTotals} totals
  * @param {string} what
  * @param {(zone: number, unit: number) => unknown} test
  */
 function unitBreach({ zoneOf, graph }, what, test) {
   const cells = indicesWhere(zoneOf, test);
-  const message = `${what}: ${listing(cells.map((unit) => graph.ids[unit]))}`;
+  const message = `${say([what])}: ${listing(cells.map((unit) => graph.ids[unit]))}`;
   return cells.length ? [{ message, cells }] : [];
 }
 
 /** @param {ZoneTotals} totals @param {string} what @param {(zone: number) => unknown} test */
 function zoneBreach({ zoneNames }, what, test) {
   const zones = range(zoneNames.length).filter(test);
-  const message = `${what}: ${listing(zones.map((zone) => zoneNames[zone]))}`;
+  const message = `${say([what])}: ${listing(zones.map((zone) => zoneNames[zone]))}`;
   return zones.length ? [{ message, zones }] : [];
 }
 
@@ -105,11 +85,10 @@ export const LIVE_BREACHES = {
       const worst = excess.indexOf(largest(excess));
       const held = totals.loads[load][worst];
       const side = held > (totals.upper[load][worst] ?? Infinity) ? "over" : "under";
-      const message =
-        `${name} is out of bounds in ${zones.length} of ${totals.zones} zones, ` +
-        `most in zone ${totals.zoneNames[worst]} (${general(held, 10)}, which is ` +
-        `${general(Number(excess[worst].toPrecision(7)), 10)} ${side})`;
-      return [{ message, zones }];
+      const where = say`${amount(zones.length)} of ${countedZones(totals.zones)}, most in zone`;
+      const how = `${amount(held)}, which is ${amount(excess[worst])} ${side}`;
+      const message = `${label(name)} is out of bounds in ${where} ${totals.zoneNames[worst]} (${how})`;
+      return [{ message, zones, subject: name }];
     }),
 
   share: (totals, { limits }) =>
@@ -119,22 +98,25 @@ export const LIVE_BREACHES = {
       const zones = indicesWhere(shares, (share) => !Number.isNaN(share) && !inBand(band, share));
       if (!zones.length) return [];
       const worst = minBy(zones, (zone) => [-Math.max(low - shares[zone], shares[zone] - high)]);
-      const message =
-        `${text} is outside ${general(100 * low, 6)}% to ${general(100 * high, 6)}% in ` +
-        `${zones.length} of ${totals.zones} zones, most in zone ${totals.zoneNames[worst]} ` +
-        `(${general(100 * shares[worst], 4)}%)`;
-      return [{ message, zones }];
+      const span = [low, high].map((end) => bound({ share: true }, end)).join(" to ");
+      const where = say`${amount(zones.length)} of ${countedZones(totals.zones)}, most in zone`;
+      const how = score({ form: "proportion", limits: [low, high] }, shares[worst]);
+      const message = `${label(text)} is outside ${span} in ${where} ${totals.zoneNames[worst]} (${how})`;
+      return [{ message, zones, subject: text }];
     }),
 
   // The evaluator adds each score's measure, and leaves out those that it cannot work out.
   require: (totals, { bounded }) =>
     bounded.flatMap(({ measure, low, high }) => {
       const value = totals.scores[measure.index] ?? 0;
-      const [under, over] = [(low ?? -Infinity) - value, value - (high ?? Infinity)];
-      if (Math.max(under, over) <= 1e-12 * (1 + Math.abs(value))) return [];
-      const bound =
-        over > 0 ? `most ${written(measure, high ?? 0)}` : `least ${written(measure, low ?? 0)}`;
-      const has = [written(measure, value), measure.unit].filter(Boolean).join(" ");
-      return [{ message: `${measure.key} is ${has}, where at ${bound} is required` }];
+      const over = value > (high ?? Infinity);
+      const limit = (over ? high : low) ?? -Infinity;
+      const slack = 1e-12 * (1 + Math.min(Math.abs(value), 1e300));
+      if ((over ? value - limit : limit - value) <= slack) return [];
+      const unit = ["mean-travel", "longest-travel"].includes(measure.key) && measure.unit;
+      const has = [score({ form: measure.form, limits: [limit] }, value), unit].filter(Boolean);
+      const asked = `at ${over ? "most" : "least"} ${bound(measure, limit)}`;
+      const message = `${measure.key} is ${has.join(" ")}, where ${asked} is required`;
+      return [{ message, subject: measure.key }];
     }),
 };

@@ -10,7 +10,7 @@ import { COMPETITIVE, inBand, SLACK, WINNING } from "../electoral/tallies.js";
 const meanOf = (values, term) => total(values, term) / values.length;
 
 /**
- * @param {(shares: number[], turnouts: number[]) => number} ofZones Given the zones with any votes.
+ * @param {(shares: number[], turnouts: number[]) => number} ofZones Given the seats with any votes.
  * @returns {LiveScore}
  */
 const overElections =
@@ -18,8 +18,13 @@ const overElections =
   (totals, { elections }) =>
     meanOf(elections, (text) => {
       const { values, whole } = totals.figure(text);
-      const shares = values.filter((share) => share !== null);
-      const turnouts = required(whole).filter((_, zone) => values[zone] !== null);
+      const { seats } = totals.base;
+      // A zone of several seats counts as so many equal zones.
+      const zones = values.flatMap((share, zone) =>
+        Array(share === null ? 0 : seats[zone]).fill(zone),
+      );
+      const shares = zones.map((zone) => values[zone] ?? 0);
+      const turnouts = zones.map((zone) => required(whole)[zone] / seats[zone]);
       return shares.length ? ofZones(shares, turnouts) : 0;
     });
 

@@ -47,8 +47,8 @@ export class Evaluator {
     const known = this.bounded.map(({ measure }) => measure.key);
     const unknown = limits.map(([name]) => name).filter((name) => !known.includes(name));
     /** @param {Breach} breach */
-    const isUnknown = ({ constraint, message }) =>
-      constraint === "require" && unknown.some((name) => message.startsWith(`${name} is `));
+    const isUnknown = ({ constraint, subject }) =>
+      constraint === "require" && unknown.includes(subject);
 
     totals.scores = this.scores(totals);
     this.feeds = constraints;
@@ -79,7 +79,7 @@ export class Evaluator {
       ...this.feeds[constraint],
       bounded: this.bounded,
     });
-    return found.map((breach) => ({ constraint, zones: [], cells: [], ...breach }));
+    return found.map((breach) => ({ constraint, subject: "", zones: [], cells: [], ...breach }));
   }
 
   /**

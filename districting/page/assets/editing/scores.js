@@ -1,5 +1,5 @@
 // The scores that follow an edit: `(totals, feed) => value`, each as in districting/scores.
-// `feed` is what the entry of the same name in districting/page/live.py gives for the score.
+// `feed` is the data that districting/page/live.py gives for the score's option.
 // One named `kind:which` goes to the entry `kind`. A score with no entry is shown as unknown.
 
 import { largest, total } from "../common/arrays.js";
@@ -19,6 +19,23 @@ const overAreas =
   (totals, { kinds }) =>
     total(kinds, (kind) => total(zonesPerArea(totals.graph.criteria.kinds[kind], totals), term));
 
+/**
+ * @param {(least: number, most: number) => number} ofEnds Given two zones, each over its ideal.
+ * @returns {LiveScore}
+ */
+const overSizes =
+  (ofEnds) =>
+  ({ loads: [loads], base }) => {
+    const size = base.data.size ?? loads.map(() => 1);
+    const perSize = total(loads) / total(size);
+    const sizes = loads.map((held, zone) => (perSize ? held / (perSize * size[zone]) : 1));
+    return ofEnds(-largest(sizes.map((each) => -each)), largest(sizes));
+  };
+
+/** @type {LiveScore} */
+const heterogeneity = (totals, { columns }) =>
+  totals.scatter(columns, new Float64Array(totals.zoneOf.length).fill(1));
+
 /** @type {Record<string, LiveScore>} */
 export const LIVE_SCORES = {
   "cut-edges": ({ cut }) => cut.length,
@@ -37,10 +54,11 @@ export const LIVE_SCORES = {
       totals.surplus(load).map((gap, zone) => Math.abs(gap) / (totals.target[load][zone] || 1)),
     ),
 
-  "overall-deviation"({ loads, target, zones }) {
-    const mean = total(target[0]) / zones;
-    return largest(loads[0].map((held) => Math.abs(held - mean))) / (mean || 1);
-  },
+  "overall-deviation": overSizes((least, most) => Math.max(1 - least, most - 1)),
+
+  range: overSizes((least, most) => most - least),
+
+  ratio: overSizes((least, most) => most / least),
 
   spread({ graph, zoneOf, zones }) {
     const [widths, heights] = graph.xy.map((axis) => {
@@ -86,14 +104,28 @@ export const LIVE_SCORES = {
     (total(load) || 1),
 
   majority: (totals, { bands }) =>
-    total(bands, (band) => total(totals.figure(band[0]).values, (share) => inBand(band, share))),
+    total(bands, (band) =>
+      total(
+        totals.figure(band[0]).values,
+        (share, zone) => Number(inBand(band, share)) * totals.base.seats[zone],
+      ),
+    ),
 
-  pairings: (totals, { persons }) => total(totals.sums(persons), (held) => Math.max(0, held - 1)),
+  pairings: (totals, { columns }) =>
+    total(totals.sums(columns[0]), (held, zone) => Math.max(0, held - totals.base.seats[zone])),
 
   ...ELECTION_SCORES,
 
   ...TRAVEL_SCORES,
 
-  heterogeneity: (totals, { columns }) =>
-    totals.scatter(columns, new Float64Array(totals.zoneOf.length).fill(1)),
+  heterogeneity,
+
+  "variance-explained"(totals, feed) {
+    const units = total(totals.zoneOf, (zone) => zone >= 0);
+    const whole = total(
+      feed.columns,
+      (column) => total(totals.sums(column, column)) - total(totals.sums(column)) ** 2 / units,
+    );
+    return 1 - (heterogeneity(totals, feed) ?? 0) / whole;
+  },
 };

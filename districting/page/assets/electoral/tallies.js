@@ -2,7 +2,7 @@
 
 import { range } from "../common/arrays.js";
 import { html } from "../common/dom.js";
-import { amount, percent, score } from "../common/format.js";
+import { bound, score } from "../common/format.js";
 import { NO_ZONE } from "../map/painter.js";
 import { evenAxis } from "../plans/axis.js";
 import { RAMP } from "../plans/shading.js";
@@ -27,9 +27,8 @@ const VOTE_BREAKS = [0.4, 0.45, 0.5 + 2 * SLACK, 0.55, 0.6];
  * Null is a share with no base, and undefined a figure that the page cannot work out.
  * @param {Tally} tally @param {Figure} value
  */
-export function tallyText({ share }, value) {
-  if (value === undefined) return "unknown";
-  return share && value !== null ? `${(100 * value).toFixed(2)}%` : amount(value);
+export function tallyText(tally, value) {
+  return value === undefined ? "unknown" : score(tally, value);
 }
 
 /** @param {Tally[]} tallies @param {Plan} plan @param {number} zone */
@@ -59,7 +58,7 @@ export class ZoneShading {
       .sort((a, b) => a - b);
     const breaks = tally.election ? VOTE_BREAKS : inner.length ? inner : [high ?? 0];
     /** @param {number} value */
-    const said = (value) => (tally.share ? percent(value) : score(tally, value));
+    const said = (value) => bound(tally, Number(value.toPrecision(7)));
     this.classes = range(breaks.length + 1).map((place) => {
       const [from, to] = [breaks[place - 1], breaks[place]];
       const shade = Math.round((place * (RAMP.length - 1)) / breaks.length);

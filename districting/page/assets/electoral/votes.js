@@ -1,8 +1,8 @@
 // For each election, a plan's zones in the order of their vote, beside another plan's.
 
-import { indicesWhere, largest } from "../common/arrays.js";
+import { indicesWhere, largest, total } from "../common/arrays.js";
 import { html, svg } from "../common/dom.js";
-import { percent } from "../common/format.js";
+import { bound } from "../common/format.js";
 import { evenAxis } from "../plans/axis.js";
 import { COMPETITIVE, tallyText, WINNING } from "./tallies.js";
 
@@ -38,9 +38,12 @@ export function votePlots(page, plan, view) {
     const band = { x: PLOT.left, width: PLOT.width - PLOT.left, y: high, height: low - high };
     /** @param {Plan} own */
     const won = (own) => {
-      const seats = own.tallies[index].filter((value) => (value ?? 0) >= WINNING).length;
+      const seats = total(
+        own.seats,
+        (each, zone) => (own.tallies[index][zone] ?? 0) >= WINNING && each,
+      );
       const key = html("i", { class: own === plan ? "own" : "rival" });
-      return html("span", {}, key, `${own.name}: wins ${seats} of ${own.zones}`);
+      return html("span", {}, key, `${own.name}: wins ${seats} of ${total(own.seats)}`);
     };
     return html(
       "figure",
@@ -59,7 +62,7 @@ export function votePlots(page, plan, view) {
           .filter((tick) => tick <= 1)
           .map((tick) => [
             level(tick),
-            svg("text", { x: PLOT.left - 4, y: y(tick) + 3 }, percent(tick)),
+            svg("text", { x: PLOT.left - 4, y: y(tick) + 3 }, bound(tally, tick)),
           ]),
         level(0.5, "even"),
         rival && voteDots(rival, tally, index, y),

@@ -17,8 +17,6 @@ export class Plan {
   keptLabelPoints;
   /** @type {Set<number>[] | undefined} */
   knownNeighbours;
-  /** @type {Set<number>[] | undefined} */
-  knownNearby;
   /** Its place in the page's list. */
   index = -1;
 
@@ -39,6 +37,7 @@ export class Plan {
     this.loads = data.loads;
     this.outside = data.outside;
     this.pieces = data.pieces;
+    this.seats = data.seats ?? data.zoneNames.map(() => 1);
     this.breaches = data.breaches;
     this.strays = data.strays ?? [];
     this.unchecked = data.unchecked ?? [];
@@ -113,19 +112,6 @@ export class Plan {
       if (one >= 0 && other >= 0 && one !== other) neighbours[one].add(other);
     });
     return (this.knownNeighbours = neighbours);
-  }
-
-  /** Zones that almost meet: they reach into one square of either of two staggered grids. */
-  get nearby() {
-    const { x, y, first, cellWidth, cells } = this.topology;
-    const side = (cellWidth * Math.sqrt(cells / this.zones)) / 4;
-    /** @param {number} point @param {number} shift */
-    const square = (point, shift) =>
-      Math.floor(x[point] / side + shift) * 2 ** 25 + Math.floor(y[point] / side + shift) + shift;
-    return (this.knownNearby ??= this.sharing((arc) => [
-      square(first[arc], 0),
-      square(first[arc], 0.5),
-    ]));
   }
 
   /**

@@ -2,7 +2,7 @@
 
 import { range } from "../common/arrays.js";
 import { html, withArrowKeys } from "../common/dom.js";
-import { amount, counted, signedPercent } from "../common/format.js";
+import { amount, allowed as boundsInWords, counted, signedPercent } from "../common/format.js";
 import { tallyLine } from "../electoral/tallies.js";
 import { INK } from "../map/painter.js";
 
@@ -16,15 +16,6 @@ export function swatch({ fill, hatch }) {
   const turn = [135, 45, 0, 90][(hatch + 3) % 4];
   const lines = `repeating-linear-gradient(${turn}deg, ${INK} 0 1px, #0000 1px 4px), `;
   return html("i", { class: "swatch", style: `background:${hatch ? lines : ""}${fill}` });
-}
-
-/** @param {number} lower @param {number | null} upper */
-function boundsInWords(lower, upper) {
-  // Large bounds are written without decimals, and must not seem wider than they are.
-  if (lower >= 1000) lower = Math.ceil(lower - 1e-6);
-  if (upper !== null && upper >= 1000) upper = Math.max(lower, Math.floor(upper + 1e-6));
-  if (upper === null) return lower > 0 ? `at least ${amount(lower)}` : "any";
-  return lower > 0 ? `${amount(lower)} to ${amount(upper)}` : `at most ${amount(upper)}`;
 }
 
 /**
