@@ -1,25 +1,12 @@
 """Which zone of a plan gets which number, where the criteria leave a choice."""
 
 import numpy as np
-from scipy.sparse import coo_array, eye_array, hstack
-from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from districting.arrays import Floats, Ints
+from districting.arrays import Ints
 from districting.model import travel
+from districting.model.pairing import best_matching
 from districting.model.problem import Problem
 from districting.model.zones import zone_count
-
-
-def _best_matching(rows: Ints, columns: Ints, weights: Floats, shape: tuple[int, int]) -> Ints:
-    """For each row a column of its own, or -1, so that the matched weights add up to the most."""
-    overlap = coo_array((weights / (weights.sum() or 1.0), (rows, columns)), shape=shape).tocsr()
-    # A spare column for each row lets it stay unmatched, and the offset makes that a last resort.
-    overlap.data += 1.0
-    graph = hstack([overlap, eye_array(shape[0])], format="csr")
-    matched_rows, matched = min_weight_full_bipartite_matching(graph, maximize=True)
-    column = np.full(shape[0], -1)
-    column[matched_rows] = np.where(matched < shape[1], matched, -1)
-    return column
 
 
 def _kinds(problem: Problem, zones: int) -> Ints:
@@ -42,7 +29,7 @@ def renumbered(problem: Problem, plan: Ints) -> Ints:
     kind, number = _kinds(problem, zones), np.full(zones, -1)
     if problem.start is not None:
         stays = (problem.start >= 0) & (kind[plan] == kind[problem.start])
-        number = _best_matching(
+        number = best_matching(
             plan[stays], problem.start[stays], problem.load[stays], (zones, zones)
         )
     first_unit = np.full(zones, len(plan))

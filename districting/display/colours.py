@@ -2,7 +2,7 @@
 
 import heapq
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -34,15 +34,15 @@ def zone_colours(
     labels: Ints,
     pairs: Ints,
     zones: int | None = None,
-    like: tuple[Ints, Sequence[int]] | None = None,
+    wishes: Mapping[int, int] | None = None,
 ) -> list[int]:
     """A colour number for each zone: its own while they last, and never a neighbour's.
 
-    Where it can, a zone takes the colour that most of it has in `like`, a plan and its colours.
+    Where it can, a zone takes the colour in `wishes`, such as its partner's in another plan.
     Numbers past the palette, which no planar map needs, stand for its colours with a hatch.
     """
     zones = zones or labels.max() + 1
-    wishes = {} if like is None else _wishes(labels, *like)
+    wishes = wishes or {}
     if zones <= len(PALETTE):
         kept: dict[int, int] = {}
         for zone, wish in wishes.items():
@@ -80,21 +80,6 @@ def zone_colours(
         colours[zone] = min(ranks)[-1]
         used[colours[zone]] += 1
     return colours
-
-
-def _wishes(labels: Ints, other: Ints, colours: Sequence[int]) -> dict[int, int]:
-    """Zones with the colour of their partner in another plan, the largest overlaps first."""
-    both = (labels >= 0) & (other >= 0)
-    keys = labels[both].astype(np.int64) * len(colours) + other[both]
-    pairs, units = np.unique(keys, return_counts=True)
-    partners: dict[int, int] = {}
-    paired = set()
-    for pair in pairs[np.argsort(-units, kind="stable")].tolist():
-        zone, partner = divmod(pair, len(colours))
-        if zone not in partners and partner not in paired:
-            partners[zone] = partner
-            paired.add(partner)
-    return {zone: colours[partner] for zone, partner in partners.items()}
 
 
 def _smallest_last(neighbours: list[set[int]]) -> list[int]:

@@ -11,6 +11,7 @@ import numpy as np
 from districting.arrays import Ints
 from districting.display.colours import zone_colours
 from districting.formats import Format
+from districting.model import pairing
 from districting.model.scorer import ScoredPlan
 from districting.model.travel import COSTS, LONGEST, MEAN, tally_name
 from districting.model.words import Words
@@ -167,8 +168,15 @@ class Display:
         """Each zone's place in `colours.PALETTE`."""
         if plan is self.anchor:
             return self._anchor_colours
-        like = self.anchor.labels, self._anchor_colours
-        return zone_colours(plan.labels, self._pairs, len(plan.zone_names), like)
+        successors = self.changes(self.anchor, plan).successors.tolist()
+        wishes = dict(zip(successors, self._anchor_colours, strict=True))
+        wishes.pop(-1, None)
+        return zone_colours(plan.labels, self._pairs, len(plan.zone_names), wishes)
+
+    def changes(self, old: ScoredPlan, new: ScoredPlan) -> pairing.Changes:
+        """Which zone each of `old` has become, and which units move."""
+        loads = self.summary.loads
+        return pairing.changes(old, new, np.ones(len(old.labels)) if loads is None else loads[:, 0])
 
     @cached_property
     def _anchor_colours(self) -> list[int]:

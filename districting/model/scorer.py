@@ -66,6 +66,8 @@ class ScoredPlan:
     splits: tuple[Split, ...] = ()
     facts: ZoneFacts = field(default_factory=ZoneFacts)
     ways: Ways | None = None
+    # Which zone of a start or a zone table each one is, where there is one. '' is none of them.
+    identities: tuple[str, ...] | None = None
 
     @property
     def valid(self) -> bool:
@@ -244,6 +246,17 @@ def _splits(problem: Problem, plan: Ints) -> Iterator[Split]:
             yield Split(areas.kind, name, held, tuple(loads[first:end].tolist()))
 
 
+def _identities(problem: Problem, zones: int) -> tuple[str, ...] | None:
+    """Regions alone give zones numbers of our own, which say nothing."""
+    roster = problem.roster
+    if roster is None:
+        return None
+    placed = (roster.homes >= 0).any() or travel.is_given(problem)
+    if problem.start is None and roster.facts.size is None and not placed:
+        return None
+    return (roster.names + ("",) * zones)[:zones]
+
+
 def score_plan(
     problem: Problem, plan: Ints, name: str, zone_names: Sequence[str] | None = None
 ) -> ScoredPlan:
@@ -278,4 +291,5 @@ def score_plan(
         splits=tuple(_splits(problem, plan)),
         facts=problem.facts(zones),
         ways=Ways.of(problem) if travel.has_homes(problem) else None,
+        identities=_identities(problem, zones),
     )

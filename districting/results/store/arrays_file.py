@@ -257,6 +257,7 @@ def pack_plans(group: str, plans: Sequence[ScoredPlan]) -> Arrays:
                 "share_tallies": plan.share_tallies,
                 "zone_facts": {k: v for k, v in plan.facts._asdict().items() if v is not None},
                 "travel_unit": plan.travel_unit,
+                "identities": plan.identities,
                 "splits": [[each.kind, each.area, each.zones, each.loads] for each in plan.splits],
             }
         )
@@ -311,6 +312,7 @@ def unpack_plans(group: str, arrays: Stored) -> tuple[ScoredPlan, ...]:
                     }
                 ),
                 ways=_ways(facts, arrays),
+                identities=tuple(facts.get("identities") or ()) or None,
                 share_tallies=tuple(facts.get("share_tallies", ())),
                 splits=tuple(
                     Split(kind, area, tuple(zones), tuple(held))
