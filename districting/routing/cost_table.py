@@ -1,25 +1,31 @@
-"""`--distances`: a router's table, long or wide. Its content tells which column is which."""
+"""The costs in a router's table, long or wide."""
 
 import os
 import re
-from collections.abc import Callable, Iterator
-from itertools import permutations
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from districting.arrays import Floats, Ints, Texts
-from districting.errors import InputError, listing
+from districting.arrays import Bools, Floats, Ints, Texts
+from districting.errors import InputError, concerning, listing
+from districting.files.cells import no_data_codes
 from districting.files.sources.archives import Wanted, opened
 from districting.files.tables import Table, match_ids, read_table
 from districting.files.tables.reading import table_of, tables_among
+from districting.naming import counted, option
 from districting.notes import Note
 from districting.routing import limits
+from districting.routing.cost_layout import (
+    COST_WORDS,
+    INDEX,
+    FindZones,
+    Layout,
+    find_layout,
+    says,
+    words_of,
+)
 from districting.territory.core import Territory
-
-# The zone of each word, or -1.
-FindZones = Callable[[Texts], Ints]
 
 UNNAMED_UNIT = "table units"
 _UNITS = {
@@ -30,14 +36,17 @@ _UNITS = {
     "m": "m|met(er|re)s?",
     "mi": "mi|miles?",
 }
-# What a column of costs is called, with the likeliest first.
-_COSTS = (
-    "cost",
-    "mins?|minutes?|(travel|drive|walk)?time|duration|secs?|seconds?|hours?",
-    "dist|distance|length|km|kilomet(er|re)s?|met(er|re)s?|miles?",
+_NO_ROUTE = re.compile(
+    r"[+-]?(inf|infinity|∞)|unreach(able|ed)|(no|not)[ _]?(route|path|found|reachable)([ _]found)?"
+    r"|zero_results|<null>|\\n",
+    re.IGNORECASE,
 )
-# More headings than this that name zones or units are a matrix's, and no keys stand under them.
-_FEW = 4
+# What is written for no route where a cell must hold a number. OSRM's is in tenths.
+_HUGE = [
+    *(10.0**digits - less for digits in range(3, 16) for less in (0, 0.01, 0.1, 1)),
+    *(2.0**bits - 1 for bits in (15, 16, 31, 32, 63)),
+    (2**31 - 1) / 10,
+]
 
 
 class Costs(NamedTuple):
@@ -46,33 +55,42 @@ class Costs(NamedTuple):
     unit: str
 
 
-class _Layout(NamedTuple):
-    """Each row's unit and zone, or -1. In a matrix, one of the two is each column's instead."""
-
-    pairs: int
-    units: Ints
-    zones: Ints
-    unit_column: str | None
-    zone_column: str | None
-
-
+@concerning("distances")
 def read_costs(
-    territory: Territory, source: Any, names: Texts, find: FindZones, notes: list[Note]
+    territory: Territory,
+    source: Any,
+    names: Texts,
+    by_name: FindZones,
+    notes: list[Note],
+    homes: Ints | None = None,
 ) -> Costs:
-    table = _read(source, header=True)
-    layout = _layout(territory, table, find)
-    if layout.unit_column and layout.zone_column and not isinstance(source, pd.DataFrame):
+    """`homes` has each zone's home unit, or -1. Their ids may stand for the zones' names."""
+    home_ids = territory.ids[homes] if homes is not None and (homes >= 0).all() else None
+
+    def find(words: Texts) -> Ints:
+        named = by_name(words)
+        if home_ids is None:
+            return named
+        homed = match_ids(home_ids, words)
+        by_names, by_homes = (len(set(zones[zones >= 0])) for zones in (named, homed))
+        # A table between units has a unit 1, which is not the zone 1.
+        of_units = (match_ids(territory.ids, words[named < 0]) >= 0).sum() > (named < 0).sum() / 2
+        return homed if (by_homes, of_units) > (by_names, False) else named
+
+    said: list[Note] = []
+    table, layout = find_layout(territory, _read(source, header=True), find, said)
+    if len(layout.keys) == 2 and not isinstance(source, pd.DataFrame):
         one, other = (
             np.array([re.sub(r" \(column \d+\)$", "", title)], dtype=object)
-            for title in (layout.unit_column, layout.zone_column)
+            for title in layout.keys
         )
         if match_ids(territory.ids, one)[0] >= 0 and find(other)[0] >= 0:
-            table = _read(source, header=False)
-            layout = _layout(territory, table, find)
-    notes += table.notes
+            said = []
+            table, layout = find_layout(territory, _read(source, header=False), find, said)
+    notes += [*table.notes, *said, *_names_or_homes(territory, table, layout, by_name, home_ids)]
     units, zones, costs, heading = _cells(table, layout, notes)
     values = np.full((len(territory), len(names)), np.inf)
-    given = ~np.isnan(costs)
+    given = ~np.isnan(costs) & ~_no_route(costs, f"{heading or 'The cost'} in {table.name}", notes)
     units, zones, costs = units[given], zones[given], costs[given]
     values[units, zones] = costs
     for row in np.flatnonzero(values[units, zones] != costs)[:1]:
@@ -83,68 +101,54 @@ def read_costs(
     if (absent := np.isinf(values).all(axis=0)).any():
         raise InputError(
             f"{table.name} has no cost for the zones {listing(names[absent])}. "
-            "Give them the names that they have in --zone-table."
+            f"Give them the names that they have in {option('zone_table')}."
         )
-    unit = next((key for key, words in _UNITS.items() if _says(heading, words)), UNNAMED_UNIT)
-    return Costs(values, unit)
+    if (free := values == 0).sum() > len(names):
+        message = (
+            f"{table.name}: {free.sum():,} pairs cost 0, which is more than one for each home. If "
+            "0 stands for no route, leave those cells blank."
+        )
+        notes.append(Note("distances", message))
+    return Costs(values, _unit(heading))
 
 
 def _read(source: Any, *, header: bool) -> Table:
     if isinstance(source, pd.DataFrame):
         # The index of a matrix holds its keys, whether or not it has a name.
         keyed = source.index.names == [None] and not isinstance(source.index, pd.RangeIndex)
-        return read_table(source.rename_axis("(index)") if keyed else source)
+        return read_table(source.rename_axis(INDEX) if keyed else source)
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"--distances takes a file or a DataFrame, not a {type(source).__name__}.")
+        kind = type(source).__name__
+        raise InputError(f"{option('distances')} takes a file or a DataFrame, not a {kind}.")
     with opened(source, Wanted("table", tables_among)) as found:
         remedy = "Keep only the rows of these units and zones, or write it as a matrix."
         limits.check_size(found.file, limits.MOST_TABLE_BYTES, remedy)
         return table_of(found, encoding=None, header=header)
 
 
-def _says(heading: str, words: str) -> bool:
-    parts = re.split(r"[\W_\d]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower())
-    return any(re.fullmatch(words, part) for part in parts)
+def _names_or_homes(
+    territory: Territory, table: Table, layout: Layout, by_name: FindZones, home_ids: Texts | None
+) -> list[Note]:
+    """A note where the words that stand for zones could be either their names or units' ids."""
+    column = layout.zone_column
+    words = table.column(column) if column else table.frame.columns.to_numpy(dtype=object)
+    words, first = np.unique(words, return_index=True)
+    taken, named = layout.zones[first], by_name(words)
+    is_unit = match_ids(territory.ids, words) >= 0
+    homed = np.full(len(words), -1) if home_ids is None else match_ids(home_ids, words)
+    if not is_unit[named >= 0].any() or np.array_equal(named, homed):
+        return []
+    where = f"{table.name}: took {listing(words[taken >= 0])} in {column or 'the headings'} for the"
+    if (taken != named).any():
+        remedy = "If they are the zones' names, keep only the zones in the table."
+        return [Note("distances", f"{where} ids of the zones' home units. {remedy}")]
+    if is_unit[named < 0].any() or (homed >= 0).sum() > taken.max():
+        remedy = f"If they are units, name the zones in words in {option('zone_table')}, and give"
+        return [Note("distances", f"{where} zones' names. {remedy} each its unit under home.")]
+    return []
 
 
-def _layout(territory: Territory, table: Table, find: FindZones) -> _Layout:
-    best = max(_layouts(territory, table, find), key=lambda each: each.pairs, default=None)
-    if best is None or not best.pairs:
-        raise InputError(
-            f"{table.name} pairs no unit with a zone. It needs a column of ids such as "
-            f"{territory.ids[0]} ({territory.id_column}; --id chooses another), and the names in "
-            f"--zone-table in a column or as headings. It has: {listing(table.frame.columns)}."
-        )
-    return best
-
-
-def _layouts(territory: Territory, table: Table, find: FindZones) -> Iterator[_Layout]:
-    """Each way to read the table, with the number of pairs that it gives."""
-    titles = table.frame.columns.to_numpy(dtype=object)
-    title_units, title_zones = match_ids(territory.ids, titles), find(titles)
-    named = (title_units >= 0) | (title_zones >= 0)
-    keys = titles[~named] if named.sum() > _FEW and not named.all() else titles[: 2 * _FEW]
-    units, zones = {}, {}
-    for key in keys:
-        if not _says(key, "|".join(_COSTS)):
-            row, cells = pd.factorize(table.frame[key].to_numpy(dtype=object))
-            units[key], zones[key] = match_ids(territory.ids, cells)[row], find(cells)[row]
-
-    def distinct(found: Ints) -> int:
-        return len(pd.unique(found[found >= 0]))
-
-    for key in units if table.has_header else ():
-        own_zones, own_units = (np.where(titles == key, -1, t) for t in (title_zones, title_units))
-        yield _Layout(distinct(units[key]) * distinct(own_zones), units[key], own_zones, key, None)
-        yield _Layout(distinct(zones[key]) * distinct(own_units), own_units, zones[key], None, key)
-    # A frame's index may be mere row numbers, so its columns have the first claim.
-    for one, other in permutations(sorted(units, key=lambda key: key == "(index)"), 2):
-        both = (units[one] >= 0) & (zones[other] >= 0)
-        pairs = distinct(zones[other][both].astype(np.int64) * len(territory) + units[one][both])
-        yield _Layout(pairs, units[one], zones[other], one, other)
-
-
-def _cells(table: Table, layout: _Layout, notes: list[Note]) -> tuple[Ints, Ints, Floats, str]:
+def _cells(table: Table, layout: Layout, notes: list[Note]) -> tuple[Ints, Ints, Floats, str]:
     """The unit, zone and cost of each cell that counts, and the heading of the costs."""
     titles = table.frame.columns.to_numpy(dtype=object)
     sides = (
@@ -153,7 +157,7 @@ def _cells(table: Table, layout: _Layout, notes: list[Note]) -> tuple[Ints, Ints
     )
     for column, found, what in sides:
         words = table.column(column) if column else titles
-        strange = pd.unique(words[(found < 0) & ~pd.Index(words).isin(layout[3:])])
+        strange = pd.unique(words[(found < 0) & ~pd.Index(words).isin(layout.keys)])
         if len(strange):
             message = f"{table.name}: ignored {listing(strange)}, which are not among the {what}."
             notes.append(Note("distances", message))
@@ -170,17 +174,44 @@ def _cells(table: Table, layout: _Layout, notes: list[Note]) -> tuple[Ints, Ints
 
 def _numbers(table: Table, title: str, rows: Any) -> Floats:
     cells = table.frame.loc[rows, [title]]
-    # So routers write a pair that has no route.
-    cells = cells.mask(cells.isin(["inf", "Inf", "INF", "Infinity", "∞"]), "")
-    return Table(table.name, cells, mark=table.mark).numbers(title, blanks=True)
+    worded = [cell for cell in cells[title].unique() if _NO_ROUTE.fullmatch(cell)]
+    blanked = Table(table.name, cells.mask(cells.isin(worded), ""), mark=table.mark)
+    return blanked.numbers(title, blanks=True, negative=True, codes=True)
 
 
-def _cost_column(table: Table, layout: _Layout, notes: list[Note]) -> str:
-    rest = [title for title in table.frame.columns if title not in (*layout[3:], "(index)")]
+def _no_route(costs: Floats, what: str, notes: list[Note]) -> Bools:
+    """Where a number is a code: any below 0, and a round one far above all the others."""
+    below = np.unique(costs[costs < 0])
+    if len(below) > 3 or (len(below) and not (costs >= 0).any()):
+        raise InputError(
+            f"{what} is negative: {listing(f'{cost:g}' for cost in below)}. Give costs of 0 or "
+            "more, and a blank where there is no route."
+        )
+    coded, huge = (costs < 0) | no_data_codes(costs), np.isin(costs, _HUGE) | (costs > 1e15)
+    if (rest := costs[~coded & ~huge & (costs > 0)]).size:
+        coded |= huge & (costs > np.where(costs % 10 == 0, 10, 3) * rest.max())
+    if coded.any():
+        message = (
+            f"{what}: took {listing(f'{cost:.12g}' for cost in np.unique(costs[coded]))} to mean "
+            f"no route, in {counted(coded.sum(), 'pair')}. If there is one, write its cost as a "
+            "number of 0 or more that is not round."
+        )
+        notes.append(Note("distances", message))
+    return coded
+
+
+def _cost_column(table: Table, layout: Layout, notes: list[Note]) -> str:
+    rest = [title for title in table.frame.columns if title not in (*layout.keys, INDEX)]
     if len(rest) == 1:
         return rest[0]
-    for words in _COSTS:
-        if len(found := [title for title in rest if _says(title, words)]) == 1:
+    if exact := next((title for title in rest if title.lower() == "cost"), None):
+        return exact
+    # These are the length of a drawn line and the hour of a trip, not what the trip costs.
+    likely = [title for title in rest if not says(title, "shape|departure|arrival|start|end")]
+    for words in COST_WORDS:
+        found = [title for title in likely if says(title, words)]
+        found = [title for title in found if says(title, "total")] or found
+        if len(found) == 1:
             message = f"{table.name}: travel is measured by {found[0]}. A column named cost wins."
             notes.append(Note("distances", message))
             return found[0]
@@ -190,3 +221,11 @@ def _cost_column(table: Table, layout: _Layout, notes: list[Note]) -> str:
         f"{table.name} needs one column of costs beside {layout.unit_column} and "
         f"{layout.zone_column}, and has {listing(rest) or 'none'}. Name the one to use cost."
     )
+
+
+def _unit(heading: str) -> str:
+    words = words_of(heading)
+    # In min_distance, min is the least.
+    words = words[1:] if len(words) > 1 and words[0] == "min" else words
+    units = (key for word in reversed(words) for key in _UNITS if re.fullmatch(_UNITS[key], word))
+    return next(units, UNNAMED_UNIT)
