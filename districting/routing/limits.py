@@ -20,6 +20,13 @@ def check_pairs(units: int, zones: int, option: str) -> None:
         )
 
 
+def check_points(count: int, name: str) -> None:
+    if count > MOST_ROAD_POINTS:
+        raise InputError(
+            f"{name} has too many points along its roads: the limit is {MOST_ROAD_POINTS:,}. {CLIP}"
+        )
+
+
 def check_size(file: File, most: int, remedy: str) -> None:
     if file.size > most:
         raise InputError(

@@ -1,6 +1,6 @@
 """Straight pieces of road, and the directed graph that they make."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,8 +8,9 @@ import numpy as np
 import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
-from districting.arrays import Floats, Ints
+from districting.arrays import Bools, Floats, Ints
 from districting.notes import Note
 
 # A line that ends this near to another meets it.
@@ -18,6 +19,25 @@ _GAP_METRES = 1.0
 
 def minutes(metres: Floats, speed: Any) -> Floats:
     return metres * 0.06 / speed
+
+
+def straight_pieces(lines: Any) -> tuple[Ints, Floats, Floats]:
+    """The line, tail and head of each piece that has a length and a place on the plane."""
+    parts, line = shapely.get_parts(lines, return_index=True)
+    points, part = shapely.get_coordinates(parts, return_index=True)
+    placed = np.isfinite(points).all(axis=1)
+    step = (part[:-1] == part[1:]) & (points[:-1] != points[1:]).any(axis=1)
+    first = np.flatnonzero(step & placed[:-1] & placed[1:])
+    return line[part[first]], points[first], points[first + 1]
+
+
+def steps(tails: Floats, heads: Floats, longest: float) -> tuple[Ints, Floats, Floats]:
+    """Each segment in equal steps: every step's segment, its middle, and its vector."""
+    counts = np.ceil(np.hypot(*(heads - tails).T) / longest).astype(np.int64)
+    row = np.repeat(np.arange(len(tails)), counts)
+    vectors = (heads - tails)[row] / counts[row, None]
+    number = np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
+    return row, tails[row] + vectors * (number[:, None] + 0.5), vectors
 
 
 def _keys(xy: Floats) -> Any:
@@ -33,6 +53,8 @@ class Segments:
     heads: Floats
     # From tail to head and back, in km/h; 0 where that is not allowed.
     speeds: Floats
+    # False on a bridge and in a tunnel.
+    at_grade: Bools
 
     @cached_property
     def lengths(self) -> Floats:
@@ -64,7 +86,9 @@ class Segments:
         times = minutes(np.tile(self.lengths, 2)[used], speed[used])
         order = np.argsort(times, kind="stable")
         arcs, first = np.unique((tails * count + heads)[used][order], return_index=True)
-        return csr_array((times[order[first]], np.divmod(arcs, count)), shape=(count, count))
+        # Before SciPy 1.15, its graph routines take only 32-bit indices.
+        rows, columns = np.array(np.divmod(arcs, count), dtype=np.int32)
+        return csr_array((times[order[first]], (rows, columns)), shape=(count, count))
 
     @cached_property
     def networks(self) -> Ints:
@@ -73,11 +97,23 @@ class Segments:
         return np.where(tails == heads, tails, -1)
 
     def nearest(self, xy: Floats, among: Ints) -> tuple[Ints, Floats]:
-        """For each point, the nearest of these segments, and the nearest point of that."""
-        tree = shapely.STRtree(self.lines[among])
-        rows = among[tree.query_nearest(shapely.points(xy), all_matches=False)[1]]
+        """For each point, the nearest of these segments, and the nearest point of that.
+
+        Bridges and tunnels are passed over, unless there is nothing else.
+        """
+        among = among[self.at_grade[among]] if self.at_grade[among].any() else among
+        # A tree of points along the segments is built much sooner than one of lines.
+        spacing = self.lengths[among].mean()
+        row, marks, _ = steps(self.tails[among], self.heads[among], spacing)
+        tree = KDTree(marks, balanced_tree=False)
+        near = tree.query_ball_point(xy, tree.query(xy)[0] + spacing / 2, return_sorted=True)
+        place = np.repeat(np.arange(len(xy)), [len(marks) for marks in near])
+        rows = among[row[np.concatenate(near)]]
         tails, span = self.tails[rows], self.heads[rows] - self.tails[rows]
-        share = ((xy - tails) * span).sum(axis=1) / (span**2).sum(axis=1)
+        share = np.clip(((xy[place] - tails) * span).sum(axis=1) / (span**2).sum(axis=1), 0, 1)
+        order = np.lexsort((np.hypot(*(tails + span * share[:, None] - xy[place]).T), place))
+        best = order[np.searchsorted(place, np.arange(len(xy)))]
+        rows, tails, span, share = rows[best], tails[best], span[best], share[best]
         # A place at a junction must not have to enter the one-way street that is nearest by a hair.
         at_end = np.minimum(share, 1 - share) * self.lengths[rows] <= _GAP_METRES
         ends = np.where((share < 0.5)[:, None], tails, self.heads[rows])
@@ -92,7 +128,15 @@ class Segments:
         order = np.lexsort((np.concatenate([0 * every - 1, along, every + np.inf]), row))
         row, points = row[order], points[order]
         first = np.flatnonzero((row[:-1] == row[1:]) & (points[:-1] != points[1:]).any(axis=1))
-        return Segments(points[first], points[first + 1], self.speeds[row[first]])
+        row = row[first]
+        return Segments(points[first], points[first + 1], self.speeds[row], self.at_grade[row])
+
+    def parted(self, xy: Floats) -> "Segments":
+        """With the segments that end at these points stopping just short, so that none meet."""
+        step = (self.heads - self.tails) * np.minimum(0.1 / self.lengths, 0.25)[:, None]
+        at_tail, at_head = (np.isin(_keys(ends), _keys(xy)) for ends in (self.tails, self.heads))
+        tails, heads = self.tails + step * at_tail[:, None], self.heads - step * at_head[:, None]
+        return replace(self, tails=tails, heads=heads)
 
 
 def joined(segments: Segments, name: str, notes: list[Note]) -> Segments:
@@ -108,6 +152,8 @@ def joined(segments: Segments, name: str, notes: list[Note]) -> Segments:
     other = (ends[:, touched] != nodes[tip]).all(axis=0)
     rows, points = touched[other], tips[tip[other]]
     one, two = tree.query(segments.lines, predicate="crosses")
+    level = segments.at_grade[one] & segments.at_grade[two]
+    one, two = one[level], two[level]
     if crossings := len(one) // 2:
         how = "bridges, since the other junctions have one"
         if crossings > (degree > 2).sum():

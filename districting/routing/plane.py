@@ -7,6 +7,7 @@ import numpy as np
 from pyproj.exceptions import ProjError
 
 from districting.errors import InputError
+from districting.naming import option
 from districting.notes import Note
 from districting.territory.core import Territory
 from districting.territory.geometry.projection import could_be_degrees
@@ -20,7 +21,8 @@ def on_plane(territory: Territory, shapes: gpd.GeoSeries, name: str, notes: list
         if shapes.crs is not None and shapes.crs != own:
             raise InputError(
                 f"{name} is in {shapes.crs.name}, and {territory.name} has no CRS that places it "
-                "on the globe. Give that with --crs."
+                f"on the globe. Give that with {option('crs')}.",
+                field="crs",
             )
         metres = own.axis_info[0].unit_conversion_factor if own else 1.0
         return shapes.scale(metres, metres, origin=(0, 0)).to_numpy()

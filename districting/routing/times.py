@@ -7,11 +7,12 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from districting.arrays import Floats, Ints
-from districting.errors import InputError, listing
+from districting.errors import InputError, concerning, listing
 from districting.notes import Note, unit_note
+from districting.routing.lines import roads_name
 from districting.routing.network import Segments, minutes
 from districting.routing.profiles import MODES
-from districting.routing.roads import read_roads, roads_name
+from districting.routing.roads import read_roads
 from districting.territory.core import Territory
 
 _FAR_METRES = 500.0
@@ -22,6 +23,7 @@ _LEAST_METRES, _LEAST_SHARE = 10_000.0, 0.1
 _MOST_TIMES_AT_ONCE = 20_000_000
 
 
+@concerning("roads")
 def road_minutes(
     territory: Territory,
     source: Any,

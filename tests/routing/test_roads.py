@@ -8,50 +8,17 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
-from pyproj import Transformer
 
-import districting
 from districting.errors import InputError
 from districting.routing import limits
-from districting.routing.times import road_minutes
-
-ORIGIN = np.array([500_000.0, 4_000_000.0])
-TO_DEGREES = Transformer.from_crs(32615, 4326, always_xy=True)
-
-
-def times(roads, units, homes, mode="drive", notes=None):
-    points = gpd.GeoDataFrame(geometry=shapely.points(ORIGIN + units), crs=32615)
-    territory = districting.read(points.assign(id=list(map(str, range(len(units))))), id="id")
-    names = [f"home {n}" for n in range(len(homes))]
-    return road_minutes(
-        territory, roads, mode, ORIGIN + homes, names, [] if notes is None else notes
-    )
-
-
-def lines(*paths, **columns):
-    shapes = [shapely.LineString(ORIGIN + path) for path in paths]
-    return gpd.GeoDataFrame(columns, geometry=shapes, crs=32615)
-
-
-def osm(xy, ways):
-    """With falling node ids, as an editor writes them."""
-    degrees = zip(*TO_DEGREES.transform(*(ORIGIN + xy).T), strict=True)
-    text = [
-        f'<node id="{-1 - n}" lon="{x:.7f}" lat="{y:.7f}"/>' for n, (x, y) in enumerate(degrees)
-    ]
-    for number, (nodes, tags) in enumerate(ways, start=1):
-        parts = [f'<nd ref="{-1 - node}"/>' for node in nodes]
-        parts += [f'<tag k="{key}" v="{value}"/>' for key, value in tags.items()]
-        text.append(f'<way id="{number}">{"".join(parts)}</way>')
-    return '<?xml version="1.0"?>\n<osm version="0.6">\n' + "\n".join(text) + "\n</osm>"
-
+from tests.routing.builders import ORIGIN, lines, osm, times
 
 # Tags, the speeds of a car along the way and against it, and whether it may be walked.
 KINDS = [
     ({"highway": "residential"}, 30, 30, True),
     ({"highway": "primary", "maxspeed": "25 mph"}, 40.2336, 40.2336, True),
     ({"highway": "secondary", "oneway": "yes", "maxspeed": "70"}, 70, 0, True),
-    ({"highway": "tertiary", "oneway": "-1", "maxspeed": "DE:urban"}, 0, 40, True),
+    ({"highway": "tertiary", "oneway": "-1", "maxspeed": "DE:urban"}, 0, 50, True),
     ({"highway": "residential", "junction": "roundabout"}, 30, 0, True),
     ({"highway": "motorway"}, 100, 0, False),
     ({"highway": "footway", "access": "yes"}, 0, 0, True),
