@@ -18,19 +18,19 @@ from districting.search.annealing import tuning
 
 WITHOUT = {
     "nothing": {},
-    "levels": {"grain": (1e9, 1e9)},
+    "levels": {"nodes_per_zone": (1e9, 1e9)},
     "overlay crossover": {"overlay": 0.0, "overlaid": 0.0},
     "zone insertion": {"overlay": 0.9, "insertion": 0.0},
     "boundary mutation": {"shifts": 0},
     "regions": {"region": (1e6, 1e6)},
     "regrowing regions": {"regrown": 0.0},
-    "pressure": {"pressure": (1e-9, 1e-9)},
-    "firm schedules": {"firmness": (0.0, 0.0)},
-    "the fee": {"firm_fee": 0.0},
-    "the squared price": {"stiffness": 0.0},
+    "penalty growth": {"penalty_growth": (1e-9, 1e-9)},
+    "strict schedules": {"strict_share": (0.0, 0.0)},
+    "the fixed penalty": {"strict_fixed_penalty": 0.0},
+    "the squared price": {"quadratic_penalty": 0.0},
     "delayed prices": {"delay": (1.0, 1.0)},
-    "mates from the archive": {"guests": 0.0},
-    "plans met on the way": {"trail": 0},
+    "mates from the archive": {"migrants": 0.0},
+    "plans met on the way": {"visited": 0},
 }
 
 

@@ -25,7 +25,7 @@ from districting.baselines.chromosomes import (
 from districting.baselines.shared.driver import Run, Step, drive
 from districting.baselines.shared.preparation import require
 from districting.baselines.shared.splits import bisections
-from districting.kernels.jit import kernel, step
+from districting.kernels.jit import inlined, kernel
 from districting.kernels.rng import Rng, below, shuffle, uniform
 from districting.model.problem import Problem
 from districting.model.solver import Budget, Outcome
@@ -41,7 +41,7 @@ def schedule_length(difference: float, cooling: float, final_difference: float) 
     return max(ceil(log(final_difference / difference) / log(cooling)), 1)
 
 
-@step
+@inlined
 def _pair(size: int, rng: Rng) -> tuple[int, int]:
     one = below(rng, size)
     return one, (one + 1 + below(rng, size - 1)) % size
@@ -99,7 +99,7 @@ def select(cuts: Ints, edges: int, pressure: float, rng: Rng) -> Ints:
     return survivors
 
 
-@step
+@inlined
 def _note_best(members: Population, best: Population) -> None:
     for member in range(len(members.cuts)):
         if members.cuts[member] < best.cuts[0]:
@@ -128,7 +128,7 @@ def _evolve_conditional(
             break
 
 
-@step
+@inlined
 def _keep_elite(members: Population, elite: Population) -> None:
     """Roulette on equation 8 is nearly blind, and without an elite it keeps nothing.
 

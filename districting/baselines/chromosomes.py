@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from districting.arrays import Bools, Ints
-from districting.kernels.jit import hot, kernel, loop, step
+from districting.kernels.jit import inlined, inlined_kernel, kernel, non_allocating
 from districting.kernels.rng import Rng, below
 from districting.model.problem import Problem
 
@@ -47,7 +47,7 @@ def unpacked(graph: BitGraph, population: Population, member: int) -> Bools:
     return (population.bits[member, word] >> bit & np.uint64(1)).astype(bool)
 
 
-@step
+@inlined
 def _ones(word: np.uint64) -> int:
     # The compiler turns this loop into one instruction.
     count = 0
@@ -57,12 +57,12 @@ def _ones(word: np.uint64) -> int:
     return count
 
 
-@step
+@inlined
 def _gene(population: Population, member: int, gene: int) -> int:
     return int(np.int64(population.bits[member, gene >> 6] >> np.uint64(gene & 63)) & 1)
 
 
-@loop
+@non_allocating
 def _flip(graph: BitGraph, population: Population, member: int, gene: int) -> None:
     rise = 0
     for entry in range(graph.indptr[gene], graph.indptr[gene + 1]):
@@ -86,14 +86,14 @@ def new_population(graph: BitGraph, size: int, ones: int, rng: Rng) -> Populatio
     return population
 
 
-@step
+@inlined
 def copy_member(source: Population, member: int, goal: Population, place: int) -> None:
     for word in range(source.bits.shape[1]):
         goal.bits[place, word] = source.bits[member, word]
     goal.cuts[place] = source.cuts[member]
 
 
-@hot
+@inlined_kernel
 def difference(graph: BitGraph, population: Population, one: int, other: int) -> float:
     """Equation 4: the share of genes that differ."""
     count = 0
@@ -102,7 +102,7 @@ def difference(graph: BitGraph, population: Population, one: int, other: int) ->
     return count / graph.genes
 
 
-@step
+@inlined
 def _segment(word: int, low: int, high: int) -> np.uint64:
     """The bits of a word that lie from gene `low` to gene `high`."""
     full = ~np.uint64(0)
@@ -111,7 +111,7 @@ def _segment(word: int, low: int, high: int) -> np.uint64:
     )
 
 
-@hot
+@inlined_kernel
 def cross(graph: BitGraph, population: Population, one: int, other: int, rng: Rng) -> None:
     """Section 3.3: widen a random segment until both have as many ones in it, and exchange it."""
     bits = population.bits
@@ -136,7 +136,7 @@ def cross(graph: BitGraph, population: Population, one: int, other: int, rng: Rn
             differing &= differing - np.uint64(1)
 
 
-@hot
+@inlined_kernel
 def mutate(graph: BitGraph, population: Population, member: int, rng: Rng) -> None:
     """Section 3.3: interchange two random genes."""
     one, other = below(rng, graph.genes), below(rng, graph.genes)

@@ -22,7 +22,7 @@ from districting.baselines.shared.buckets import (
 from districting.baselines.shared.driver import Run, Step, drive
 from districting.baselines.shared.preparation import require
 from districting.baselines.shared.splits import graph_of, random_partition
-from districting.kernels.jit import kernel, loop, step
+from districting.kernels.jit import inlined, kernel, non_allocating
 from districting.kernels.rng import Rng, below, shuffle
 from districting.model.problem import Problem
 from districting.model.solver import Budget, Outcome
@@ -57,12 +57,12 @@ def new_work(graph: Graph, parts: int) -> Work:
     )
 
 
-@step
+@inlined
 def _inside(work: Work, plan: Ints, vertex: int) -> int:
     return work.links[unsigned(vertex), unsigned(plan[unsigned(vertex)])] + _FAR
 
 
-@step
+@inlined
 def _most_links(work: Work, vertex: int) -> int:
     most = np.int32(0)
     for part in range(work.links.shape[1]):
@@ -70,13 +70,13 @@ def _most_links(work: Work, vertex: int) -> int:
     return int(most)
 
 
-@step
+@inlined
 def _unlock(work: Work, plan: Ints, vertex: int) -> None:
     work.locked[vertex] = False
     add(work.buckets, plan[vertex], vertex, _most_links(work, vertex) - _inside(work, plan, vertex))
 
 
-@loop
+@non_allocating
 def _shift(graph: Graph, work: Work, plan: Ints, vertex: int, part: int) -> None:
     """Move a locked vertex, and adjust the gains that it affects."""
     links, source, goal = work.links, unsigned(plan[vertex]), unsigned(part)
@@ -101,7 +101,7 @@ def _shift(graph: Graph, work: Work, plan: Ints, vertex: int, part: int) -> None
             add(work.buckets, own, other, gain)
 
 
-@step
+@inlined
 def _move(graph: Graph, work: Work, plan: Ints, vertex: int, part: int, made: int) -> None:
     work.moves[made, 0], work.moves[made, 1] = vertex, plan[vertex]
     remove(work.buckets, plan[vertex], vertex)
@@ -109,7 +109,7 @@ def _move(graph: Graph, work: Work, plan: Ints, vertex: int, part: int, made: in
     _shift(graph, work, plan, vertex, part)
 
 
-@step
+@inlined
 def _destination(work: Work, vertex: int, start: int, rng: Rng) -> int:
     """The best part that closes the cycle or lets it go on; of equals, a random one."""
     parts = work.links.shape[1]
@@ -121,7 +121,7 @@ def _destination(work: Work, vertex: int, start: int, rng: Rng) -> int:
     return best
 
 
-@step
+@inlined
 def _closer(work: Work, plan: Ints, part: int, start: int, to_beat: int) -> tuple[int, int]:
     """The vertex of `part` that gains most by moving to `start`, if it beats a gain, or -1."""
     best, vertex = -1, first(work.buckets, part)
@@ -133,7 +133,7 @@ def _closer(work: Work, plan: Ints, part: int, start: int, to_beat: int) -> tupl
     return best, to_beat
 
 
-@loop
+@non_allocating
 def _cycle(
     graph: Graph, work: Work, plan: Ints, start: int, made: int, rng: Rng
 ) -> tuple[int, int]:
@@ -160,7 +160,7 @@ def _cycle(
     return best, kept + 1
 
 
-@step
+@inlined
 def _starting_part(buckets: Buckets) -> int:
     """The part with the greatest gain; -1 once at most one part has an unlocked vertex."""
     best, open_parts = -1, 0

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.kernels.jit import hot, kernel, routine, step
+from districting.kernels.jit import allocating, inlined, inlined_kernel, kernel
 from districting.kernels.rng import Rng, below
 
 # Sums of fractional weights depend on their order; closer values than this count as equal.
@@ -27,7 +27,7 @@ class Generalised(NamedTuple):
     capacities: Floats
 
 
-@routine
+@allocating
 def slacks(task: Generalised, x: Ints) -> Floats:
     slack = np.empty(len(task.capacities), np.float64)
     for zone in range(len(slack)):
@@ -37,7 +37,7 @@ def slacks(task: Generalised, x: Ints) -> Floats:
     return slack
 
 
-@step
+@inlined
 def _over(slack: float) -> float:
     return -slack if slack < -_EPSILON else 0.0
 
@@ -54,13 +54,13 @@ def evaluate(task: Generalised, x: Ints) -> tuple[float, float]:
     return inside / 2, excess
 
 
-@step
+@inlined
 def beats(f: float, excess: float, other_f: float, other_excess: float) -> bool:
     """The paper's "greatest f with v minimal"."""
     return excess < other_excess - _EPSILON or (excess <= other_excess + _EPSILON and f > other_f)
 
 
-@step
+@inlined
 def _pull(task: Generalised, x: Ints, unit: int, pull: Floats) -> None:
     """Fill in the weight of the unit's edges into each zone."""
     for zone in range(len(pull)):
@@ -69,7 +69,7 @@ def _pull(task: Generalised, x: Ints, unit: int, pull: Floats) -> None:
         pull[x[task.indices[entry]]] += task.closeness[entry]
 
 
-@step
+@inlined
 def random_zone(task: Generalised, unit: int, rng: Rng) -> int:
     """Uniform over F(j), which is never empty."""
     zone = below(rng, len(task.capacities))
@@ -78,7 +78,7 @@ def random_zone(task: Generalised, unit: int, rng: Rng) -> int:
     return zone
 
 
-@hot
+@inlined_kernel
 def random_mutation(task: Generalised, x: Ints, unit: int, rng: Rng) -> None:
     """RM."""
     x[unit] = random_zone(task, unit, rng)
@@ -108,7 +108,7 @@ def best_swap(task: Generalised, x: Ints, unit: int) -> None:
     x[unit], x[best] = x[best], own
 
 
-@step
+@inlined
 def _best_other_zone(
     task: Generalised, x: Ints, unit: int, slack: Floats, pull: Floats
 ) -> tuple[int, float, float]:
@@ -132,7 +132,7 @@ def best_move(task: Generalised, x: Ints, unit: int) -> None:
     x[unit] = _best_other_zone(task, x, unit, slacks(task, x), pull)[0]
 
 
-@hot
+@inlined_kernel
 def random_crossover(x: Ints, y: Ints, point: int) -> None:
     """RX: exchange the tails."""
     for unit in range(point, len(x)):

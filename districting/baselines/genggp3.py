@@ -24,7 +24,7 @@ from districting.baselines.generalised import (
 from districting.baselines.shared.driver import Run, Step, drive
 from districting.baselines.shared.preparation import require
 from districting.errors import InputError, listing
-from districting.kernels.jit import hot, kernel, routine, step
+from districting.kernels.jit import allocating, inlined, inlined_kernel, kernel
 from districting.kernels.rng import Rng, below, uniform
 from districting.model.problem import Problem
 from districting.model.solver import Budget, Outcome
@@ -70,7 +70,7 @@ class Solution(NamedTuple):
     found_at: int
 
 
-@step
+@inlined
 def _sort(rows: Ints, major: Floats, minor: Floats) -> None:
     """By rising `major`, then falling `minor`. Stable, and quick where little is out of place."""
     for place in range(1, len(rows)):
@@ -108,13 +108,13 @@ def best_to_worst(rows: Ints, f: Floats, excess: Floats, settings: Settings) -> 
         _sort(rows, rank, rank)
 
 
-@step
+@inlined
 def _copy(source: Ints, goal: Ints) -> None:
     for unit in range(len(source)):
         goal[unit] = source[unit]
 
 
-@routine
+@allocating
 def _score(task: Generalised, members: Population, row: int) -> None:
     x, f, excess = members.x, members.f, members.excess
     f[row], excess[row] = evaluate(task, x[row])
@@ -161,7 +161,7 @@ def new_population(task: Generalised, settings: Settings, rng: Rng) -> Populatio
     return members
 
 
-@hot
+@inlined_kernel
 def parent_place(settings: Settings, depth: bool, rng: Rng) -> int:
     """Step 3: BREADTH leaves out the TOPTAB best, and DEPTH the ENDTAB worst."""
     if depth:

@@ -19,7 +19,7 @@ from districting.baselines.shared.buckets import (
 from districting.baselines.shared.driver import Run, Step, drive
 from districting.baselines.shared.splits import bisections, graph_of, random_partition
 from districting.errors import InputError
-from districting.kernels.jit import kernel, step
+from districting.kernels.jit import inlined, kernel
 from districting.kernels.rng import Rng, shuffle
 from districting.model.problem import Problem
 from districting.model.solver import Budget, Outcome
@@ -39,7 +39,7 @@ def new_work(graph: Graph) -> Work:
     return Work(new_buckets(graph, 2), side, np.empty(len(side), np.int32))
 
 
-@step
+@inlined
 def _adjacent(graph: Graph, one: int, other: int) -> bool:
     found = False
     for entry in range(graph.indptr[one], graph.indptr[one + 1]):
@@ -47,7 +47,7 @@ def _adjacent(graph: Graph, one: int, other: int) -> bool:
     return found
 
 
-@step
+@inlined
 def _best_pair(graph: Graph, buckets: Buckets) -> tuple[int, int, int]:
     """The pair with the greatest g(a, b) = g(a) + g(b) - 2δ(a, b), and that gain."""
     best, best_a, best_b = -4 * buckets.span - 4, -1, -1
@@ -63,7 +63,7 @@ def _best_pair(graph: Graph, buckets: Buckets) -> tuple[int, int, int]:
     return best_a, best_b, best
 
 
-@step
+@inlined
 def _lock(graph: Graph, work: Work, vertex: int) -> None:
     """Lock a vertex, and change its neighbours' gains as if it had crossed over."""
     origin = work.side[vertex]

@@ -19,7 +19,7 @@ from districting.baselines.shared.repair import atom_level
 from districting.kernels.instance import Instance, Measures
 from districting.kernels.jit import kernel
 from districting.kernels.level import Level
-from districting.kernels.operators import insert_zone, mend, mutate_boundary
+from districting.kernels.operators import insert_zone, mutate_boundary, repair_contiguity
 from districting.kernels.rng import Rng
 from districting.kernels.state import Rules
 from districting.model.front import non_dominated
@@ -63,7 +63,7 @@ def _develop(level: Level, rules: Rules, zones: Ints, plans: Ints, shifts: Ints,
         if shifts[row]:
             mutate_boundary(level, rules, plans[row], shifts[row], rngs[row])
         else:
-            mend(level, rules, plans[row], zones, rngs[row])
+            repair_contiguity(level, rules, plans[row], zones, rngs[row])
 
 
 class Evolution:
@@ -77,7 +77,7 @@ class Evolution:
         self.over: Callable[[], bool] = lambda: False
         self.map: Callable = map
 
-    def _born(self, plans: Ints, zones: Ints, shifts: Floats, mutating: bool) -> Members:
+    def _evaluated(self, plans: Ints, zones: Ints, shifts: Floats, mutating: bool) -> Members:
         """Develop plans. Once time is over, all but the first few are left out."""
         rngs = self.random.integers(2**64, size=(len(plans), 1), dtype=np.uint64)
         moves = np.round(shifts * mutating).astype(np.int64)
@@ -107,9 +107,9 @@ class Evolution:
         return [self.instance.to_units(plan[self.instance.atom]) for plan in plans]
 
     def grown(self) -> Members:
-        plans = np.full((self.size, len(self.level.mass)), -1, dtype=np.int32)
+        plans = np.full((self.size, len(self.level.node_weights)), -1, dtype=np.int32)
         zones = self.random.choice(self.counts, self.size)
-        members = self._born(plans, zones, np.ones(self.size), mutating=False)
+        members = self._evaluated(plans, zones, np.ones(self.size), mutating=False)
         return members.rows(best_first(members.costs, members.violations))
 
     def crossed(self, members: Members, chance: float) -> Members:
@@ -130,14 +130,14 @@ class Evolution:
             dtype=np.int32,
         )
         zones = self.counts[np.searchsorted(self.counts, plans.max(axis=1) + 1)]
-        children = self._born(plans, zones, members.shifts[receivers], mutating=False)
+        children = self._evaluated(plans, zones, members.shifts[receivers], mutating=False)
         return _joined(children, copies)
 
     def mutated(self, members: Members, adaptation: float) -> Members:
         """Each strength takes a log-normal step first, so selection tunes it with the plan."""
         shifts = members.shifts * self.random.lognormal(0.0, adaptation, len(members.shifts))
         shifts = shifts.clip(1, max(members.plans.shape[1] / 10, 2))
-        return self._born(members.plans, members.zones, shifts, mutating=True)
+        return self._evaluated(members.plans, members.zones, shifts, mutating=True)
 
     def generation(self, members: Members, crossover: float, adaptation: float) -> Members:
         members = survivors(members, self.crossed(members, crossover), self.size)
@@ -169,11 +169,11 @@ def solve(
     require("adaptation", adaptation, 0, 10)
     refuse_if_too_large(problem, population)
 
-    def rehearse(small: Problem) -> None:
+    def trial_run(small: Problem) -> None:
         trial = Evolution(small, 0, 2)
         trial.generation(trial.grown(), 1.0, 0.5)
 
-    compile_with(rehearse, problem, budget)
+    compile_with(trial_run, problem, budget)
     began, seconds = time.perf_counter(), budget.time_limit or np.inf
     own_rule = np.interp(len(problem), *_GENERATIONS) if budget.time_limit is None else np.inf
     # A step is a generation, and the first population is one too.

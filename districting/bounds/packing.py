@@ -16,7 +16,7 @@ from scipy.sparse import csc_array, hstack
 
 from districting.arrays import Floats
 from districting.bounds.areas import AreaMap
-from districting.bounds.pricing import SHARED, Market, cheapest_clusters
+from districting.bounds.pricing import SHARED, PricingProblem, cheapest_clusters
 
 # Clusters that one area heads, for each round; and the share of the effort for one round.
 _OFFERS, _ROUND = 4, 0.2
@@ -27,11 +27,11 @@ _TRUST = 0.25
 _TOLERANCE = 1e-6
 
 
-def _market(area_map: AreaMap, zones: int) -> tuple[Market, Floats]:
+def _pricing_problem(area_map: AreaMap, zones: int) -> tuple[PricingProblem, Floats]:
     """Also how much there is of each area, and of what clusters share."""
     least, most, extra = area_map.sizes(zones)
     loads, graph = area_map.loads, area_map.graph
-    market = Market(
+    pricing = PricingProblem(
         graph.indptr.astype(np.int64),
         graph.indices.astype(np.int64),
         loads,
@@ -40,14 +40,14 @@ def _market(area_map: AreaMap, zones: int) -> tuple[Market, Floats]:
         most,
         zones / (float(loads[:, 0].sum()) or 1.0),
     )
-    return market, np.concatenate([np.ones(len(loads)), [zones, zones - extra[:, 0].sum(), zones]])
+    return pricing, np.concatenate([np.ones(len(loads)), [zones, zones - extra[:, 0].sum(), zones]])
 
 
 def most_clusters(
     area_map: AreaMap, zones: int, known: int, enough: float, effort: int
 ) -> tuple[int, int]:
     """A bound of `known` at most, and the work. It stops at `enough`, which some plan has."""
-    market, supply = _market(area_map, zones)
+    pricing, supply = _pricing_problem(area_map, zones)
     areas, work, depth, packed = len(area_map.loads), 0, 2, 0.0
     # Prices at which no cluster costs less than 1. To begin with: each takes a zone.
     proven, proposed = np.eye(1, len(supply), areas + 1)[0], np.zeros(len(supply))
@@ -57,7 +57,7 @@ def most_clusters(
         members = np.full((areas * _OFFERS, depth), -1, dtype=np.int64)
         uses, stands_in = np.zeros((len(members), SHARED)), np.zeros(len(members), dtype=bool)
         cheapest, spent = cheapest_clusters(
-            market, prices, int(_ROUND * effort), members, uses, stands_in
+            pricing, prices, int(_ROUND * effort), members, uses, stands_in
         )
         work += spent + _CALL_WORK
         if cheapest > 0 and supply @ prices / cheapest < supply @ proven:
@@ -81,7 +81,7 @@ def most_clusters(
         if solved.status != 0:
             break
         proposed = (-solved.ineqlin.marginals).clip(min=0)
-        # Dear clusters are dropped only after progress, or they could come and go for ever.
+        # Costly clusters are dropped only after progress, or they could come and go for ever.
         kept = (proposed @ columns < 1.5) | (-solved.fun < packed + 0.01)
         packed = -solved.fun
         if packed > known - 10 * _TOLERANCE:

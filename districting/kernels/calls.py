@@ -1,6 +1,7 @@
-"""The functions of terms: compiled one by one, and called from kernels by their address.
+"""Functions that are compiled on their own, and called from kernels by their address.
 
-So the kernels are compiled once for all criteria, and a run compiles only the functions it uses.
+So the kernels are compiled once for all criteria, a run compiles only the terms that it uses, and
+a caller and its callee can be compiled side by side.
 """
 
 from collections.abc import Callable
@@ -10,12 +11,10 @@ from typing import Any
 import numba
 from llvmlite import ir
 from numba import types
-from numba.cpython.unsafe import tuple as tuples
 from numba.extending import intrinsic
 
 from districting.kernels.jit import c_function
 
-_with_entry: Any = tuples.tuple_setitem
 _NUMBERS = types.CPointer(types.float64)
 _SIGNATURES = {
     2: types.float64(_NUMBERS, _NUMBERS),
@@ -31,16 +30,37 @@ def compiled(function: Callable[..., float]) -> Any:
 
 def taking_a_row(function: Callable[..., float], order: tuple[int, ...]) -> Callable[..., float]:
     """A term's function, from one whose arguments are these entries of the sums."""
+    from numba.cpython.unsafe import tuple as tuples
+
+    with_entry: Any = tuples.tuple_setitem
     inner = numba.njit(error_model="numpy")(getattr(function, "py_func", function))
     count, blank = len(order), (0.0,) * len(order)
 
     def of_row(sums: Any, constants: Any) -> float:
         arguments = blank
         for place in range(count):
-            arguments = _with_entry(arguments, place, sums[order[place]])
+            arguments = with_entry(arguments, place, sums[order[place]])
         return inner(*arguments)
 
     return of_row
+
+
+def caller_of(signature: Any) -> Callable[..., Any]:
+    """For kernels: `(address, (arguments))` calls a `c_function` that has this signature."""
+    arguments = types.Tuple(signature.args)
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        given = [builder.extract_value(values[1], place) for place in range(len(arguments))]
+        returned = context.get_value_type(signature.return_type)
+        shape = ir.FunctionType(returned, [each.type for each in given])
+        return builder.call(builder.inttoptr(values[0], shape.as_pointer()), given)
+
+    def typed(typing: Any, address: Any, given: Any) -> Any:
+        return signature.return_type(types.int64, arguments), generate
+
+    # The cache knows an intrinsic by its name alone.
+    typed.__name__ = f"call {signature}"
+    return intrinsic(typed)
 
 
 def _caller(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -1,6 +1,6 @@
 """Whether a zone stays in one piece without one of its nodes."""
 
-from districting.kernels.jit import step
+from districting.kernels.jit import inlined
 from districting.kernels.level import Level
 from districting.kernels.state import SEARCHES, State
 
@@ -9,20 +9,20 @@ _MARK, _QUEUE, _MERGED, _PENDING = range(4)
 _MOST_VISITS = 2000
 
 
-@step
+@inlined
 def _root(state: State, search: int) -> int:
     while state.scratch[search, _MERGED] != search:
         search = state.scratch[search, _MERGED]
     return search
 
 
-@step
+@inlined
 def stays_connected(level: Level, state: State, node: int) -> bool:
     """Search from each neighbour in the zone, until all searches meet or one runs dry."""
     plan, scratch = state.plan, state.scratch
     zone = plan[node]
     # Marks only ever grow, so those of earlier tests need no clearing.
-    first_mark = state.tally[SEARCHES] + 1
+    first_mark = state.counts[SEARCHES] + 1
     apart = 0
     for entry in range(level.indptr[node], level.indptr[node + 1]):
         other = level.indices[entry]
@@ -32,7 +32,7 @@ def stays_connected(level: Level, state: State, node: int) -> bool:
             scratch[apart, _MERGED] = apart
             scratch[apart, _PENDING] = 1
             apart += 1
-    state.tally[SEARCHES] += apart
+    state.counts[SEARCHES] += apart
     if apart <= 1:
         return True
     queued = apart

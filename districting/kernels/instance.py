@@ -11,28 +11,30 @@ from districting.arrays import Floats, Ints
 from districting.kernels.calls import compiled
 from districting.kernels.layout import Layout, matrix
 from districting.kernels.level import LOAD, RULE, Level, assemble
-from districting.kernels.scores import TIDINESS, Kept, Measures, Score, quota_table
+from districting.kernels.scores import CUT_EDGES, Measures, Score, TrackedTerms, quota_table
 from districting.kernels.state import Rules
 from districting.kernels.terms import measure
 from districting.model.problem import ROUNDING_SLACK, Problem
 from districting.model.scorer import components
 from districting.model.terms import Balance, Quota, UnitSum, ZoneSum, worst_share
 
-__all__ = ["TIDINESS", "Instance", "Measures", "compile_terms"]
+__all__ = ["CUT_EDGES", "Instance", "Measures", "compile_terms"]
 
 # A user's objective need not be safe for threads.
 _ONE_CALL_AT_A_TIME = threading.RLock()
 
 
-def _scores(problem: Problem, kept: Kept) -> dict[str, Score]:
+def _scores(problem: Problem, tracked: TrackedTerms) -> dict[str, Score]:
     goals = (*problem.objectives, *(required.goal for required in problem.requirements))
-    return {name: Score(goal, problem, kept) for name, goal in {g.name: g for g in goals}.items()}
+    return {
+        name: Score(goal, problem, tracked) for name, goal in {g.name: g for g in goals}.items()
+    }
 
 
 def compile_terms(problem: Problem) -> None:
     """Do ahead of the clock what the first `Instance` of a problem would have to."""
-    _scores(problem, kept := Kept())
-    for term in kept.terms:
+    _scores(problem, tracked := TrackedTerms())
+    for term in tracked.terms:
         if isinstance(term, ZoneSum | UnitSum):
             compiled(term.function)
 
@@ -41,8 +43,8 @@ class Instance:
     """Nodes are the units, reordered so that neighbours lie close in memory."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.kept = problem, Kept()
-        scores = _scores(problem, self.kept)
+        self.problem, self.tracked = problem, TrackedTerms()
+        scores = _scores(problem, self.tracked)
         self.objectives = [scores[goal.name] for goal in problem.objectives]
         self.required = [(each, scores[each.goal.name]) for each in problem.requirements]
         # For each objective, its term and where kernels keep that, if it is a single local one.
@@ -52,12 +54,12 @@ class Instance:
             for score in self.objectives
         ]
         self._bands = [
-            (self.kept.share(band.figure.part, band.figure.whole), band)
+            (self.tracked.share(band.figure.part, band.figure.whole), band)
             for band in problem.shares
             if band.figure.whole is not None
         ]
-        self._layout = Layout(problem, self.kept.terms, self.kept.shares)
-        self.kept.first_share = self._layout.first_share
+        self._layout = Layout(problem, self.tracked.terms, self.tracked.shares)
+        self.tracked.first_share = self._layout.first_share
         self._by_count = {each.zone_counts[0]: Instance(each) for each in problem.by_count}
 
         units = len(problem)
@@ -89,10 +91,10 @@ class Instance:
         by_node = np.argsort(ends.min(axis=1), kind="stable")
         return assemble(
             matrix([ends[by_node]], np.int32),
-            matrix([column[by_node] for column in layout.link]),
-            matrix([column[order] for column in layout.mass]),
-            matrix([layout.reach[order]]),
-            matrix([column[order] for column in layout.tag], np.int32),
+            matrix([column[by_node] for column in layout.edge_weights]),
+            matrix([column[order] for column in layout.node_weights]),
+            matrix([layout.box[order]]),
+            matrix([column[order] for column in layout.labels], np.int32),
         )
 
     def _join_areas(self) -> None:
@@ -104,10 +106,10 @@ class Instance:
         if self._banned is not None:
             # A lock on one unit binds its whole area.
             banned = np.zeros((group.max() + 1, self._banned.shape[1]), dtype=bool)
-            pairs = np.unique(np.column_stack([group, self.level.tag[:, RULE]]), axis=0)
+            pairs = np.unique(np.column_stack([group, self.level.labels[:, RULE]]), axis=0)
             np.logical_or.at(banned, pairs[:, 0], self._banned[pairs[:, 1]])
             self._banned, rule = np.unique(banned, axis=0, return_inverse=True)
-            self.level.tag[:, RULE] = rule[group]
+            self.level.labels[:, RULE] = rule[group]
 
     def to_nodes(self, by_unit: Ints) -> Ints:
         return by_unit[self._unit_of].astype(np.int32)
@@ -124,7 +126,7 @@ class Instance:
             banned = np.zeros((1, zones)) if self._banned is None else self._banned
             terms, constants = layout.table_for(zones)
             quotas = [
-                self.kept.row(
+                self.tracked.row(
                     share, Quota(band.low - ROUNDING_SLACK, band.high + ROUNDING_SLACK, zones)
                 )
                 for share, band in self._bands
@@ -190,7 +192,7 @@ class Instance:
 
     def weights(self, per_cost: Floats, zones: int) -> Floats:
         """Weights for the kernels' terms, from a price for each objective's natural unit."""
-        weights = np.zeros(len(self.kept.terms))
+        weights = np.zeros(len(self.tracked.terms))
         for score, price in zip(self.objectives, per_cost, strict=True):
             weights += price * score.factors(zones)
         return weights

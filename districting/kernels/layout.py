@@ -34,14 +34,14 @@ class Layout:
         units, edges = len(problem), len(problem.edges)
         self.terms = terms
         self.rows = np.zeros((len(terms), table.WITH_PERIMETER + 1), dtype=np.int64)
-        self.mass = [
+        self.node_weights = [
             np.ones(units),
             *(_or_zeros(c, units) for c in (problem.perimeter, problem.outer)),
         ]
-        self.mass += [load.values for load in problem.loads]
-        self.link = [np.ones(edges), _or_zeros(problem.border, edges)]
-        self.tag = [_or_zeros(problem.locks.rule if problem.locks else None, units)]
-        self.reach = np.empty((units, 0))
+        self.node_weights += [load.values for load in problem.loads]
+        self.edge_weights = [np.ones(edges), _or_zeros(problem.border, edges)]
+        self.labels = [_or_zeros(problem.locks.rule if problem.locks else None, units)]
+        self.box = np.empty((units, 0))
         # The units in each area, of all kinds.
         self.area_sizes = np.empty(0, dtype=np.int64)
         self._functions: list[Any] = []
@@ -50,25 +50,25 @@ class Layout:
             self._add_areas(problem.groups)
         for row, pieces in self._each(Pieces, table.PIECES) + self._each(Divided, table.DIVIDED):
             row[table.FIRST] = self._add_areas(pieces.areas)
-        self.area_kinds = len(self.tag) - AREAS
+        self.area_kinds = len(self.labels) - AREAS
         for row, zone_sum in self._each(ZoneSum, table.ZONE_SUM):
             self._add_function(row, zone_sum)
             row[table.WITH_PERIMETER] = zone_sum.perimeter
         # The part and the whole of each share follow, pair by pair.
-        self.first_share = len(self.mass)
-        self.mass += [column for pair in shares for column in pair]
-        self.summed = len(self.mass)
+        self.first_share = len(self.node_weights)
+        self.node_weights += [column for pair in shares for column in pair]
+        self.summed = len(self.node_weights)
         for row, unit_sum in self._each(UnitSum, table.UNIT_SUM):
             self._add_function(row, unit_sum)
             if unit_sum.labels is not None:
-                row[table.LABEL] = len(self.tag)
-                self.tag.append(unit_sum.labels)
+                row[table.LABEL] = len(self.labels)
+                self.labels.append(unit_sum.labels)
         for row, cut_sum in self._each(CutSum, table.CUT_SUM):
-            row[table.FIRST] = COUNT if cut_sum.costs is None else len(self.link)
-            self.link += [] if cut_sum.costs is None else [cut_sum.costs]
+            row[table.FIRST] = COUNT if cut_sum.costs is None else len(self.edge_weights)
+            self.edge_weights += [] if cut_sum.costs is None else [cut_sum.costs]
         for _, extent in self._each(Extent, table.EXTENT):
-            assert not self.reach.size, "A level holds the points of one extent."
-            self.reach = np.hstack([extent.points, -extent.points])
+            assert not self.box.size, "A level holds the points of one extent."
+            self.box = np.hstack([extent.points, -extent.points])
 
     def _each(self, kind: type, code: int) -> list[tuple[Ints, Any]]:
         places = [place for place, term in enumerate(self.terms) if isinstance(term, kind)]
@@ -76,15 +76,15 @@ class Layout:
         return [(self.rows[place], self.terms[place]) for place in places]
 
     def _add_areas(self, areas: Ints) -> int:
-        self.tag.append(areas + len(self.area_sizes))
+        self.labels.append(areas + len(self.area_sizes))
         self.area_sizes = np.concatenate([self.area_sizes, np.bincount(areas)])
-        return len(self.tag) - AREAS - 1
+        return len(self.labels) - AREAS - 1
 
     def _add_function(self, row: Ints, term: ZoneSum | UnitSum) -> None:
         self._functions.append(compiled(term.function))
-        row[table.ADDRESS], row[table.FIRST] = self._functions[-1].address, len(self.mass)
-        self.mass += list(term.columns.T)
-        row[table.END] = len(self.mass)
+        row[table.ADDRESS], row[table.FIRST] = self._functions[-1].address, len(self.node_weights)
+        self.node_weights += list(term.columns.T)
+        row[table.END] = len(self.node_weights)
 
     def table_for(self, zones: int) -> tuple[Ints, Floats]:
         """`Rules.terms` and `Rules.constants`."""

@@ -3,18 +3,19 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba import float64, int32, types
 
 from districting.arrays import Floats, Ints
-from districting.kernels.jit import kernel, routine
+from districting.kernels.jit import allocating, kernel
 from districting.kernels.rng import Rng, shuffle, uniform
 
-# Columns of `Level.mass`, which add up over a node's units. The loads begin at `LOAD`, and the
-# columns of terms follow them.
+# Columns of `Level.node_weights`, which add up over a node's units. The loads begin at `LOAD`, and
+# the columns of terms follow them.
 UNITS, PERIMETER, OUTER, LOAD = range(4)
-# Columns of `Level.link`. The costs of terms follow.
+# Columns of `Level.edge_weights`. The costs of terms follow.
 COUNT, BORDER = range(2)
-# Columns of `Level.tag`: the lock, each kind of area, then the labels of terms. Nodes are matched
-# only where all agree.
+# Columns of `Level.labels`: the lock, each kind of area, then the labels of terms. Nodes are
+# matched only where all agree.
 RULE, AREAS = range(2)
 
 
@@ -25,16 +26,23 @@ class Level(NamedTuple):
     indices: Ints
     edge: Ints
     ends: Ints
-    link: Floats
-    mass: Floats
+    edge_weights: Floats
+    node_weights: Floats
     # The greatest x, y, -x and -y among a node's points, or no columns.
-    reach: Floats
-    tag: Ints
+    box: Floats
+    labels: Ints
+
+
+LEVEL_TYPE = types.NamedTuple(
+    [*[int32[::1]] * 3, int32[:, ::1], *[float64[:, ::1]] * 3, int32[:, ::1]], Level
+)
 
 
 @kernel
-def assemble(ends: Ints, link: Floats, mass: Floats, reach: Floats, tag: Ints) -> Level:
-    nodes = len(mass)
+def assemble(
+    ends: Ints, edge_weights: Floats, node_weights: Floats, box: Floats, labels: Ints
+) -> Level:
+    nodes = len(node_weights)
     indptr = np.zeros(nodes + 1, np.int32)
     for edge in range(len(ends)):
         indptr[ends[edge, 0]] += 1
@@ -49,15 +57,15 @@ def assemble(ends: Ints, link: Floats, mass: Floats, reach: Floats, tag: Ints) -
             indptr[node] -= 1
             indices[indptr[node]] = ends[edge, 1 - side]
             edge_of[indptr[node]] = edge
-    return Level(indptr, indices, edge_of, ends, link, mass, reach, tag)
+    return Level(indptr, indices, edge_of, ends, edge_weights, node_weights, box, labels)
 
 
 @kernel
 def contract(fine: Level, parent: Ints, nodes: int) -> Level:
     """Merge the nodes that share a parent, and leave out those whose parent is -1."""
-    mass = np.zeros((nodes, fine.mass.shape[1]), np.float64)
-    reach = np.empty((nodes, fine.reach.shape[1]), np.float64)
-    tag = np.empty((nodes, fine.tag.shape[1]), np.int32)
+    node_weights = np.zeros((nodes, fine.node_weights.shape[1]), np.float64)
+    box = np.empty((nodes, fine.box.shape[1]), np.float64)
+    labels = np.empty((nodes, fine.labels.shape[1]), np.int32)
     first = np.zeros(nodes, np.int32)
     sibling = np.empty(len(parent), np.int32)
     entries = 0
@@ -65,18 +73,18 @@ def contract(fine: Level, parent: Ints, nodes: int) -> Level:
         node = parent[child]
         if node < 0:
             continue
-        for column in range(mass.shape[1]):
-            mass[node, column] += fine.mass[child, column]
-        for side in range(reach.shape[1]):
-            if first[node] == 0 or fine.reach[child, side] > reach[node, side]:
-                reach[node, side] = fine.reach[child, side]
-        for column in range(tag.shape[1]):
-            tag[node, column] = fine.tag[child, column]
+        for column in range(node_weights.shape[1]):
+            node_weights[node, column] += fine.node_weights[child, column]
+        for side in range(box.shape[1]):
+            if first[node] == 0 or fine.box[child, side] > box[node, side]:
+                box[node, side] = fine.box[child, side]
+        for column in range(labels.shape[1]):
+            labels[node, column] = fine.labels[child, column]
         sibling[child], first[node] = first[node], child + 1
         entries += fine.indptr[child + 1] - fine.indptr[child]
 
     ends = np.empty((entries // 2, 2), np.int32)
-    link = np.zeros((entries // 2, fine.link.shape[1]), np.float64)
+    edge_weights = np.zeros((entries // 2, fine.edge_weights.shape[1]), np.float64)
     latest = np.zeros(nodes, np.int32)
     edges = 0
     for node in range(nodes):
@@ -90,17 +98,17 @@ def contract(fine: Level, parent: Ints, nodes: int) -> Level:
                         ends[edges, 0], ends[edges, 1] = node, other
                         edges += 1
                         latest[other] = edges
-                    for column in range(link.shape[1]):
-                        link[latest[other] - 1, column] += fine.link[edge, column]
+                    for column in range(edge_weights.shape[1]):
+                        edge_weights[latest[other] - 1, column] += fine.edge_weights[edge, column]
                 elif other == node:
-                    mass[node, PERIMETER] -= fine.link[edge, BORDER]
+                    node_weights[node, PERIMETER] -= fine.edge_weights[edge, BORDER]
                 elif other < 0:
-                    mass[node, OUTER] += 1
+                    node_weights[node, OUTER] += 1
             child = sibling[child] - 1
-    return assemble(ends[:edges], link[:edges], mass, reach, tag)
+    return assemble(ends[:edges], edge_weights[:edges], node_weights, box, labels)
 
 
-@routine
+@allocating
 def match(
     level: Level, plan: Ints, mate: Ints, heaviest: float, by_border: bool, rng: Rng
 ) -> tuple[Ints, int]:
@@ -124,13 +132,18 @@ def match(
         for entry in range(level.indptr[node], level.indptr[node + 1]):
             other = level.indices[entry]
             alike = partner[other] < 0 and plan[other] == plan[node] and mate[other] == mate[node]
-            for column in range(level.tag.shape[1] if alike else 0):
-                alike &= level.tag[node, column] == level.tag[other, column]
-            if alike and level.mass[node, LOAD] + level.mass[other, LOAD] <= heaviest:
+            for column in range(level.labels.shape[1] if alike else 0):
+                alike &= level.labels[node, column] == level.labels[other, column]
+            if (
+                alike
+                and level.node_weights[node, LOAD] + level.node_weights[other, LOAD] <= heaviest
+            ):
                 edge = level.edge[entry]
-                rating = level.link[edge, COUNT] ** 2 / level.mass[other, UNITS]
+                rating = level.edge_weights[edge, COUNT] ** 2 / level.node_weights[other, UNITS]
                 if by_border:
-                    rating = 1e-9 + level.link[edge, BORDER] / (level.mass[other, PERIMETER] + 1e-9)
+                    rating = 1e-9 + level.edge_weights[edge, BORDER] / (
+                        level.node_weights[other, PERIMETER] + 1e-9
+                    )
                 rating *= 1.0 + uniform(rng)
                 if rating > best:
                     chosen, best = other, rating
@@ -143,7 +156,7 @@ def match(
     return parent, parents
 
 
-@routine
+@allocating
 def lifted(values: Ints, parent: Ints, nodes: int) -> Ints:
     """Each parent's value, taken from one of its children."""
     coarse = np.empty(nodes, np.int32)
@@ -153,7 +166,7 @@ def lifted(values: Ints, parent: Ints, nodes: int) -> Ints:
     return coarse
 
 
-@routine
+@allocating
 def project(coarse: Ints, parent: Ints, fine: Ints) -> None:
     for child in range(len(parent)):
         if parent[child] >= 0:

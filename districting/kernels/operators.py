@@ -8,7 +8,7 @@ import numpy as np
 
 from districting.arrays import Floats, Ints
 from districting.kernels.contiguity import stays_connected
-from districting.kernels.jit import kernel, routine, step
+from districting.kernels.jit import allocating, inlined, kernel
 from districting.kernels.level import LOAD, RULE, UNITS, Level
 from districting.kernels.rng import Rng, below, uniform
 from districting.kernels.state import CUT_SIZE, Rules, move, new_state
@@ -21,18 +21,18 @@ _SEED_SAMPLE = 256
 _IGNORE_LOCKS, _OBEY_LOCKS = 0, 1
 
 
-@step
+@inlined
 def _barred(level: Level, rules: Rules, node: int, zone: int) -> bool:
-    return rules.banned[level.tag[node, RULE], zone]
+    return rules.banned[level.labels[node, RULE], zone]
 
 
-@step
+@inlined
 def _size(level: Level, node: int) -> float:
     """The load, but never nothing."""
-    return level.mass[node, LOAD] + 1e-6 * level.mass[node, UNITS]
+    return level.node_weights[node, LOAD] + 1e-6 * level.node_weights[node, UNITS]
 
 
-@routine
+@allocating
 def _keep_heaviest_pieces(level: Level, plan: Ints, zone_count: int) -> None:
     piece = np.zeros(len(plan), np.int32)
     queue = np.empty(len(plan), np.int32)
@@ -60,8 +60,8 @@ def _keep_heaviest_pieces(level: Level, plan: Ints, zone_count: int) -> None:
             plan[node] = -1
 
 
-@routine
-def _plant(level: Level, rules: Rules, plan: Ints, zones: Ints, rng: Rng) -> bool:
+@allocating
+def _seed_zones(level: Level, rules: Rules, plan: Ints, zones: Ints, rng: Rng) -> bool:
     """Give each empty zone a node. True if some node was taken from another zone."""
     members = np.zeros(len(rules.target), np.int32)
     for zone in plan:
@@ -87,7 +87,9 @@ def _plant(level: Level, rules: Rules, plan: Ints, zones: Ints, rng: Rng) -> boo
                 continue
             # An exponential race draws nodes in proportion to their load.
             wait = -np.log(1.0 - uniform(rng)) / _size(level, node)
-            rank = 2.0 * (plan[node] < 0) - 4.0 * choices[level.tag[node, RULE]] - wait / (1 + wait)
+            rank = (
+                2.0 * (plan[node] < 0) - 4.0 * choices[level.labels[node, RULE]] - wait / (1 + wait)
+            )
             rank -= 8.0 * len(zones) * _barred(level, rules, node, zone)
             if rank > best:
                 chosen, best = node, rank
@@ -98,7 +100,7 @@ def _plant(level: Level, rules: Rules, plan: Ints, zones: Ints, rng: Rng) -> boo
     return taken
 
 
-@step
+@inlined
 def _queue_neighbours(level: Level, plan: Ints, node: int, ends: Ints, behind: Ints) -> None:
     """Each zone's frontier is a linked queue of CSR entries, stored one up so 0 means none."""
     zone = plan[node]
@@ -111,7 +113,7 @@ def _queue_neighbours(level: Level, plan: Ints, node: int, ends: Ints, behind: I
             ends[zone, 1] = entry + 1
 
 
-@routine
+@allocating
 def _grow(level: Level, rules: Rules, plan: Ints, zones: Ints, obey_locks: int) -> None:
     """Zones take unassigned neighbours breadth first, the emptiest zones first."""
     fill = np.zeros(len(rules.target), np.float64)
@@ -138,7 +140,7 @@ def _grow(level: Level, rules: Rules, plan: Ints, zones: Ints, obey_locks: int) 
                     _queue_neighbours(level, plan, node, ends, behind)
 
 
-@routine
+@allocating
 def _scatter_rest(level: Level, rules: Rules, plan: Ints, zones: Ints, rng: Rng) -> None:
     """Without contiguity, what growth did not reach may go to any zone that allows it."""
     for node in range(len(plan)):
@@ -150,7 +152,7 @@ def _scatter_rest(level: Level, rules: Rules, plan: Ints, zones: Ints, rng: Rng)
                     break
 
 
-@routine
+@allocating
 def _lay_paths(level: Level, rules: Rules, plan: Ints, rng: Rng) -> bool:
     """Join stranded nodes to zones that allow them, by shortest paths. True if any was laid."""
     seen = np.zeros(len(plan), np.int32)
@@ -193,7 +195,7 @@ def _lay_paths(level: Level, rules: Rules, plan: Ints, rng: Rng) -> bool:
 
 
 @kernel
-def mend(level: Level, rules: Rules, plan: Ints, zones: Ints, rng: Rng) -> None:
+def repair_contiguity(level: Level, rules: Rules, plan: Ints, zones: Ints, rng: Rng) -> None:
     """Complete a plan in place. From a plan of all -1, this grows the paper's initial zones."""
     for node in range(len(plan)):
         if plan[node] >= 0 and _barred(level, rules, node, plan[node]):
@@ -201,7 +203,7 @@ def mend(level: Level, rules: Rules, plan: Ints, zones: Ints, rng: Rng) -> None:
     for paths_left in range(_ROUNDS_OF_PATHS, -1, -1):
         if rules.contiguous:
             _keep_heaviest_pieces(level, plan, len(rules.target))
-        if _plant(level, rules, plan, zones, rng) and rules.contiguous:
+        if _seed_zones(level, rules, plan, zones, rng) and rules.contiguous:
             _keep_heaviest_pieces(level, plan, len(rules.target))
         _grow(level, rules, plan, zones, _OBEY_LOCKS)
         if not (rules.contiguous and paths_left and _lay_paths(level, rules, plan, rng)):
@@ -223,7 +225,7 @@ def renumbered(plan: Ints, loads: Floats, most: int, spared: int = -1) -> Ints:
 
 
 def insert_zone(level: Level, receiver: Ints, donor: Ints, zone: int, most: int | None) -> Ints:
-    """The receiver with one of the donor's zones laid over it; `mend` completes it.
+    """The receiver with one of the donor's zones laid over it; `repair_contiguity` completes it.
 
     Beyond `most` zones, the lightest remains are dissolved. With None, zones keep their numbers
     and the inserted zone replaces its namesake.
@@ -232,7 +234,7 @@ def insert_zone(level: Level, receiver: Ints, donor: Ints, zone: int, most: int 
         return np.where(donor == zone, donor, np.where(receiver == zone, -1, receiver))
     inserted = int(receiver.max()) + 1
     child = np.where(donor == zone, inserted, receiver)
-    return renumbered(child, level.mass[:, LOAD], most, inserted)
+    return renumbered(child, level.node_weights[:, LOAD], most, inserted)
 
 
 @kernel
@@ -240,12 +242,12 @@ def mutate_boundary(level: Level, rules: Rules, plan: Ints, shifts: int, rng: Rn
     """Shift random boundary nodes to adjacent zones, in place."""
     state = new_state(level, rules, plan)
     for _ in range(20 * shifts):
-        if shifts == 0 or state.tally[CUT_SIZE] == 0:
+        if shifts == 0 or state.counts[CUT_SIZE] == 0:
             break
-        edge, side = state.cut[below(rng, state.tally[CUT_SIZE])], below(rng, 2)
+        edge, side = state.cut[below(rng, state.counts[CUT_SIZE])], below(rng, 2)
         node, zone = level.ends[edge, side], plan[level.ends[edge, 1 - side]]
         if (
-            state.sums[plan[node], UNITS] > level.mass[node, UNITS]
+            state.sums[plan[node], UNITS] > level.node_weights[node, UNITS]
             and not _barred(level, rules, node, zone)
             and (not rules.contiguous or stays_connected(level, state, node))
         ):

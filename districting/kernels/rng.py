@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from districting.arrays import Ints
-from districting.kernels.jit import hot
+from districting.kernels.jit import inlined_kernel
 
 Rng = NDArray[np.uint64]
 
@@ -18,7 +18,7 @@ def new_rng(*seeds: int) -> Rng:
     return rng_at(int(np.random.SeedSequence(seeds).generate_state(1, np.uint64)[0]))
 
 
-@hot
+@inlined_kernel
 def _bits(rng: Rng) -> np.uint64:
     """SplitMix64."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -27,19 +27,19 @@ def _bits(rng: Rng) -> np.uint64:
     return mixed ^ (mixed >> np.uint64(31))
 
 
-@hot
+@inlined_kernel
 def uniform(rng: Rng) -> float:
     """A float in [0, 1)."""
     return float(np.int64(_bits(rng) >> np.uint64(11))) * 2.0**-53
 
 
-@hot
+@inlined_kernel
 def below(rng: Rng, limit: int) -> int:
     """An integer in [0, limit), for a limit under 2**31."""
     return (int(np.int64(_bits(rng) >> np.uint64(32))) * limit) >> 32
 
 
-@hot
+@inlined_kernel
 def shuffle(rng: Rng, items: Ints) -> None:
     for last in range(len(items) - 1, 0, -1):
         other = below(rng, last + 1)

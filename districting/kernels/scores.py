@@ -25,27 +25,27 @@ from districting.model.terms import (
 )
 
 # The first term of every instance counts the cut edges, whatever the objectives.
-TIDINESS = 0
+CUT_EDGES = 0
 
 
 class Measures(NamedTuple):
     """A row for each plan."""
 
     values: Floats
-    # Plans × zones × the summed columns of `Level.mass`.
+    # Plans × zones × the summed columns of `Level.node_weights`.
     sums: Floats
     # 0 exactly if all but the requirements are met, given non-empty contiguous zones.
     violations: Floats
     deviations: Floats
 
 
-class Kept:
+class TrackedTerms:
     """What kernels are to keep for a problem's scores."""
 
     def __init__(self) -> None:
         self.terms: list[LocalTerm] = [CutSum()]
         self.shares: list[tuple[Floats, Floats]] = []
-        # The column of `Level.mass` at which the shares begin, once it is laid out.
+        # The column of `Level.node_weights` at which the shares begin, once it is laid out.
         self.first_share = 0
 
     def place_of(self, term: SingleTerm) -> int | None:
@@ -54,7 +54,7 @@ class Kept:
             return self.share(term.part, term.whole)
         local = term.guide if isinstance(term, Balance | Guided) else term
         if local is None or (isinstance(local, CutSum) and local.costs is None):
-            return None if local is None else TIDINESS
+            return None if local is None else CUT_EDGES
         self.terms.append(local)
         return len(self.terms) - 1
 
@@ -84,14 +84,14 @@ def quota_table(rows: list[list[float]]) -> Floats:
 class Score:
     """A criterion as the sum of its parts. It has none where only its plain score exists."""
 
-    def __init__(self, goal: Objective, problem: Problem, kept: Kept) -> None:
-        self.goal, self.kept = goal, kept
+    def __init__(self, goal: Objective, problem: Problem, tracked: TrackedTerms) -> None:
+        self.goal, self.tracked = goal, tracked
         self.term = term = goal.term(problem) if goal.term else None
         if isinstance(term, Guided) and goal.name not in (g.name for g in problem.objectives):
             # Nothing steers by a score that is only required.
             term = Guided(None)
         terms = term.terms if isinstance(term, Several) else [] if term is None else [term]
-        self.parts = [(each, kept.place_of(each)) for each in terms]
+        self.parts = [(each, tracked.place_of(each)) for each in terms]
         self.factor = 1 / len(terms) if isinstance(term, Several) and term.mean else 1.0
         self.shares: list[tuple[Count | Summary, int]] = [
             (each, place)
@@ -116,7 +116,7 @@ class Score:
     def by_share(self, sums: Floats) -> list[Floats]:
         found = []
         for term, place in self.shares:
-            part, whole = self.kept.sums_of(place, sums)
+            part, whole = self.tracked.sums_of(place, sums)
             if isinstance(term, Count):
                 found.append((gaps(term, part, whole) == 0).sum(axis=1).astype(np.float64))
             else:
@@ -128,13 +128,13 @@ class Score:
         nearest = np.full(len(sums), np.inf)
         for term, place in self.shares:
             if isinstance(term, Count):
-                gap = gaps(term, *self.kept.sums_of(place, sums))
+                gap = gaps(term, *self.tracked.sums_of(place, sums))
                 nearest = np.minimum(nearest, np.where(gap > 0, gap, np.inf).min(axis=1))
         return 1 / (1 + 20 * nearest)
 
     def factors(self, zones: int) -> Floats:
         """The cost of one unit of each of the kernels' terms."""
-        factors = np.zeros(len(self.kept.terms))
+        factors = np.zeros(len(self.tracked.terms))
         for term, place in () if self.shares else self.parts:
             if place is not None:
                 factors[place] += self.factor * _scale(term, zones)
@@ -156,7 +156,7 @@ class Score:
         if not isinstance(term := self.term, Count):
             return []
         quotas = count_quotas(term.low, term.high, zones, least, most)
-        return [self.kept.row(self.shares[0][1], quota) for quota in quotas]
+        return [self.tracked.row(self.shares[0][1], quota) for quota in quotas]
 
 
 def gaps(count: Count, part: Floats, whole: Floats) -> Floats:

@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba import boolean, float64, int32, int64, types
 
 from districting.arrays import Bools, Floats, Ints
-from districting.kernels.jit import loop, routine, step
+from districting.kernels.jit import allocating, inlined, non_allocating
 from districting.kernels.level import AREAS, BORDER, OUTER, PERIMETER, RULE, Level
 
-# Entries of `State.tally`. From `SPLITS` on come the splits of each kind of area, and then the
+# Entries of `State.counts`. From `SPLITS` on come the splits of each kind of area, and then the
 # areas that are split.
 CUT_SIZE, MISPLACED, ENCLAVES, SEARCHES, SPLITS = range(5)
 
@@ -30,7 +31,7 @@ class Rules(NamedTuple):
     # Where each area's slots begin in `State.slot`. All kinds of area are numbered as one.
     slots_from: Ints
     area_kinds: int
-    # How many of the first columns of `Level.mass` are summed for each zone.
+    # How many of the first columns of `Level.node_weights` are summed for each zone.
     summed: int
     contiguous: bool
     no_enclaves: bool
@@ -38,15 +39,25 @@ class Rules(NamedTuple):
     never_split: bool
 
 
+_TABLE = float64[:, ::1]
+RULES_TYPE = types.NamedTuple(
+    [
+        *(_TABLE, _TABLE, _TABLE, boolean[:, ::1], int64[:, ::1], _TABLE, _TABLE, _TABLE),
+        *(int32[::1], int64, int64, boolean, boolean, boolean),
+    ],
+    Rules,
+)
+
+
 class State(NamedTuple):
     plan: Ints
     sums: Floats
-    tally: Ints
+    counts: Ints
     # The cut edges in any order, and each edge's place among them.
     cut: Ints
     cut_at: Ints
-    # Per zone and side, the two greatest values of `Level.reach`.
-    reach: Floats
+    # Per zone and side, the two greatest values of `Level.box`.
+    box: Floats
     # Each zone's nodes as a ring of (next, previous); row `nodes + zone` is its head.
     ring: Ints
     # Per zone, the count, sum and sum of squares of the zones across its cut edges.
@@ -61,7 +72,7 @@ class State(NamedTuple):
     held: Ints
 
 
-@step
+@inlined
 def find_slot(slot: Ints, head: int, zone: int) -> int:
     """The row that counts an area's nodes in the zone, or -1."""
     for row in range(head + 1, head + 1 + slot[head, 0]):
@@ -70,7 +81,7 @@ def find_slot(slot: Ints, head: int, zone: int) -> int:
     return -1
 
 
-@step
+@inlined
 def _count_area(slot: Ints, head: int, zone: int, sign: int) -> int:
     """Returns the change in the area's splits."""
     row, used = find_slot(slot, head, zone), slot[head, 0]
@@ -86,46 +97,44 @@ def _count_area(slot: Ints, head: int, zone: int, sign: int) -> int:
     return -int(used > 1)
 
 
-@step
-def _extend_reach(points: Floats, reach: Floats, node: int, zone: int) -> None:
+@inlined
+def _extend_box(points: Floats, box: Floats, node: int, zone: int) -> None:
     for side in range(4):
-        value, greatest = points[node, side], reach[zone, side, 0]
-        reach[zone, side, 1] = max(reach[zone, side, 1], min(value, greatest))
-        reach[zone, side, 0] = max(value, greatest)
+        value, greatest = points[node, side], box[zone, side, 0]
+        box[zone, side, 1] = max(box[zone, side, 1], min(value, greatest))
+        box[zone, side, 0] = max(value, greatest)
 
 
-@loop
-def _track_reach(
-    points: Floats, reach: Floats, ring: Ints, node: int, zone: int, sign: int
-) -> None:
+@non_allocating
+def _track_box(points: Floats, box: Floats, ring: Ints, node: int, zone: int, sign: int) -> None:
     head = len(points) + zone
     if sign > 0:
         ring[node, 0], ring[node, 1] = ring[head, 0], head
         ring[ring[head, 0], 1] = node
         ring[head, 0] = node
-        _extend_reach(points, reach, node, zone)
+        _extend_box(points, box, node, zone)
         return
     ring[ring[node, 0], 1], ring[ring[node, 1], 0] = ring[node, 1], ring[node, 0]
     was_extreme = False
     for side in range(4):
-        was_extreme |= points[node, side] >= reach[zone, side, 1]
+        was_extreme |= points[node, side] >= box[zone, side, 1]
     if was_extreme:
         for side in range(4):
-            reach[zone, side, 0] = reach[zone, side, 1] = -np.inf
+            box[zone, side, 0] = box[zone, side, 1] = -np.inf
         member = ring[head, 0]
         while member != head:
-            _extend_reach(points, reach, member, zone)
+            _extend_box(points, box, member, zone)
             member = ring[member, 0]
 
 
-@step
+@inlined
 def _is_enclave(across: Ints, sums: Floats, zone: int) -> bool:
     """The zones across are all the same exactly when their numbers have no variance."""
     edges, total, squares = across[zone, 0], across[zone, 1], across[zone, 2]
     return edges > 0 and edges * squares == total * total and sums[zone, OUTER] == 0
 
 
-@loop
+@non_allocating
 def _meet(across: Ints, sums: Floats, zone: int, other: int, sign: int) -> int:
     """Count a cut edge for the zones on both its sides. Returns the change in enclaves."""
     change = 0
@@ -139,37 +148,37 @@ def _meet(across: Ints, sums: Floats, zone: int, other: int, sign: int) -> int:
     return change
 
 
-@step
+@inlined
 def _count_node(level: Level, rules: Rules, state: State, node: int, zone: int, sign: int) -> None:
     """Add (sign 1) or take away (sign -1) all that does not depend on the node's neighbours."""
     if rules.no_enclaves:
-        state.tally[ENCLAVES] -= _is_enclave(state.across, state.sums, zone)
+        state.counts[ENCLAVES] -= _is_enclave(state.across, state.sums, zone)
     for column in range(state.sums.shape[1]):
-        state.sums[zone, column] += sign * level.mass[node, column]
+        state.sums[zone, column] += sign * level.node_weights[node, column]
     if rules.no_enclaves:
-        state.tally[ENCLAVES] += _is_enclave(state.across, state.sums, zone)
-    state.tally[MISPLACED] += sign * rules.banned[level.tag[node, RULE], zone]
+        state.counts[ENCLAVES] += _is_enclave(state.across, state.sums, zone)
+    state.counts[MISPLACED] += sign * rules.banned[level.labels[node, RULE], zone]
     for kind in range(rules.area_kinds):
-        head = rules.slots_from[level.tag[node, AREAS + kind]]
+        head = rules.slots_from[level.labels[node, AREAS + kind]]
         was_split = state.slot[head, 0] > 1
-        state.tally[SPLITS + kind] += _count_area(state.slot, head, zone, sign)
-        state.tally[SPLITS + rules.area_kinds + kind] += int(state.slot[head, 0] > 1) - was_split
-    if level.reach.shape[1]:
-        _track_reach(level.reach, state.reach, state.ring, node, zone, sign)
+        state.counts[SPLITS + kind] += _count_area(state.slot, head, zone, sign)
+        state.counts[SPLITS + rules.area_kinds + kind] += int(state.slot[head, 0] > 1) - was_split
+    if level.box.shape[1]:
+        _track_box(level.box, state.box, state.ring, node, zone, sign)
 
 
-@step
+@inlined
 def _count_cut(state: State, edge: int, sign: int) -> None:
-    size = state.tally[CUT_SIZE]
+    size = state.counts[CUT_SIZE]
     if sign > 0:
         state.cut[size], state.cut_at[edge] = edge, size
     else:
         last, place = state.cut[size - 1], state.cut_at[edge]
         state.cut[place], state.cut_at[last] = last, place
-    state.tally[CUT_SIZE] = size + sign
+    state.counts[CUT_SIZE] = size + sign
 
 
-@step
+@inlined
 def move(level: Level, rules: Rules, state: State, node: int, zone: int) -> None:
     """Put a node into another zone."""
     origin = state.plan[node]
@@ -180,14 +189,14 @@ def move(level: Level, rules: Rules, state: State, node: int, zone: int) -> None
             across = state.plan[level.indices[entry]]
             if across == side:
                 edge = level.edge[entry]
-                state.sums[side, PERIMETER] -= 2 * sign * level.link[edge, BORDER]
+                state.sums[side, PERIMETER] -= 2 * sign * level.edge_weights[edge, BORDER]
                 _count_cut(state, edge, -sign)
             elif rules.no_enclaves:
-                state.tally[ENCLAVES] += _meet(state.across, state.sums, side, across, sign)
+                state.counts[ENCLAVES] += _meet(state.across, state.sums, side, across, sign)
     state.plan[node] = zone
 
 
-@routine
+@allocating
 def new_state(level: Level, rules: Rules, plan: Ints) -> State:
     """Totals for a plan. The state keeps `plan` itself, and moves change it."""
     nodes, edges, zones = len(plan), len(level.ends), len(rules.target)
@@ -209,26 +218,28 @@ def new_state(level: Level, rules: Rules, plan: Ints) -> State:
     return state
 
 
-@step
+@inlined
 def _count_all(level: Level, rules: Rules, state: State) -> None:
     plan = state.plan
     for zone in range(len(rules.target)):
         state.ring[len(plan) + zone, 0] = state.ring[len(plan) + zone, 1] = len(plan) + zone
         for side in range(4):
-            state.reach[zone, side, 0] = state.reach[zone, side, 1] = -np.inf
+            state.box[zone, side, 0] = state.box[zone, side, 1] = -np.inf
     for node in range(len(plan)):
         _count_node(level, rules, state, node, plan[node], 1)
     for edge in range(len(level.ends)):
         zone, across = plan[level.ends[edge, 0]], plan[level.ends[edge, 1]]
         if zone == across:
-            state.sums[zone, PERIMETER] -= 2 * level.link[edge, BORDER]
+            state.sums[zone, PERIMETER] -= 2 * level.edge_weights[edge, BORDER]
         else:
             _count_cut(state, edge, 1)
             if rules.no_enclaves:
-                state.tally[ENCLAVES] += _meet(state.across, state.sums, zone, across, 1)
+                state.counts[ENCLAVES] += _meet(state.across, state.sums, zone, across, 1)
 
 
-@step
+@inlined
 def faults(rules: Rules, state: State) -> int:
     """Broken constraints other than size."""
-    return state.tally[MISPLACED] + state.tally[ENCLAVES] + rules.never_split * state.tally[SPLITS]
+    return (
+        state.counts[MISPLACED] + state.counts[ENCLAVES] + rules.never_split * state.counts[SPLITS]
+    )

@@ -4,55 +4,55 @@ import numpy as np
 
 from districting.arrays import Floats, Ints
 from districting.kernels.calls import call, call_with_label
-from districting.kernels.jit import kernel, loop, step
+from districting.kernels.jit import inlined, kernel, non_allocating
 from districting.kernels.level import AREAS, BORDER, LOAD, PERIMETER, Level
 from districting.kernels.quotas import hold, shortfall
 from districting.kernels.state import CUT_SIZE, SPLITS, Rules, State, faults, find_slot, new_state
 from districting.model.problem import ROUNDING_SLACK
 
-# Columns of `Rules.terms`. `FIRST` and `END` bound the term's columns of `Level.mass`; for a cut
-# sum `FIRST` is its column of `Level.link`, and for a term of areas their kind. `LABEL` is a column
-# of `Level.tag`.
+# Columns of `Rules.terms`. `FIRST` and `END` bound the term's columns of `Level.node_weights`; for
+# a cut sum `FIRST` is its column of `Level.edge_weights`, and for a term of areas their kind.
+# `LABEL` is a column of `Level.labels`.
 KIND, FIRST, END, ADDRESS, CONSTANTS, LABEL, WITH_PERIMETER = range(7)
 CUT_SUM, ZONE_SUM, EXTENT, UNIT_SUM, PIECES, DIVIDED = range(6)
 
 
-@step
-def _span(points: Floats, reach: Floats, zone: int, node: int, sign: int) -> float:
+@inlined
+def _span(points: Floats, box: Floats, zone: int, node: int, sign: int) -> float:
     width = height = 0.0
     for side in range(4):
-        farthest, own = reach[zone, side, 0], points[node, side]
+        farthest, own = box[zone, side, 0], points[node, side]
         if sign > 0:
             farthest = max(farthest, own)
         elif sign < 0 and own >= farthest:
-            farthest = reach[zone, side, 1]
+            farthest = box[zone, side, 1]
         width, height = height, width + farthest
     return max(width, height)
 
 
-@step
+@inlined
 def zone_value(
     level: Level, rules: Rules, state: State, term: int, zone: int, node: int, sign: int
 ) -> float:
     """A term for one zone, with `node` added (1), taken out (-1) or left as it is (0)."""
     terms = rules.terms
     if terms[term, KIND] == EXTENT:
-        return _span(level.reach, state.reach, zone, node, sign)
+        return _span(level.box, state.box, zone, node, sign)
     place = terms[term, WITH_PERIMETER]
     if place:
-        added = level.mass[node, PERIMETER]
+        added = level.node_weights[node, PERIMETER]
         for entry in range(level.indptr[node], level.indptr[node + 1]):
             inside = state.plan[level.indices[entry]] == zone
-            added -= 2 * level.link[level.edge[entry], BORDER] * inside
+            added -= 2 * level.edge_weights[level.edge[entry], BORDER] * inside
         state.trial[0] = state.sums[zone, PERIMETER] + sign * added
     for column in range(terms[term, FIRST], terms[term, END]):
-        state.trial[place] = state.sums[zone, column] + sign * level.mass[node, column]
+        state.trial[place] = state.sums[zone, column] + sign * level.node_weights[node, column]
         place += 1
     own = zone * rules.constants.shape[1] + terms[term, CONSTANTS]
     return call(terms[term, ADDRESS], state.trial, 0, rules.constants, own)
 
 
-@step
+@inlined
 def zone_energy(
     level: Level, rules: Rules, state: State, weights: Floats, zone: int, node: int, sign: int
 ) -> float:
@@ -65,27 +65,27 @@ def zone_energy(
     return energy if np.isfinite(energy) else 0.0
 
 
-@step
+@inlined
 def _unit_value(level: Level, rules: Rules, term: int, node: int, zone: int) -> float:
     terms = rules.terms
     return call_with_label(
         terms[term, ADDRESS],
-        level.mass,
-        node * level.mass.shape[1] + terms[term, FIRST],
+        level.node_weights,
+        node * level.node_weights.shape[1] + terms[term, FIRST],
         rules.constants,
         zone * rules.constants.shape[1] + terms[term, CONSTANTS],
-        level.tag[node, terms[term, LABEL]],
+        level.labels[node, terms[term, LABEL]],
     )
 
 
-@step
+@inlined
 def splits_change(level: Level, rules: Rules, state: State, kind: int, node: int, zone: int) -> int:
-    head = rules.slots_from[level.tag[node, AREAS + kind]]
+    head = rules.slots_from[level.labels[node, AREAS + kind]]
     was_last = state.slot[find_slot(state.slot, head, state.plan[node]), 1] == 1
     return int(find_slot(state.slot, head, zone) < 0) - int(was_last)
 
 
-@step
+@inlined
 def node_change(
     level: Level, rules: Rules, state: State, weights: Floats, node: int, zone: int
 ) -> float:
@@ -99,22 +99,22 @@ def node_change(
             kind = rules.terms[term, FIRST]
             more = splits_change(level, rules, state, kind, node, zone)
             if rules.terms[term, KIND] == DIVIDED:
-                zones = state.slot[rules.slots_from[level.tag[node, AREAS + kind]], 0]
+                zones = state.slot[rules.slots_from[level.labels[node, AREAS + kind]], 0]
                 more = int(zones + more > 1) - int(zones > 1)
             change += weights[term] * more
     return change
 
 
-@step
-def cut_price(link: Floats, terms: Ints, weights: Floats, edge: int) -> float:
+@inlined
+def cut_price(edge_weights: Floats, terms: Ints, weights: Floats, edge: int) -> float:
     price = 0.0
     for term in range(len(weights)):
         if terms[term, KIND] == CUT_SUM:
-            price += weights[term] * link[edge, terms[term, FIRST]]
+            price += weights[term] * edge_weights[edge, terms[term, FIRST]]
     return price
 
 
-@step
+@inlined
 def cut_change(level: Level, plan: Ints, cost: Floats, node: int, zone: int) -> float:
     """`cost` is the `cut_price` of each CSR entry."""
     origin, change = plan[node], 0.0
@@ -124,14 +124,14 @@ def cut_change(level: Level, plan: Ints, cost: Floats, node: int, zone: int) -> 
     return change
 
 
-@step
+@inlined
 def outside(rules: Rules, zone: int, column: int, load: float) -> float:
     """How far a load lies outside the zone's bounds."""
     beyond = max(rules.lower[zone, column] - load, load - rules.upper[zone, column])
     return beyond if beyond > ROUNDING_SLACK * rules.target[zone, column] else 0.0
 
 
-@step
+@inlined
 def violation(rules: Rules, state: State) -> float:
     """How far sizes, locks and the like are from valid, given non-empty contiguous zones."""
     total = 0.0
@@ -142,31 +142,31 @@ def violation(rules: Rules, state: State) -> float:
     return total + faults(rules, state)
 
 
-@loop
+@non_allocating
 def term_value(level: Level, rules: Rules, state: State, term: int) -> float:
     kind, first, value = rules.terms[term, KIND], rules.terms[term, FIRST], 0.0
     if kind == CUT_SUM:
-        for place in range(state.tally[CUT_SIZE]):
-            value += level.link[state.cut[place], first]
+        for place in range(state.counts[CUT_SIZE]):
+            value += level.edge_weights[state.cut[place], first]
     elif kind == UNIT_SUM:
         for node in range(len(state.plan)):
             value += _unit_value(level, rules, term, node, state.plan[node])
     elif kind >= PIECES:
-        value += state.tally[SPLITS + first + rules.area_kinds * (kind == DIVIDED)]
+        value += state.counts[SPLITS + first + rules.area_kinds * (kind == DIVIDED)]
     else:
         for zone in range(len(rules.target)):
             value += zone_value(level, rules, state, term, zone, 0, 0)
     return value
 
 
-@step
+@inlined
 def quota_violation(level: Level, rules: Rules, state: State, every_zone: Ints) -> float:
     """In shares of a zone's whole. It leaves `State.held` as the whole plan has it."""
     total = 0.0
     if len(rules.quotas):
         hold(rules.quotas, state.held, state.sums, every_zone, every_zone[:0])
         for zone in every_zone:
-            total += shortfall(rules.quotas, state.held, state.sums, level.mass, zone, 0, 0)
+            total += shortfall(rules.quotas, state.held, state.sums, level.node_weights, zone, 0, 0)
     return total * len(every_zone)
 
 

@@ -8,7 +8,7 @@ from districting.arrays import Floats, Ints
 _SIGNIFICANT_BITS = 36
 
 
-def settled(costs: Floats) -> Floats:
+def rounded(costs: Floats) -> Floats:
     """Drop the last bits, so that the order of a sum cannot make one equal plan beat another."""
     fraction, exponent = np.frexp(costs)
     return np.ldexp(np.round(fraction * 2.0**_SIGNIFICANT_BITS), exponent - _SIGNIFICANT_BITS)
@@ -18,7 +18,7 @@ def non_dominated(costs: Floats) -> Ints:
     """The rows that no other row beats; of equal rows, the first."""
     if len(costs) == 0:
         return np.empty(0, dtype=np.intp)
-    distinct, first = np.unique(settled(costs), axis=0, return_index=True)
+    distinct, first = np.unique(rounded(costs), axis=0, return_index=True)
     if costs.shape[1] == 1:
         return first[:1]
     return np.sort(first[moocore.is_nondominated(distinct)])

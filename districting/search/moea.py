@@ -14,8 +14,8 @@ from districting.model.solver import Budget, Outcome, Progress
 from districting.search.evolution.generations import (
     Evolution,
     advanced,
-    briefed,
-    is_vast,
+    is_large,
+    island_tasks,
     repeatable_part,
     share_done,
 )
@@ -24,7 +24,7 @@ from districting.search.evolution.island import Island
 from districting.search.execution.checkpoint import Checkpoint
 from districting.search.execution.cluster import Cluster, ClusterLostError
 from districting.search.execution.threads import Threads
-from districting.search.operators.warm_up import warm_up
+from districting.search.warm_up import warm_up
 
 _MOST_ISLANDS = _MOST_MEMBERS = 1000
 _MOST_ISLANDS_FOR_A_RANGE = 200
@@ -124,7 +124,7 @@ def solve(
 ) -> Outcome:
     """Evolve `islands` populations of `population` plans each, on threads or a Dask `client`."""
     if population is None:
-        population = 4 if is_vast(problem) else 8
+        population = 4 if is_large(problem) else 8
     if not (1 <= islands <= _MOST_ISLANDS and 2 <= population <= _MOST_MEMBERS):
         raise InputError(
             f"moea takes 1 to {_MOST_ISLANDS} islands, each with a population of 2 to "
@@ -152,22 +152,22 @@ def solve(
     steps: int | None = run.steps
     with closing(workers):
         while not run.must_stop() and run.share() < 1:
-            briefs = briefed(instance, run.evolution, population, budget.seed, run.next_steps)
+            tasks = island_tasks(instance, run.evolution, population, budget.seed, run.next_steps)
             try:
-                reports = workers.advance(briefs, run.must_stop, run.seconds_left)
+                results = workers.advance(tasks, run.must_stop, run.seconds_left)
             except ClusterLostError:
                 run.save(when_due=False)
                 raise
-            kept = repeatable_part(reports)
+            kept = repeatable_part(results)
             latest = advanced(problem, run.evolution, kept)
-            broods = [brood for report in kept for brood in report.broods]
-            steps = run.steps + len(broods)
-            if (cut_short := len(broods) < run.steps_per_generation) and not latest.valid_plans:
+            offspring = [each for result in kept for each in result.offspring]
+            steps = run.steps + len(offspring)
+            if (cut_short := len(offspring) < run.steps_per_generation) and not latest.valid_plans:
                 # A plan that cannot be made again is still better than none.
-                everything = advanced(problem, run.evolution, reports)
+                everything = advanced(problem, run.evolution, results)
                 if everything.valid_plans or not latest.archive:
                     latest, steps = everything, None
-            record(history, latest, broods, began, run.seconds)
+            record(history, latest, offspring, began, run.seconds)
             if cut_short:
                 # A generation that was cut short counts for the result, but not for resuming.
                 break

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import districting
-from districting.search.operators.warm_up import warm_up
+from districting.search.warm_up import warm_up
 from tests.api.layers import grid
 
 CRITERIA = {"zones": 4, "balance": "pop", "seed": 2, "workers": 1}

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from districting.kernels.contiguity import stays_connected
 from districting.kernels.instance import Instance
 from districting.kernels.level import contract
-from districting.kernels.operators import insert_zone, mend, mutate_boundary
+from districting.kernels.operators import insert_zone, mutate_boundary, repair_contiguity
 from districting.kernels.rng import new_rng
 from districting.kernels.state import move, new_state
 from districting.kernels.terms import (
@@ -25,11 +25,11 @@ from districting.kernels.terms import (
     violation,
     zone_energy,
 )
-from districting.model.front import settled
+from districting.model.front import rounded
 from districting.model.scorer import breaches, costs, zone_pieces
 from districting.search.operators.member import assess
-from districting.search.operators.offspring import breed
-from districting.search.operators.scalarisation import draw_aims
+from districting.search.operators.offspring import make_offspring
+from districting.search.operators.scalarisation import draw_scalarisations
 from districting.search.operators.task import OffspringTask, Variation
 from tests.search.drawn import OF_NAMED_ZONES, planar_problem, with_everything
 
@@ -40,7 +40,7 @@ GO_ON = np.zeros(1, dtype=np.int32)
 def grown(instance, zones, seed, plan=None):
     plan = np.full(len(instance.problem), -1, dtype=np.int32) if plan is None else plan
     every_zone = np.arange(zones, dtype=np.int32)
-    mend(instance.level, instance.rules(zones), plan, every_zone, new_rng(seed))
+    repair_contiguity(instance.level, instance.rules(zones), plan, every_zone, new_rng(seed))
     return plan
 
 
@@ -55,7 +55,7 @@ def walk(level, rules, plan, weights, moves, values):
     state = new_state(level, rules, plan)
     cost, found = np.empty(len(level.edge)), np.zeros((len(moves), 3))
     for entry in range(len(cost)):
-        cost[entry] = cut_price(level.link, rules.terms, weights, level.edge[entry])
+        cost[entry] = cut_price(level.edge_weights, rules.terms, weights, level.edge[entry])
     for row in range(len(moves)):
         node, zone = moves[row, 0], moves[row, 1]
         change = cut_change(level, plan, cost, node, zone)
@@ -129,14 +129,14 @@ def test_every_offspring_is_contiguous_and_truly_scored(
         problem = replace(problem, roster=None, locks=None, start=None, objectives=plain_goals)
     instance = Instance(problem)
     parents = [assess(instance, grown(instance, zones, seed + n)[None], zones)[0] for n in (0, 1)]
-    aim = draw_aims(instance, parents, 1, np.random.default_rng(seed))[0]
-    for member in breed(
-        instance, OffspringTask(variation, aim, zones, *parents, seed), GO_ON
+    scalarisation = draw_scalarisations(instance, parents, 1, np.random.default_rng(seed))[0]
+    for member in make_offspring(
+        instance, OffspringTask(variation, scalarisation, zones, *parents, seed), GO_ON
     ).members:
         plan = instance.to_units(member.plan)
         assert is_whole(instance, member.plan, zones)
         assert bool(member.violation) == bool(breaches(problem, plan))
-        np.testing.assert_allclose(member.costs, settled(costs(problem, plan)), 1e-6, 1.1e-4)
+        np.testing.assert_allclose(member.costs, rounded(costs(problem, plan)), 1e-6, 1.1e-4)
 
 
 @given(seeds, sizes, counts)

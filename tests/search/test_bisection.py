@@ -84,11 +84,11 @@ def test_a_requirement_on_splits_calls_for_the_operators():
 
 def test_wide_bounds_get_the_inner_offspring():
     problem = counties(12, 3, 4, tolerance=0.1)
-    instance, aim = Instance(problem), Scalarisation(np.ones(2), 1.0, np.inf, np.inf)
+    instance, scalarisation = Instance(problem), Scalarisation(np.ones(2), 1.0, np.inf, np.inf)
     for seed in range(20):
-        recipe = OffspringTask(Variation.GROWTH, aim, 3, None, None, seed)
-        assert bisection.breed(lambda _, given, __: (given, 7), instance, recipe, GO_ON) == (
-            recipe,
+        task = OffspringTask(Variation.GROWTH, scalarisation, 3, None, None, seed)
+        assert bisection.make_offspring(lambda _, given, __: (given, 7), instance, task, GO_ON) == (
+            task,
             7,
         )
 

@@ -12,8 +12,8 @@ from districting.model.solver import Budget
 from districting.search import moea
 from districting.search.operators import areas
 from districting.search.operators.annealed import annealed
-from districting.search.operators.areas.area_graph import grounds
-from districting.search.operators.areas.draft import Draft
+from districting.search.operators.areas.area_graph import area_graphs
+from districting.search.operators.areas.working_plan import WorkingPlan
 from districting.search.operators.scalarisation import Scalarisation
 from districting.search.operators.task import OffspringTask, Variation
 from tests.problems import grid_problem
@@ -41,35 +41,39 @@ def planted(seed, **rest):
     return replace(problem, loads=(Load("load", loads, 0.02),))
 
 
-def draft_of(problem, seed=0, stop=GO_ON):
+def working_plan(problem, seed=0, stop=GO_ON):
     """From an annealed plan that pays no heed to areas."""
     instance, zones = Instance(problem), problem.zone_counts[0]
-    aim = Scalarisation(np.zeros(len(problem.objectives)), 1.0, np.inf, np.inf)
-    recipe = OffspringTask(Variation.GROWTH, aim, zones, None, None, seed)
-    plan = annealed(instance, recipe, GO_ON)[0][0].plan
-    weights = aim._replace(prices=np.eye(len(aim.prices))[0]).weights(instance, zones)
+    scalarisation = Scalarisation(np.zeros(len(problem.objectives)), 1.0, np.inf, np.inf)
+    task = OffspringTask(Variation.GROWTH, scalarisation, zones, None, None, seed)
+    plan = annealed(instance, task, GO_ON)[0][0].plan
+    weights = scalarisation._replace(prices=np.eye(len(scalarisation.prices))[0]).weights(
+        instance, zones
+    )
     rules, rng = instance.rules(zones), np.random.default_rng(seed)
-    return instance, Draft(instance, grounds(instance)[0], rules, weights, plan, rng, stop)
+    return instance, WorkingPlan(
+        instance, area_graphs(instance)[0], rules, weights, plan, rng, stop
+    )
 
 
 def reworked(problem, seed=0, effort=600_000):
-    instance, draft = draft_of(problem, seed)
-    draft.found()
-    draft.gain(effort)
-    draft.reshape(effort // 3)
-    return instance.to_units(draft.plan)
+    instance, working = working_plan(problem, seed)
+    working.construct()
+    working.gain(effort)
+    working.reshape(effort // 3)
+    return instance.to_units(working.plan)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.node_hash.parametrize("seed", range(3))
 def test_planted_clusters_are_matched(seed):
     problem = planted(seed)
-    instance, untouched = draft_of(problem, seed)
+    instance, untouched = working_plan(problem, seed)
     plan = reworked(problem, seed)
     assert not breaches(problem, plan)
     assert costs(problem, plan)[0] <= 6 < costs(problem, instance.to_units(untouched.plan))[0]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.node_hash.parametrize("seed", range(12))
 def test_small_problems_reach_the_enumerated_optimum(seed):
     problem = small_problem(seed)
     plans = moea.solve(problem, Budget(seed=seed, generations=2, workers=1), islands=2).plans
@@ -104,7 +108,7 @@ def with_second_load(problem):
     return replace(problem, loads=(*problem.loads, Load("cells", np.ones(len(problem)), 0.5)))
 
 
-@pytest.mark.parametrize(
+@pytest.node_hash.parametrize(
     "change",
     [
         unequal,
@@ -159,7 +163,7 @@ def test_one_area_is_divided_into_every_zone():
     assert costs(problem, plan)[0] == 8
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.node_hash.parametrize("seed", range(4))
 def test_zones_stay_whole_where_nothing_fits(seed):
     loads = np.random.default_rng(seed).pareto(0.7, 60) * (np.arange(60) % 3 > 0)
     problem = planar_problem(seed, 60, 14, loads=loads, objectives=GOALS, tolerance=0.01)
@@ -169,24 +173,27 @@ def test_zones_stay_whole_where_nothing_fits(seed):
 
 
 def test_a_stop_leaves_the_plan_as_it_was():
-    _, draft = draft_of(planted(0), stop=np.ones(1, dtype=np.int32))
-    before = draft.plan.copy()
-    draft.found()
-    draft.gain(10**12)
-    draft.reshape(10**12)
-    assert np.array_equal(draft.plan, before)
+    _, working = working_plan(planted(0), stop=np.ones(1, dtype=np.int32))
+    before = working.plan.copy()
+    working.construct()
+    working.gain(10**12)
+    working.reshape(10**12)
+    assert np.array_equal(working.plan, before)
 
 
-@pytest.mark.parametrize("rest", [{"objectives": ["cut-edges"]}, {"never_split": True}])
+@pytest.node_hash.parametrize("rest", [{"objectives": ["cut-edges"]}, {"never_split": True}])
 def test_other_requests_get_the_inner_offspring(rest):
     problem = planar_problem(0, 30, 3, **({"objectives": GOALS} | rest))
-    instance, aim = (
+    instance, scalarisation = (
         Instance(problem),
         Scalarisation(np.ones(len(problem.objectives)), 1.0, np.inf, np.inf),
     )
     for seed in range(20):
-        recipe = OffspringTask(Variation.GROWTH, aim, 3, None, None, seed)
-        assert areas.breed(lambda _, given, __: (given, 7), instance, recipe, GO_ON) == (recipe, 7)
+        task = OffspringTask(Variation.GROWTH, scalarisation, 3, None, None, seed)
+        assert areas.make_offspring(lambda _, given, __: (given, 7), instance, task, GO_ON) == (
+            task,
+            7,
+        )
 
 
 def test_the_same_plans_for_any_number_of_workers():

@@ -1,4 +1,4 @@
-"""Balance to one person, by settling on large graphs and by enumerating cuts on small ones."""
+"""Balance to one person, by repair on large graphs and by enumerating cuts on small ones."""
 
 from dataclasses import replace
 
@@ -11,10 +11,10 @@ from districting.model.scorer import breaches, costs
 from districting.model.solver import Budget
 from districting.search.execution.checkpoint import Checkpoint
 from districting.search.moea import solve
-from districting.search.operators.tight_balance.cuts import new_cuts, new_space
-from districting.search.operators.tight_balance.multipart_cuts import WHOLE, quarter
-from districting.search.operators.tight_balance.narrow import Grain
-from districting.search.operators.tight_balance.precomputed import ground_of
+from districting.search.operators.tight_balance.atom_graph import atom_graph_of
+from districting.search.operators.tight_balance.cuts import new_cuts, new_path_buffers
+from districting.search.operators.tight_balance.granularity import Granularity
+from districting.search.operators.tight_balance.multipart_cuts import WHOLE, find_multipart_cuts
 from districting.search.operators.tight_balance.ranked import ranked
 from tests.enumeration import exact_front, front_of, valid_plans
 from tests.problems import graph_problem, grid_problem
@@ -49,13 +49,15 @@ def as_sets(plans):
 
 def enumerated(problem, sides):
     instance, zones = Instance(problem), problem.zone_counts[0]
-    drawing, rules = ground_of(instance).drawing(0), instance.rules(zones)
+    embedding, rules = atom_graph_of(instance).embedding(0), instance.rules(zones)
     bounds = np.outer([1, 1, 1, 1, 2, 2], [rules.lower[0, 0], rules.upper[0, 0]])
     whole, best = np.full(len(problem), WHOLE, np.int8), ranked(5000, len(problem), np.int8)
-    spaces = new_space(drawing, 10**5), new_space(drawing, 10**5)
-    cuts = tuple(new_cuts(drawing, 2000) for _ in range(3))
-    given = drawing, np.ones(len(problem.edges)), bounds, whole, whole, np.array(sides)
-    held = quarter(*given, np.inf, 10**9, 10**5, spaces, cuts, best, np.zeros(1, np.int32))
+    all_buffers = new_path_buffers(embedding, 10**5), new_path_buffers(embedding, 10**5)
+    cuts = tuple(new_cuts(embedding, 2000) for _ in range(3))
+    given = embedding, np.ones(len(problem.edges)), bounds, whole, whole, np.array(sides)
+    held = find_multipart_cuts(
+        *given, np.inf, 10**9, 10**5, all_buffers, cuts, best, np.zeros(1, np.int32)
+    )
     return [instance.to_units(best.rows[row]) for row in best.order[:held]], best.costs[:held]
 
 
@@ -80,7 +82,7 @@ def test_the_divisions_in_four_are_those_of_brute_force():
 def test_edges_that_cross_are_left_out_of_the_drawing():
     edges = [(one, other) for one in range(7) for other in range(one)]
     problem = graph_problem(7, edges, 2, loads=people(7), tolerance=0.2)
-    assert len(ground_of(Instance(problem)).drawing(0).head) == 2 * (3 * 7 - 6)
+    assert len(atom_graph_of(Instance(problem)).embedding(0).head) == 2 * (3 * 7 - 6)
     plans = enumerated(problem, [0, 2])[0]
     assert plans
     assert not any(breaches(problem, plan // 2) for plan in plans)
@@ -182,6 +184,6 @@ def test_where_no_subset_fits_the_nearest_miss_is_returned():
         (people(16) / 7, 0, None),
     ],
 )
-def test_only_narrow_bounds_call_for_settling(loads, tolerance, narrow):
+def test_only_narrow_bounds_call_for_balance_repair(loads, tolerance, narrow):
     problem = grid_problem(4, 4, 2, loads=loads, tolerance=tolerance)
-    assert Grain.of(problem).narrowest(*problem.bounds(2)[1:]) == narrow
+    assert Granularity.of(problem).narrowest(*problem.bounds(2)[1:]) == narrow

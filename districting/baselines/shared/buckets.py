@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from districting.arrays import Ints
-from districting.kernels.jit import hot, routine, step
+from districting.kernels.jit import allocating, inlined, inlined_kernel
 
 # An unsigned index spares numba its test for negative ones, which the innermost loops feel.
 unsigned: Any = np.uint32
@@ -29,7 +29,7 @@ class Buckets(NamedTuple):
     span: int
 
 
-@routine
+@allocating
 def new_buckets(graph: Graph, parts: int) -> Buckets:
     vertices, span = len(graph.indptr) - 1, 0
     for vertex in range(vertices):
@@ -45,7 +45,7 @@ def new_buckets(graph: Graph, parts: int) -> Buckets:
     )
 
 
-@step
+@inlined
 def clear(buckets: Buckets) -> None:
     for entry in range(len(buckets.gain), len(buckets.after)):
         buckets.after[entry] = buckets.before[entry] = entry
@@ -53,12 +53,12 @@ def clear(buckets: Buckets) -> None:
         buckets.size[part], buckets.ceiling[part] = 0, -buckets.span
 
 
-@step
+@inlined
 def _head(buckets: Buckets, part: int, gain: int) -> int:
     return len(buckets.gain) + part * (2 * buckets.span + 1) + buckets.span + gain
 
 
-@step
+@inlined
 def add(buckets: Buckets, part: int, vertex: int, gain: int) -> None:
     head, at, row = unsigned(_head(buckets, part, gain)), unsigned(vertex), unsigned(part)
     old = unsigned(buckets.after[head])
@@ -69,14 +69,14 @@ def add(buckets: Buckets, part: int, vertex: int, gain: int) -> None:
     buckets.ceiling[row] = max(buckets.ceiling[row], gain)
 
 
-@step
+@inlined
 def remove(buckets: Buckets, part: int, vertex: int) -> None:
     after, before = buckets.after[unsigned(vertex)], buckets.before[unsigned(vertex)]
     buckets.after[unsigned(before)], buckets.before[unsigned(after)] = after, before
     buckets.size[unsigned(part)] -= 1
 
 
-@step
+@inlined
 def _first_from(buckets: Buckets, part: int, most: int) -> int:
     for gain in range(most, -buckets.span - 1, -1):
         vertex = buckets.after[_head(buckets, part, gain)]
@@ -85,7 +85,7 @@ def _first_from(buckets: Buckets, part: int, most: int) -> int:
     return -1
 
 
-@step
+@inlined
 def first(buckets: Buckets, part: int) -> int:
     """The part's vertex of greatest gain, or -1."""
     vertex = _first_from(buckets, part, buckets.ceiling[part])
@@ -93,7 +93,7 @@ def first(buckets: Buckets, part: int) -> int:
     return vertex
 
 
-@step
+@inlined
 def following(buckets: Buckets, part: int, vertex: int) -> int:
     """The next vertex by falling gain, or -1."""
     if buckets.after[vertex] < len(buckets.gain):
@@ -101,7 +101,7 @@ def following(buckets: Buckets, part: int, vertex: int) -> int:
     return _first_from(buckets, part, buckets.gain[vertex] - 1)
 
 
-@hot
+@inlined_kernel
 def cut_size(graph: Graph, plan: Ints) -> int:
     ends = 0
     for vertex in range(len(plan)):

@@ -217,12 +217,12 @@ def drive(
             field="steps",
         )
 
-    def rehearse(small: Problem) -> None:
+    def trial_run(small: Problem) -> None:
         run = replace(Run.seeded(2, 0), generations=2)
         for _ in search(small, run):
             pass
         Repair(small)(np.zeros(len(small), np.int32), 2, run.rng, run.halt)
 
-    compile_with(rehearse, problem, budget)
+    compile_with(trial_run, problem, budget)
     runs = _Runs(problem, budget, search, one_shot)
     return runs.finish(int(min(budget.workers, most_workers or np.inf, runs.planned)))

@@ -5,14 +5,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 from types import ModuleType
-from typing import Any
 
 import numpy as np
-from numba.core import event
 
 from districting.arrays import Ints
 from districting.baselines.shared.repair import atom_level
 from districting.errors import InputError
+from districting.kernels.background import announcing
 from districting.kernels.instance import Instance, compile_terms
 from districting.model.problem import Load, Objective, Problem
 from districting.model.solver import Budget, Progress
@@ -48,22 +47,11 @@ def optional(package: str) -> ModuleType:
         ) from None
 
 
-class _Announcer(event.Listener):
-    def __init__(self, budget: Budget) -> None:
-        self.budget = budget
-
-    def on_start(self, _: Any) -> None:
-        self.budget.on_progress(Progress(0.0, compiling=True))
-
-    def on_end(self, _: Any) -> None:
-        pass
-
-
 def _cuts(problem: Problem, plan: Ints) -> float:
     return float(is_cut(problem.edges, plan).sum())
 
 
-def compile_with(rehearse: Callable[[Problem], object], problem: Problem, budget: Budget) -> None:
+def compile_with(trial_run: Callable[[Problem], object], problem: Problem, budget: Budget) -> None:
     """Compile or load an algorithm's kernels, by running it on a ring of units."""
     units = np.arange(12, dtype=np.int32)
     ring = Problem(
@@ -73,8 +61,8 @@ def compile_with(rehearse: Callable[[Problem], object], problem: Problem, budget
         zone_counts=(2,),
         objectives=(Objective("cuts", _cuts, term=lambda problem: CutSum()),),
     )
-    with event.install_listener("numba:compile", _Announcer(budget)):
-        rehearse(ring)
+    with announcing(lambda: budget.on_progress(Progress(0.0, compiling=True))):
+        trial_run(ring)
         # Only problems with areas that may not be split need this kernel.
         if problem.never_split:
             atom_level(Instance(replace(ring, groups=units // 2, never_split=True)))

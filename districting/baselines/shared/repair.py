@@ -12,9 +12,9 @@ from scipy.optimize import linear_sum_assignment
 from districting.arrays import Floats, Ints
 from districting.kernels.contiguity import stays_connected
 from districting.kernels.instance import Instance
-from districting.kernels.jit import kernel, loop, step
+from districting.kernels.jit import inlined, kernel, non_allocating
 from districting.kernels.level import COUNT, LOAD, RULE, UNITS, Level, contract
-from districting.kernels.operators import mend
+from districting.kernels.operators import repair_contiguity
 from districting.kernels.rng import Rng, below
 from districting.kernels.state import CUT_SIZE, Rules, State, move, new_state
 from districting.model.problem import ROUNDING_SLACK, Problem
@@ -22,69 +22,73 @@ from districting.model.problem import ROUNDING_SLACK, Problem
 # Giving up: after this many dead ends, or this many looks at a move for each unit and edge.
 _MOST_DEAD_ENDS = 10_000
 _MOST_LOOKS = 20_000
-_MOST_URGENCY = 1e6
+_MOST_PENALTY_WEIGHT = 1e6
 
 
-@step
-def _strain(level: Level, rules: Rules, state: State, zone: int, node: int, sign: int) -> float:
+@inlined
+def _squared_excess(
+    level: Level, rules: Rules, state: State, zone: int, node: int, sign: int
+) -> float:
     """The zone's squared relative load out of bounds, were `sign` times the node added to it."""
     total = 0.0
     for column in range(rules.target.shape[1]):
-        load = state.sums[zone, LOAD + column] + sign * level.mass[node, LOAD + column]
+        load = state.sums[zone, LOAD + column] + sign * level.node_weights[node, LOAD + column]
         beyond = max(rules.lower[zone, column] - load, load - rules.upper[zone, column])
         if beyond > ROUNDING_SLACK * rules.target[zone, column]:
             total += (beyond / (rules.target[zone, column] or 1.0)) ** 2
     return total
 
 
-@step
+@inlined
 def _added_cut(level: Level, plan: Ints, node: int, zone: int) -> float:
     added = 0.0
     for entry in range(level.indptr[node], level.indptr[node + 1]):
         across = plan[level.indices[entry]]
-        added += level.link[level.edge[entry], COUNT] * ((across == plan[node]) - (across == zone))
+        added += level.edge_weights[level.edge[entry], COUNT] * (
+            (across == plan[node]) - (across == zone)
+        )
     return added
 
 
-@loop
+@non_allocating
 def _sweep(
     level: Level,
     rules: Rules,
     state: State,
-    strain: Floats,
-    urgency: Floats,
+    excess: Floats,
+    penalty_weight: Floats,
     free_at: Ints,
     dead_ends: int,
     allowed: float,
     rng: Rng,
 ) -> tuple[int, float, int]:
-    """Make the moves that relieve strain and add at most `allowed` cut edges.
+    """Make the moves that lessen the excess and add at most `allowed` cut edges.
 
     Returns their number, the least that a move refused for its cut would add, and the looks taken.
     """
     plan, moves, least = state.plan, 0, np.inf
-    ends = 2 * state.tally[CUT_SIZE]
+    ends = 2 * state.counts[CUT_SIZE]
     looks = ends + (0 if rules.contiguous else len(plan))
     offset = below(rng, looks)
     for look in range(looks):
         place = (look + offset) % looks
         if place >= ends:
-            node, zone = place - ends, below(rng, len(strain))
-        elif place // 2 < state.tally[CUT_SIZE]:
+            node, zone = place - ends, below(rng, len(excess))
+        elif place // 2 < state.counts[CUT_SIZE]:
             edge = state.cut[place // 2]
             node, zone = level.ends[edge, place % 2], plan[level.ends[edge, 1 - place % 2]]
         else:
             continue
         origin = plan[node]
-        if origin == zone or strain[origin] + strain[zone] == 0 or free_at[node] > dead_ends:
+        if origin == zone or excess[origin] + excess[zone] == 0 or free_at[node] > dead_ends:
             continue
-        left = _strain(level, rules, state, origin, node, -1)
-        joined = _strain(level, rules, state, zone, node, 1)
-        before = urgency[origin] * strain[origin] + urgency[zone] * strain[zone]
+        left = _squared_excess(level, rules, state, origin, node, -1)
+        joined = _squared_excess(level, rules, state, zone, node, 1)
+        before = penalty_weight[origin] * excess[origin] + penalty_weight[zone] * excess[zone]
         if (
-            urgency[origin] * left + urgency[zone] * joined >= before * (1 - 1e-9)
-            or state.sums[origin, UNITS] == level.mass[node, UNITS]
-            or rules.banned[level.tag[node, RULE], zone]
+            penalty_weight[origin] * left + penalty_weight[zone] * joined >= before * (1 - 1e-9)
+            or state.sums[origin, UNITS] == level.node_weights[node, UNITS]
+            or rules.banned[level.labels[node, RULE], zone]
         ):
             continue
         added = _added_cut(level, plan, node, zone)
@@ -96,7 +100,7 @@ def _sweep(
             least = added
             continue
         move(level, rules, state, node, zone)
-        strain[origin], strain[zone] = left, joined
+        excess[origin], excess[zone] = left, joined
         # Once stuck, a unit rests after a move, or the same load would be handed back.
         free_at[node] = dead_ends + (1 + below(rng, 4) if dead_ends else 0)
         moves += 1
@@ -105,27 +109,27 @@ def _sweep(
 
 @kernel
 def rebalance(level: Level, rules: Rules, plan: Ints, rng: Rng, give_up: Ints) -> float:
-    """Move boundary units until every load is in bounds. Returns the strain that is left.
+    """Move boundary units until every load is in bounds. Returns the excess that is left.
 
-    At a dead end, zones still out of bounds grow more urgent, until they can pass their
+    At a dead end, zones still out of bounds get a higher penalty, until they can pass their
     trouble on to a neighbour.
     """
     state, zones = new_state(level, rules, plan), len(rules.target)
-    strain, urgency = np.empty(zones, np.float64), np.empty(zones, np.float64)
+    excess, penalty_weight = np.empty(zones, np.float64), np.empty(zones, np.float64)
     for zone in range(zones):
-        strain[zone], urgency[zone] = _strain(level, rules, state, zone, 0, 0), 1.0
+        excess[zone], penalty_weight[zone] = _squared_excess(level, rules, state, zone, 0, 0), 1.0
     free_at = np.zeros(len(plan), np.int32)
     dead_ends, allowed = 0, -1.0
     looks_left = _MOST_LOOKS * (len(plan) + len(level.ends))
     total = np.inf
     while total > 0 and dead_ends < _MOST_DEAD_ENDS and looks_left > 0 and not give_up[0]:
         moves, least, looks = _sweep(
-            level, rules, state, strain, urgency, free_at, dead_ends, allowed, rng
+            level, rules, state, excess, penalty_weight, free_at, dead_ends, allowed, rng
         )
         looks_left -= looks
         total = 0.0
         for zone in range(zones):
-            total += strain[zone]
+            total += excess[zone]
         if moves:
             allowed = min(allowed, 0.0)
         elif least < np.inf:
@@ -134,14 +138,16 @@ def rebalance(level: Level, rules: Rules, plan: Ints, rng: Rng, give_up: Ints) -
             dead_ends += 1
             for zone in range(zones):
                 # Not all at once, or zones that are all out of bounds would stay level.
-                rises = strain[zone] > 0 and below(rng, 2) == 0
-                urgency[zone] = 3 * urgency[zone] if rises else max(0.9 * urgency[zone], 1.0)
-                if urgency[zone] > _MOST_URGENCY:
-                    # No single move helps this zone, so make any move of its look like relief.
-                    urgency[zone], strain[zone] = 1.0, _MOST_URGENCY
+                rises = excess[zone] > 0 and below(rng, 2) == 0
+                penalty_weight[zone] = (
+                    3 * penalty_weight[zone] if rises else max(0.9 * penalty_weight[zone], 1.0)
+                )
+                if penalty_weight[zone] > _MOST_PENALTY_WEIGHT:
+                    # No single move helps this zone, so make any move of its look like a gain.
+                    penalty_weight[zone], excess[zone] = 1.0, _MOST_PENALTY_WEIGHT
     total = 0.0
     for zone in range(zones):
-        total += _strain(level, rules, state, zone, 0, 0)
+        total += _squared_excess(level, rules, state, zone, 0, 0)
     return total
 
 
@@ -178,8 +184,8 @@ class Repair:
     def __call__(self, plan: Ints, zones: int, rng: Rng, give_up: Ints) -> tuple[Ints, float]:
         """The repaired plan, and how far its loads still are from their bounds."""
         instance, rules = self._instance, self._instance.rules(zones)
-        atoms = np.empty(len(self._level.mass), np.int32)
+        atoms = np.empty(len(self._level.node_weights), np.int32)
         atoms[instance.atom] = instance.to_nodes(plan)
-        mend(self._level, rules, atoms, np.arange(zones, dtype=np.int32), rng)
+        repair_contiguity(self._level, rules, atoms, np.arange(zones, dtype=np.int32), rng)
         left = rebalance(self._level, rules, atoms, rng, give_up)
         return instance.to_units(atoms[instance.atom]), left

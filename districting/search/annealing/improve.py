@@ -3,7 +3,7 @@
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.kernels.jit import kernel, loop, routine, step
+from districting.kernels.jit import allocating, inlined, kernel, non_allocating
 from districting.kernels.level import LOAD, Level, contract, lifted, project
 from districting.kernels.operators import mutate_boundary
 from districting.kernels.quotas import shortfall
@@ -25,7 +25,7 @@ from districting.search.annealing.tuning import Tuning, between, draw_schedule
 _SOFTER = 0.02
 
 
-@loop
+@non_allocating
 def _choose_region(
     level: Level, rules: Rules, state: State, size: int, chosen: Ints, zones: Ints, rng: Rng
 ) -> int:
@@ -33,17 +33,17 @@ def _choose_region(
     first, out = below(rng, len(zones)), 0
     for zone in range(len(zones)):
         chosen[zone] = 0
-        beyond = shortfall(rules.quotas, state.held, state.sums, level.mass, zone, 0, 0)
+        beyond = shortfall(rules.quotas, state.held, state.sums, level.node_weights, zone, 0, 0)
         for column in range(rules.target.shape[1]):
             beyond += outside(rules, zone, column, state.sums[zone, LOAD + column])
         if beyond:
             out += 1
             first = zone if below(rng, out) == 0 else first
     zones[0], chosen[first], count = first, 1, 1
-    for _ in range(min(state.tally[CUT_SIZE], 20 * len(zones)) * size):
+    for _ in range(min(state.counts[CUT_SIZE], 20 * len(zones)) * size):
         if count == size:
             break
-        edge = state.cut[below(rng, state.tally[CUT_SIZE])]
+        edge = state.cut[below(rng, state.counts[CUT_SIZE])]
         zone, across = state.plan[level.ends[edge, 0]], state.plan[level.ends[edge, 1]]
         if chosen[zone] != chosen[across]:
             zones[count] = across if chosen[zone] else zone
@@ -52,7 +52,7 @@ def _choose_region(
     return count
 
 
-@routine
+@allocating
 def _region(atom: Ints, plan: Ints, chosen: Ints) -> tuple[Ints, int]:
     """Number the atoms of the chosen zones, and of none: each node's parent, and how many."""
     number = np.zeros(len(atom), np.int32)
@@ -66,8 +66,8 @@ def _region(atom: Ints, plan: Ints, chosen: Ints) -> tuple[Ints, int]:
     return parent, count
 
 
-@step
-def _cap_violation(level: Level, rules: Rules, state: State, dues: Floats) -> float:
+@inlined
+def _cap_violation(level: Level, rules: Rules, state: State, multipliers: Floats) -> float:
     """Also raises the multiplier of each cap that is broken, and lowers the others'."""
     total, terms = 0.0, len(rules.terms)
     for cap in range(len(rules.caps)):
@@ -75,12 +75,14 @@ def _cap_violation(level: Level, rules: Rules, state: State, dues: Floats) -> fl
         for term in range(terms):
             if rules.caps[cap, term]:
                 beyond += rules.caps[cap, term] * term_value(level, rules, state, term)
-        dues[cap] = min(dues[cap] * 1.5, 1e6) if beyond > 0 else max(dues[cap] / 1.3, 1e-6)
+        multipliers[cap] = (
+            min(multipliers[cap] * 1.5, 1e6) if beyond > 0 else max(multipliers[cap] / 1.3, 1e-6)
+        )
         total += max(beyond, 0.0) / rules.caps[cap, terms + 1]
     return total
 
 
-@loop
+@non_allocating
 def _adopt_if_no_worse(
     level: Level,
     rules: Rules,
@@ -88,7 +90,7 @@ def _adopt_if_no_worse(
     zones: Ints,
     every_zone: Ints,
     weights: Floats,
-    dues: Floats,
+    multipliers: Floats,
     proposed: Ints,
 ) -> None:
     """Leaves `proposed` equal to the plan that stands."""
@@ -98,7 +100,7 @@ def _adopt_if_no_worse(
     for sign in (-1, 1):
         # Sizes come first, so that a quota out of reach leaves the plan valid.
         softer = quota_violation(level, rules, state, every_zone)
-        softer += _cap_violation(level, rules, state, dues)
+        softer += _cap_violation(level, rules, state, multipliers)
         breach += sign * (violation(rules, state) + _SOFTER * softer)
         for zone in zones:
             energy = zone_energy(level, rules, state, weights, zone, 0, 0)
@@ -112,7 +114,7 @@ def _adopt_if_no_worse(
             rise += node_change(level, rules, state, weights, node, zone)
             for entry in range(level.indptr[node], level.indptr[node + 1]):
                 across = plan[level.indices[entry]]
-                price = cut_price(level.link, rules.terms, weights, level.edge[entry])
+                price = cut_price(level.edge_weights, rules.terms, weights, level.edge[entry])
                 rise += price * (int(across == origin) - int(across == zone))
                 gross += price
             move(level, rules, state, node, zone)
@@ -129,17 +131,18 @@ def improve(
     plan: Ints,
     mate: Ints,
     weights: Floats,
-    afresh: bool,
+    from_scratch: bool,
     effort: int,
     hard: bool,
-    trail: Ints,
+    visited: Ints,
     tuning: Tuning,
     rng: Rng,
     stop: Ints,
+    anneal_address: int,
 ) -> tuple[int, int]:
-    """Improve `plan` in place. Returns the work done and the number of plans put in `trail`.
+    """Improve `plan` in place. Returns the work done and the number of plans put in `visited`.
 
-    With `afresh`, it may be incomplete, and is first refined as a whole whatever comes of that.
+    With `from_scratch`, it may be incomplete, and is first refined as a whole, for better or worse.
     """
     zone_count = len(rules.target)
     chosen, listed = np.empty(zone_count, np.int32), np.empty(zone_count, np.int32)
@@ -147,20 +150,23 @@ def improve(
     for zone in range(zone_count):
         every_zone[zone] = zone
     # Refinement feels a cap as more weight on its terms, by a multiplier that adapts.
-    dues, felt = np.empty(len(rules.caps), np.float64), np.empty(len(weights), np.float64)
-    for cap in range(len(dues)):
-        dues[cap] = between(tuning.dues, uniform(rng))
+    multipliers, effective = (
+        np.empty(len(rules.caps), np.float64),
+        np.empty(len(weights), np.float64),
+    )
+    for cap in range(len(multipliers)):
+        multipliers[cap] = between(tuning.multipliers, uniform(rng))
     proposed = plan.copy()
-    if afresh:
+    if from_scratch:
         # A state needs a complete plan. This one stands in until the first refinement.
         for node in range(len(plan)):
             plan[node] = 0
     state = new_state(level, rules, plan)
     work = snapshots = 0
-    while afresh or (work < effort and not stop[0]):
+    while from_scratch or (work < effort and not stop[0]):
         quota_violation(level, rules, state, every_zone)
         sizes = (tuning.region[0], min(tuning.region[1], zone_count + 1.0))
-        size = zone_count if afresh else int(between(sizes, uniform(rng)))
+        size = zone_count if from_scratch else int(between(sizes, uniform(rng)))
         if size >= zone_count:
             size = zone_count
             for zone in range(size):
@@ -173,39 +179,55 @@ def improve(
             for zone in zones:
                 needs[quota] += state.held[quota, zone]
         perimeters_count = False
-        for term in range(len(felt)):
-            felt[term] = weights[term]
-            for cap in range(len(dues)):
-                felt[term] += dues[cap] * rules.caps[cap, term] / rules.caps[cap, len(felt) + 1]
-            felt[term] = max(felt[term], 0.0)
-            perimeters_count |= felt[term] != 0 and rules.terms[term, WITH_PERIMETER] != 0
+        for term in range(len(effective)):
+            effective[term] = weights[term]
+            for cap in range(len(multipliers)):
+                effective[term] += (
+                    multipliers[cap] * rules.caps[cap, term] / rules.caps[cap, len(effective) + 1]
+                )
+            effective[term] = max(effective[term], 0.0)
+            perimeters_count |= effective[term] != 0 and rules.terms[term, WITH_PERIMETER] != 0
         parent, nodes = _region(atom, proposed, chosen)
         top = level if nodes == len(plan) else contract(level, parent, nodes)
         part, guide = lifted(proposed, parent, nodes), lifted(mate, parent, nodes)
-        draw = 1.0 if afresh else uniform(rng)
+        draw = 1.0 if from_scratch else uniform(rng)
         if draw < 1 - tuning.overlaid:
             for node in range(nodes):
                 part[node], guide[node] = -1 if draw < tuning.regrown else part[node], 0
             if draw >= tuning.regrown:
                 mutate_boundary(top, rules, part, below(rng, tuning.shifts + 1), rng)
-        seen = np.empty((len(trail), nodes), np.int32)
+        seen = np.empty((len(visited), nodes), np.int32)
         by_border = perimeters_count and uniform(rng) < tuning.by_border
         schedule = draw_schedule(tuning, rules.contiguous, hard, rng)
         part, spent, found = refine(
-            top, rules, part, guide, zones, needs, felt, schedule, by_border, seen, rng, stop
+            top,
+            rules,
+            part,
+            guide,
+            zones,
+            needs,
+            effective,
+            schedule,
+            by_border,
+            seen,
+            rng,
+            stop,
+            anneal_address,
         )
         # Finding and adopting a region takes a few passes over all nodes.
         work += spent + len(plan) // 8 + 200
         for row in range(found):
-            kept = trail[snapshots % len(trail)]
+            kept = visited[snapshots % len(visited)]
             for node in range(len(plan)):
                 kept[node] = proposed[node] if parent[node] < 0 else seen[row, parent[node]]
             snapshots += 1
         project(part, parent, proposed)
-        if afresh:
+        if from_scratch:
             for node in range(len(plan)):
                 plan[node] = proposed[node]
-            state, afresh = new_state(level, rules, plan), False
+            state, from_scratch = new_state(level, rules, plan), False
         else:
-            _adopt_if_no_worse(level, rules, state, zones, every_zone, weights, dues, proposed)
-    return work, min(snapshots, len(trail))
+            _adopt_if_no_worse(
+                level, rules, state, zones, every_zone, weights, multipliers, proposed
+            )
+    return work, min(snapshots, len(visited))

@@ -3,18 +3,17 @@
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.kernels.jit import passage
+from districting.kernels.jit import inlined_allocating
 from districting.kernels.level import LOAD, Level, contract, lifted, match, project
-from districting.kernels.operators import mend
 from districting.kernels.rng import Rng
 from districting.kernels.state import Rules
-from districting.search.annealing.anneal import anneal
+from districting.search.annealing.anneal import call_anneal
 from districting.search.annealing.tuning import Schedule
 
 _MOST_LEVELS = 40
 
 
-@passage
+@inlined_allocating
 def refine(
     top: Level,
     rules: Rules,
@@ -25,18 +24,20 @@ def refine(
     weights: Floats,
     schedule: Schedule,
     by_border: bool,
-    trail: Ints,
+    visited: Ints,
     rng: Rng,
     stop: Ints,
+    anneal_address: int,
 ) -> tuple[Ints, int, int]:
     """Contract what both plans keep together, then anneal each level on the way back.
 
-    Unassigned nodes get their zones on the coarsest level. Returns what `anneal` does.
+    Unassigned nodes get their zones on the coarsest level. Returns the plan, the work done, and
+    how many valid plans were put in `visited`.
     """
     load = 0.0
     for node in range(len(plan)):
-        load += top.mass[node, LOAD]
-    fewest = schedule.grain * len(zones)
+        load += top.node_weights[node, LOAD]
+    fewest = schedule.nodes_per_zone * len(zones)
     levels, parents = [top], [plan]
     for _ in range(_MOST_LEVELS):
         if len(plan) <= fewest:
@@ -48,13 +49,14 @@ def refine(
         parents.append(parent)
         plan, mate = lifted(plan, parent, nodes), lifted(mate, parent, nodes)
     plan = plan.copy()
-    mend(levels[-1], rules, plan, zones, rng)
     work = snapshots = 0
     for depth in range(len(levels) - 1, -1, -1):
-        kept = trail[: 0 if depth else len(trail)]
-        plan, spent, snapshots = anneal(
-            levels[depth], rules, plan, zones, needs, weights, schedule, depth == 0, kept, rng, stop
-        )
+        kept = visited[: 0 if depth else len(visited)]
+        level, first, last = levels[depth], depth == len(levels) - 1, depth == 0
+        given = level, rules, plan, zones, needs, weights, schedule, first, last, kept, rng, stop
+        done, spent, snapshots = call_anneal(anneal_address, given)
+        if not done:
+            raise MemoryError
         work += spent
         if depth:
             finer = np.empty(len(parents[depth]), np.int32)

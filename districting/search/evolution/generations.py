@@ -10,13 +10,13 @@ from districting.kernels.instance import Instance
 from districting.model.problem import Problem
 from districting.search.annealing import tuning
 from districting.search.evolution.archive import updated
-from districting.search.evolution.island import Island, Orders, Report
+from districting.search.evolution.island import Island, IslandResult, IslandTask
 from districting.search.operators.member import Member
-from districting.search.operators.scalarisation import best_for, draw_aims
-from districting.search.operators.tight_balance import needs_guest
+from districting.search.operators.scalarisation import best_for, draw_scalarisations
+from districting.search.operators.tight_balance import needs_migrant
 
 # Units times zones.
-_VAST = 1_000_000
+_LARGE = 1_000_000
 
 
 class Evolution(NamedTuple):
@@ -25,7 +25,7 @@ class Evolution(NamedTuple):
     generations: int = 0
     # Moves tried, in all and by the time of the last improvement: a clock that repeats.
     work: int = 0
-    fruitful_work: int = 0
+    work_at_last_gain: int = 0
 
     @property
     def valid_plans(self) -> int:
@@ -46,45 +46,49 @@ def _zone_counts(problem: Problem, evolution: Evolution, island: int) -> Sequenc
     return (counts[min(max(reached + ahead, 0), len(counts) - 1)],)
 
 
-def is_vast(problem: Problem) -> bool:
+def is_large(problem: Problem) -> bool:
     """Whether offspring cost so much that a search gets only a few generations."""
-    return len(problem) * problem.zone_counts[-1] > _VAST
+    return len(problem) * problem.zone_counts[-1] > _LARGE
 
 
-def _share_of_guests(instance: Instance, evolution: Evolution, number: int) -> float:
+def _migration_rate(instance: Instance, evolution: Evolution, number: int) -> float:
     """Half of the islands keep to themselves while they thrive, unless time is too short."""
-    guests, patience = tuning.TUNING.guests, tuning.TUNING.patience
-    if is_vast(instance.problem) or instance.problem.most_zones:
-        return 2 * guests
-    return 0.0 if number % 2 and evolution.islands[number].stalled <= patience else guests
+    migrants, patience = tuning.TUNING.migrants, tuning.TUNING.patience
+    if is_large(instance.problem) or instance.problem.most_zones:
+        return 2 * migrants
+    return 0.0 if number % 2 and evolution.islands[number].stalled <= patience else migrants
 
 
-def briefed(
+def island_tasks(
     instance: Instance, evolution: Evolution, population: int, seed: int, steps: int
-) -> list[tuple[Island, Orders]]:
-    """Each island as it enters the next generation, and its orders, for `steps` offspring."""
-    problem, briefs = instance.problem, []
+) -> list[tuple[Island, IslandTask]]:
+    """Each island as it enters the next generation, and its task, for `steps` offspring."""
+    problem, tasks = instance.problem, []
     rng = np.random.default_rng((seed, evolution.generations))
     for number, island in enumerate(evolution.islands):
         counts = _zone_counts(problem, evolution, number)
         known = [each for each in evolution.archive if problem.most_zones or each.zones in counts]
-        aims = draw_aims(instance, known, population, rng)
-        hosting = rng.random(population) < _share_of_guests(instance, evolution, number)
+        scalarisations = draw_scalarisations(instance, known, population, rng)
+        migrating = rng.random(population) < _migration_rate(instance, evolution, number)
         if known:
             zones = known[0].zones
-            hosting |= [aim.leads or needs_guest(instance.at(zones), aim, zones) for aim in aims]
-        guests: list[Member | None] = [None] * population
-        if known and len(places := np.flatnonzero(hosting)):
-            for place, guest in zip(
-                places, best_for([aims[n] for n in places], known), strict=True
+            migrating |= [
+                scalarisation.from_archive
+                or needs_migrant(instance.at(zones), scalarisation, zones)
+                for scalarisation in scalarisations
+            ]
+        migrants: list[Member | None] = [None] * population
+        if known and len(places := np.flatnonzero(migrating)):
+            for place, migrant in zip(
+                places, best_for([scalarisations[n] for n in places], known), strict=True
             ):
-                guests[place] = guest
+                migrants[place] = migrant
         if any(member.zones not in counts for member in island.members):
             island = Island()
         seeds = (seed, evolution.generations, number + 1)
         limit = _turns(steps, number, len(evolution.islands))
-        briefs.append((island, Orders(aims, guests, counts, seeds, limit)))
-    return briefs
+        tasks.append((island, IslandTask(scalarisations, migrants, counts, seeds, limit)))
+    return tasks
 
 
 def _turns(steps: int, island: int, islands: int) -> int:
@@ -92,30 +96,30 @@ def _turns(steps: int, island: int, islands: int) -> int:
     return len(range(island, steps, islands))
 
 
-def repeatable_part(reports: Sequence[Report]) -> list[Report]:
+def repeatable_part(results: Sequence[IslandResult]) -> list[IslandResult]:
     """Only the offspring before the first, in the order of turns, that a stop has affected."""
-    islands = len(reports)
-    whole = (len(list(takewhile(lambda each: not each.cut_short, r.broods))) for r in reports)
+    islands = len(results)
+    whole = (len(list(takewhile(lambda each: not each.cut_short, r.offspring))) for r in results)
     steps = min(count * islands + number for number, count in enumerate(whole))
     return [
-        report._replace(broods=report.broods[: _turns(steps, number, islands)])
-        for number, report in enumerate(reports)
+        result._replace(offspring=result.offspring[: _turns(steps, number, islands)])
+        for number, result in enumerate(results)
     ]
 
 
-def advanced(problem: Problem, evolution: Evolution, reports: Sequence[Report]) -> Evolution:
-    broods = [brood for report in reports for brood in report.broods]
-    found = [member for brood in broods for member in brood.members]
+def advanced(problem: Problem, evolution: Evolution, results: Sequence[IslandResult]) -> Evolution:
+    offspring = [each for result in results for each in result.offspring]
+    found = [member for each in offspring for member in each.members]
     archive = updated(problem, evolution.archive, found)
-    work = evolution.work + sum(brood.work for brood in broods)
+    work = evolution.work + sum(each.work for each in offspring)
     known = {id(member) for member in evolution.archive}
     improved = any(id(member) not in known for member in archive)
     return Evolution(
-        tuple(report.island for report in reports),
+        tuple(result.island for result in results),
         tuple(archive),
         evolution.generations + 1,
         work,
-        work if improved else evolution.fruitful_work,
+        work if improved else evolution.work_at_last_gain,
     )
 
 
@@ -132,4 +136,4 @@ def share_done(problem: Problem, evolution: Evolution) -> float:
         allowed *= min(len(problem.zone_counts), 9) ** 0.5
     if not evolution.valid_plans:
         return evolution.work / (2 * allowed)
-    return evolution.work / min(allowed, max(allowed / 2, 3 * evolution.fruitful_work))
+    return evolution.work / min(allowed, max(allowed / 2, 3 * evolution.work_at_last_gain))

@@ -17,7 +17,7 @@ _SPACING = 1.05
 def record(
     history: list[tuple[float, Floats]],
     evolution: Evolution,
-    broods: Sequence[Offspring],
+    offspring: Sequence[Offspring],
     began: float,
     now: float,
 ) -> None:
@@ -28,11 +28,11 @@ def record(
     if evolution.archive[0].zones != evolution.archive[-1].zones:
         front = front[non_dominated(front)]
     if front.shape[1] == 1:
-        for brood in sorted(broods, key=lambda brood: brood.finished):
-            child = min(brood.members, key=lambda member: (member.violation, member.costs[0]))
+        for each in sorted(offspring, key=lambda each: each.finished):
+            child = min(each.members, key=lambda member: (member.violation, member.costs[0]))
             if not child.violation and (not history or child.costs[0] < history[-1][1][0, 0]):
                 earliest = history[-1][0] if history else 0.0
-                seconds = float(np.clip(brood.finished - began, earliest, now))
+                seconds = float(np.clip(each.finished - began, earliest, now))
                 history.append((seconds, child.costs[None]))
     if history and np.array_equal(history[-1][1], front):
         return

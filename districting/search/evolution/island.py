@@ -10,7 +10,7 @@ from districting.kernels.instance import Instance
 from districting.search.annealing import tuning
 from districting.search.evolution.population import Population
 from districting.search.operators.member import Member
-from districting.search.operators.offspring import breed
+from districting.search.operators.offspring import make_offspring
 from districting.search.operators.scalarisation import Scalarisation, best_for
 from districting.search.operators.task import Offspring, OffspringTask, Variation
 
@@ -25,60 +25,69 @@ class Island(NamedTuple):
     stalled: int = 0
 
 
-class Orders(NamedTuple):
-    """What an island is told for one generation. There is an offspring for each aim."""
+class IslandTask(NamedTuple):
+    """What an island is told for one generation. There is an offspring for each scalarisation."""
 
-    aims: Sequence[Scalarisation]
-    # For some aims, the archive's best plan, to serve as a parent.
-    guests: Sequence[Member | None]
+    scalarisations: Sequence[Scalarisation]
+    # For some scalarisations, the archive's best plan, to serve as a parent.
+    migrants: Sequence[Member | None]
     zone_counts: Sequence[int]
     seed: tuple[int, ...]
     # Only the first so many offspring are made.
     limit: int
 
 
-class Report(NamedTuple):
+class IslandResult(NamedTuple):
     island: Island
-    broods: list[Offspring]
+    offspring: list[Offspring]
 
 
-def _founders(
-    instance: Instance, orders: Orders, rng: np.random.Generator
+def _initial_tasks(
+    instance: Instance, island_task: IslandTask, rng: np.random.Generator
 ) -> Iterator[OffspringTask]:
     problem = instance.problem
     least_change = any(goal.option == "start" for goal in problem.objectives)
     starts_in_four = 0 if problem.start is None else 3 if least_change else 2
-    for place, (aim, guest) in enumerate(zip(orders.aims, orders.guests, strict=True)):
+    for place, (scalarisation, migrant) in enumerate(
+        zip(island_task.scalarisations, island_task.migrants, strict=True)
+    ):
         variation, parent = Variation.GROWTH, None
         if place % 4 < starts_in_four:
             variation = Variation.START
-        elif problem.most_zones and guest:
-            variation, parent = Variation.MUTATION, guest
-        zones = orders.zone_counts[int(rng.integers(len(orders.zone_counts)))]
-        yield OffspringTask(variation, aim, zones, parent, None, int(rng.integers(2**63)))
+        elif problem.most_zones and migrant:
+            variation, parent = Variation.MUTATION, migrant
+        zones = island_task.zone_counts[int(rng.integers(len(island_task.zone_counts)))]
+        yield OffspringTask(variation, scalarisation, zones, parent, None, int(rng.integers(2**63)))
 
 
 def _parents(
-    ranked: Sequence[Member], aim: Scalarisation, guest: Member | None, rng: np.random.Generator
+    ranked: Sequence[Member],
+    scalarisation: Scalarisation,
+    migrant: Member | None,
+    rng: np.random.Generator,
 ) -> tuple[Member, Member]:
-    """Two winners of binary tournaments, or one and the guest. The first suits the aim better."""
+    """Two winners of binary tournaments, or one and the migrant, the more suitable first."""
     first, second, *spare = (ranked[min(pair)] for pair in rng.integers(len(ranked), size=(4, 2)))
-    second = guest or next((each for each in (second, *spare) if each is not first), first)
-    return (first, second) if best_for([aim], [first, second])[0] is first else (second, first)
+    second = migrant or next((each for each in (second, *spare) if each is not first), first)
+    return (
+        (first, second)
+        if best_for([scalarisation], [first, second])[0] is first
+        else (second, first)
+    )
 
 
 def _offspring(
     instance: Instance,
     ranked: list[Member],
-    orders: Orders,
+    island_task: IslandTask,
     crossing: bool,
     rng: np.random.Generator,
 ) -> Iterator[OffspringTask]:
-    counts, shares = orders.zone_counts, tuning.TUNING
-    for place in range(0 if crossing else 1, len(orders.aims), 2):
-        aim, guest = orders.aims[place], orders.guests[place]
+    counts, shares = island_task.zone_counts, tuning.TUNING
+    for place in range(0 if crossing else 1, len(island_task.scalarisations), 2):
+        scalarisation, migrant = island_task.scalarisations[place], island_task.migrants[place]
         parent, mate = _parents(
-            ranked, aim, guest if guest and guest.zones in counts else None, rng
+            ranked, scalarisation, migrant if migrant and migrant.zones in counts else None, rng
         )
         zones, draw = parent.zones, rng.random()
         if not crossing:
@@ -91,35 +100,39 @@ def _offspring(
             zones = counts[min(max(nearby, 0), len(counts) - 1)]
         else:
             variation, zones = Variation.GROWTH, counts[int(rng.integers(len(counts)))]
-        yield OffspringTask(variation, aim, zones, parent, mate, int(rng.integers(2**63)))
+        yield OffspringTask(variation, scalarisation, zones, parent, mate, int(rng.integers(2**63)))
 
 
 def advance(
-    instance: Instance, island: Island, orders: Orders, stop: Ints, mapper: Mapper = map
-) -> Report:
-    """An empty island is founded; any other goes through one generation."""
-    rng = np.random.default_rng(orders.seed)
-    population = Population(instance, island.members, len(orders.aims))
-    broods: list[Offspring] = []
+    instance: Instance, island: Island, island_task: IslandTask, stop: Ints, mapper: Mapper = map
+) -> IslandResult:
+    """An empty island gets its first plans; any other goes through one generation."""
+    rng = np.random.default_rng(island_task.seed)
+    population = Population(instance, island.members, len(island_task.scalarisations))
+    offspring: list[Offspring] = []
 
-    def bred(recipe: OffspringTask) -> Offspring | None:
+    def make(task: OffspringTask) -> Offspring | None:
         if stop[0]:
             return None
-        return breed(instance, recipe, stop)._replace(cut_short=bool(stop[0]))
+        return make_offspring(instance, task, stop)._replace(cut_short=bool(stop[0]))
 
-    def brings_progress(recipes: Iterator[OffspringTask]) -> bool:
+    def brings_progress(tasks: Iterator[OffspringTask]) -> bool:
         novel = False
-        for brood in mapper(bred, list(recipes)[: orders.limit - len(broods)]):
-            if brood is None:
+        for each in mapper(make, list(tasks)[: island_task.limit - len(offspring)]):
+            if each is None:
                 break
-            broods.append(brood)
-            novel |= population.offer(brood.members[0])
+            offspring.append(each)
+            novel |= population.offer(each.members[0])
         return novel
 
     if island.members:
-        progress = brings_progress(_offspring(instance, population.ranked(), orders, True, rng))
-        progress |= brings_progress(_offspring(instance, population.ranked(), orders, False, rng))
+        progress = brings_progress(
+            _offspring(instance, population.ranked(), island_task, True, rng)
+        )
+        progress |= brings_progress(
+            _offspring(instance, population.ranked(), island_task, False, rng)
+        )
     else:
-        progress = brings_progress(_founders(instance, orders, rng))
+        progress = brings_progress(_initial_tasks(instance, island_task, rng))
     stalled = 0 if progress else island.stalled + 1
-    return Report(Island(tuple(population.members), stalled), broods)
+    return IslandResult(Island(tuple(population.members), stalled), offspring)

@@ -8,7 +8,7 @@ from districting.arrays import Ints
 from districting.kernels.instance import Instance
 from districting.model.ranking import best_first
 from districting.search.operators.member import Member, costs_of, violations_of
-from districting.search.operators.tight_balance.selection import DRAFT
+from districting.search.operators.tight_balance.selection import RELAXED
 
 
 class Population:
@@ -28,7 +28,7 @@ class Population:
 
     def _ranking(self) -> Ints:
         violations = violations_of(self.members)
-        return best_first(costs_of(self.members), np.where(violations > DRAFT, violations, 0.0))
+        return best_first(costs_of(self.members), np.where(violations > RELAXED, violations, 0.0))
 
     def offer(self, child: Member) -> bool:
         """A child displaces the nearest member that it matches or beats, or else NSGA-II's last.

@@ -89,8 +89,8 @@ class Checkpoint:
             )
         rows = zip(*(arrays[name] for name in ("plans", "zones", "costs", "standing")), strict=True)
         members = (
-            Member(plan.astype(np.int32), int(zones), costs, *standing.tolist())
-            for plan, zones, costs, standing in rows
+            Member(plan.astype(np.int32), int(zones), costs, *rest.tolist())
+            for plan, zones, costs, rest in rows
         )
 
         def taken(count: int) -> tuple[Member, ...]:

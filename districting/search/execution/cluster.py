@@ -12,10 +12,10 @@ import numpy as np
 
 from districting.errors import InputError
 from districting.kernels.instance import Instance
-from districting.search.evolution.island import Report, advance
+from districting.search.evolution.island import IslandResult, advance
 from districting.search.execution.installs import scheduler_fault, workers_fault
-from districting.search.execution.threads import POLL_SECONDS, Briefs
-from districting.search.operators.warm_up import warm_up
+from districting.search.execution.threads import POLL_SECONDS, IslandTasks
+from districting.search.warm_up import warm_up
 
 # How long a cluster may be without workers, and how long they get to hand in after a stop.
 _ABSENCE_SECONDS = 60.0
@@ -37,14 +37,14 @@ def _unsealed(sealed: _Sealed) -> Any:
     return sealed.content
 
 
-def _advance(instance: Instance, brief: _Sealed, seconds: float) -> Report:
+def _advance(instance: Instance, sealed: _Sealed, seconds: float) -> IslandResult:
     warm_up()
     stop = np.zeros(1, dtype=np.int32)
     timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), stop.fill, [1])
     timer.start()
     try:
-        island, orders = brief.content
-        return advance(instance, island, orders, stop)
+        island, island_task = sealed.content
+        return advance(instance, island, island_task, stop)
     finally:
         timer.cancel()
 
@@ -111,17 +111,17 @@ class Cluster:
                 )
 
     def advance(
-        self, briefs: Briefs, must_stop: Callable[[], bool], seconds: float
-    ) -> list[Report]:
+        self, tasks: IslandTasks, must_stop: Callable[[], bool], seconds: float
+    ) -> list[IslandResult]:
         """One generation, or as much of it as is done in `seconds` or until `must_stop`."""
         import distributed
 
         try:
-            futures = [self._submit(_advance, self._instance, _Sealed(b), seconds) for b in briefs]
+            futures = [self._submit(_advance, self._instance, _Sealed(b), seconds) for b in tasks]
             self._finished(futures, must_stop)
             return [
-                future.result() if future.done() else Report(island, [])
-                for future, (island, _) in zip(futures, briefs, strict=True)
+                future.result() if future.done() else IslandResult(island, [])
+                for future, (island, _) in zip(futures, tasks, strict=True)
             ]
         except (
             OSError,

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from districting.kernels.instance import Instance
-from districting.search.evolution.island import Island, Mapper, Orders, Report, advance
+from districting.search.evolution.island import Island, IslandResult, IslandTask, Mapper, advance
 
-Briefs = Sequence[tuple[Island, Orders]]
+IslandTasks = Sequence[tuple[Island, IslandTask]]
 POLL_SECONDS = 0.05
 
 
@@ -22,7 +22,7 @@ class Threads:
 
     def __init__(self, instance: Instance, workers: int, islands: int) -> None:
         self._instance = instance
-        self._leaders, self._breeders = ThreadPoolExecutor(islands), ThreadPoolExecutor(workers)
+        self._leaders, self._workers = ThreadPoolExecutor(islands), ThreadPoolExecutor(workers)
         self._stop = np.zeros(1, dtype=np.int32)
         self._waiting: PriorityQueue[tuple[int, int, Callable[[], Any], Future[Any]]]
         self._waiting = PriorityQueue()
@@ -42,19 +42,19 @@ class Threads:
             futures: list[Future[Any]] = [Future() for _ in tasks]
             for task, future in zip(tasks, futures, strict=True):
                 self._waiting.put((next(turns), island, partial(function, task), future))
-                self._breeders.submit(self._run_next)
+                self._workers.submit(self._run_next)
             return [future.result() for future in futures]
 
         return in_turn
 
     def advance(
-        self, briefs: Briefs, must_stop: Callable[[], bool], seconds: float
-    ) -> list[Report]:
+        self, tasks: IslandTasks, must_stop: Callable[[], bool], seconds: float
+    ) -> list[IslandResult]:
         """One generation, or as much of it as is done in `seconds` or until `must_stop`."""
         deadline = time.perf_counter() + seconds
         futures = [
-            self._leaders.submit(advance, self._instance, *brief, self._stop, self._mapper(island))
-            for island, brief in enumerate(briefs)
+            self._leaders.submit(advance, self._instance, *task, self._stop, self._mapper(island))
+            for island, task in enumerate(tasks)
         ]
         while wait(futures, min(POLL_SECONDS, max(deadline - time.perf_counter(), 1e-3))).not_done:
             if must_stop():
@@ -64,4 +64,4 @@ class Threads:
     def close(self) -> None:
         self._stop[0] = 1
         self._leaders.shutdown()
-        self._breeders.shutdown()
+        self._workers.shutdown()

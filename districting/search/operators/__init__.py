@@ -1,1 +1,1 @@
-"""One offspring, from its parents, its aim and its seed."""
+"""One offspring, from its parents, its scalarisation and its seed."""

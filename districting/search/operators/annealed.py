@@ -9,30 +9,31 @@ from districting.kernels.operators import insert_zone, renumbered
 from districting.kernels.rng import rng_at
 from districting.kernels.state import Rules
 from districting.search.annealing import tuning
+from districting.search.annealing.anneal import compiled_anneal
 from districting.search.annealing.improve import improve
 from districting.search.operators.member import Member, assess
 from districting.search.operators.steering import steered
 from districting.search.operators.task import OffspringTask, Variation
 
 # Plans met on the way are offered to the archive, as many as hold this many nodes in all.
-_TRAIL_NODES = 20_000
+_VISITED_NODES = 20_000
 _LEAST_WORK = 100_000
-_PRESSING_EFFORT = 2
+_TARGETING_EFFORT = 2
 _MOST_ROUNDS = 4
 
 
-def _varied(instance: Instance, recipe: OffspringTask) -> Ints:
+def _varied(instance: Instance, task: OffspringTask) -> Ints:
     """The plan that local search starts from; zones grow into its unassigned nodes."""
-    problem, parent, mate = instance.problem, recipe.parent, recipe.mate
-    if recipe.variation is Variation.START and problem.start is not None:
+    problem, parent, mate = instance.problem, task.parent, task.mate
+    if task.variation is Variation.START and problem.start is not None:
         return instance.to_nodes(problem.start)
-    if recipe.variation is Variation.GROWTH or parent is None:
+    if task.variation is Variation.GROWTH or parent is None:
         return np.full(len(problem), -1, dtype=np.int32)
-    if recipe.variation is Variation.INSERTION and mate is not None:
-        most = None if problem.roster else recipe.zones
-        return insert_zone(instance.level, parent.plan, mate.plan, recipe.seed % mate.zones, most)
-    if parent.zones > recipe.zones:
-        return renumbered(parent.plan, instance.level.mass[:, LOAD], recipe.zones)
+    if task.variation is Variation.INSERTION and mate is not None:
+        most = None if problem.roster else task.zones
+        return insert_zone(instance.level, parent.plan, mate.plan, task.seed % mate.zones, most)
+    if parent.zones > task.zones:
+        return renumbered(parent.plan, instance.level.node_weights[:, LOAD], task.zones)
     return parent.plan
 
 
@@ -42,51 +43,52 @@ def _balance_is_hard(instance: Instance, rules: Rules, parent: Member | None) ->
     return instance.load_spread > room + 1e-9 or bool(parent and parent.violation)
 
 
-def _once(instance: Instance, recipe: OffspringTask, stop: Ints) -> tuple[list[Member], int]:
-    nodes, zones, aim = len(instance.problem), recipe.zones, recipe.aim
-    mutating = recipe.variation is Variation.MUTATION
-    afresh = not (mutating and recipe.parent and recipe.parent.zones == zones)
-    guide = recipe.mate if mutating or recipe.variation is Variation.OVERLAY else None
+def _once(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Member], int]:
+    nodes, zones, scalarisation = len(instance.problem), task.zones, task.scalarisation
+    mutating = task.variation is Variation.MUTATION
+    from_scratch = not (mutating and task.parent and task.parent.zones == zones)
+    guide = task.mate if mutating or task.variation is Variation.OVERLAY else None
     # Enough work to dwarf the call from Python, and for a mutation to visit most zones.
     effort = min(100 * nodes**2, _LEAST_WORK)
-    if not afresh:
+    if not from_scratch:
         effort = max(effort, int(800 * np.sqrt(nodes * zones)))
-    if aim.pressed >= 0 and not afresh:
-        effort *= _PRESSING_EFFORT
-    has_trail = len(instance.terms) > 1 or bool(instance.kept.shares)
-    rows = min(_TRAIL_NODES // nodes, tuning.TUNING.trail) * has_trail
+    if scalarisation.targeted >= 0 and not from_scratch:
+        effort *= _TARGETING_EFFORT
+    keeps_visited = len(instance.terms) > 1 or bool(instance.tracked.shares)
+    rows = min(_VISITED_NODES // nodes, tuning.TUNING.visited) * keeps_visited
     plans = np.empty((1 + rows, nodes), dtype=np.int32)
-    plans[0] = _varied(instance, recipe)
-    rules = steered(instance, recipe.rules or aim.rules(instance, zones), recipe)
+    plans[0] = _varied(instance, task)
+    rules = steered(instance, task.rules or scalarisation.rules(instance, zones), task)
     work, met = improve(
         instance.level,
         instance.atom,
         rules,
         plans[0],
         guide.plan if guide else np.zeros(nodes, dtype=np.int32),
-        aim.weights(instance, zones),
-        afresh,
+        scalarisation.weights(instance, zones),
+        from_scratch,
         effort,
-        _balance_is_hard(instance, rules, recipe.parent),
+        _balance_is_hard(instance, rules, task.parent),
         plans[1:],
         tuning.TUNING,
-        rng_at(recipe.seed),
+        rng_at(task.seed),
         stop,
+        compiled_anneal().address,
     )
     return assess(instance, plans[: 1 + met], zones), work
 
 
-def annealed(instance: Instance, recipe: OffspringTask, stop: Ints) -> tuple[list[Member], int]:
-    """An offspring that presses a score goes on from itself for as long as that gains."""
-    members, work = _once(instance, recipe, stop)
-    column, before = recipe.aim.pressed, recipe.parent
+def annealed(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Member], int]:
+    """An offspring that targets a score goes on from itself for as long as that gains."""
+    members, work = _once(instance, task, stop)
+    column, before = task.scalarisation.targeted, task.parent
     for round_ in range(_MOST_ROUNDS if column >= 0 else 0):
         child = members[0]
         gained = before is None or before.costs[column] > child.costs[column]
         if stop[0] or child.violation or not gained:
             break
-        again = recipe._replace(
-            variation=Variation.MUTATION, parent=child, seed=recipe.seed + round_ + 1
+        again = task._replace(
+            variation=Variation.MUTATION, parent=child, seed=task.seed + round_ + 1
         )
         found, more_work = _once(instance, again, stop)
         worse = found[0].violation or found[0].costs[column] > child.costs[column]

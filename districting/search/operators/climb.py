@@ -16,7 +16,7 @@ _STEP_WORK = 1000
 
 
 def climb(
-    instance: Instance, start: Member, aim: Scalarisation, seed: int, stop: Ints
+    instance: Instance, start: Member, scalarisation: Scalarisation, seed: int, stop: Ints
 ) -> tuple[list[Member], int]:
     """Anneal by boundary mutations within the sizes: the plans taken, best first, and the work."""
     nodes, zones, atom = len(start.plan), start.zones, instance.atom
@@ -34,13 +34,15 @@ def climb(
         mutate_boundary(level, instance.rules(zones), by_atom, int(draws.integers(1, 4)), rng)
         plans = by_atom[atom][None]
         measures = instance.measure(plans, zones)
-        if measures.violations[0] or measures.deviations[0] > max(aim.tolerance, current.deviation):
+        if measures.violations[0] or measures.deviations[0] > max(
+            scalarisation.tolerance, current.deviation
+        ):
             continue
         candidate = assess(instance, plans, zones)[0]
-        change = float((candidate.costs - current.costs) @ aim.prices)
+        change = float((candidate.costs - current.costs) @ scalarisation.prices)
         changes.append(abs(change))
-        heat = 0.3 * sum(changes) / len(changes) * (1 - step / steps)
-        cooler = change <= heat * draws.exponential()
+        temperature = 0.3 * sum(changes) / len(changes) * (1 - step / steps)
+        cooler = change <= temperature * draws.exponential()
         if (
             cooler
             if candidate.violation == current.violation
@@ -50,5 +52,5 @@ def climb(
     # Of equal plans the latest comes first, so that the search can cross plateaus.
     accepted.reverse()
     return sorted(
-        accepted, key=lambda each: (each.violation, each.costs @ aim.prices)
+        accepted, key=lambda each: (each.violation, each.costs @ scalarisation.prices)
     ), steps * step_work

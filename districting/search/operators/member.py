@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.kernels.instance import TIDINESS, Instance
-from districting.model.front import settled
+from districting.kernels.instance import CUT_EDGES, Instance
+from districting.model.front import rounded
 from districting.model.terms import UnitSum
 
 # Of plans with equal counts, the one nearest to the next is better by up to this, and so is kept.
-_STEPPING_STONE = 1e-4
-# A sum over units is blind to the empty ones, so among equal plans the tidier wins by this share.
+_NEARNESS_BONUS = 1e-4
+# A sum over units is blind to the empty ones, so among equal plans fewer cuts win by this share.
 _TIE_BREAK = 2e-8
 
 
@@ -39,13 +39,13 @@ def assess(instance: Instance, plans: Ints, zones: int) -> list[Member]:
     costs = instance.costs(plans, measures, zones)
     for column, score in enumerate(instance.at(zones).objectives):
         if score.shares:
-            costs[:, column] -= _STEPPING_STONE * score.nearness(measures.sums)
-    if TIDINESS not in instance.places:
-        untidiness = measures.values[:, TIDINESS] / np.sqrt((len(instance.tails) + 1) * zones)
+            costs[:, column] -= _NEARNESS_BONUS * score.nearness(measures.sums)
+    if CUT_EDGES not in instance.places:
+        relative_cut = measures.values[:, CUT_EDGES] / np.sqrt((len(instance.tails) + 1) * zones)
         for column, score in enumerate(instance.objectives):
             if isinstance(score.term, UnitSum):
-                costs[:, column] += _TIE_BREAK * untidiness * (1 + np.abs(costs[:, column]))
-    costs, breach = settled(costs), instance.violations(plans, measures, zones)
+                costs[:, column] += _TIE_BREAK * relative_cut * (1 + np.abs(costs[:, column]))
+    costs, breach = rounded(costs), instance.violations(plans, measures, zones)
     wanted = breach == 0
     if len(plans) > 1:
         no_worse = (costs[:, None] <= costs).all(axis=2) & wanted[:, None]

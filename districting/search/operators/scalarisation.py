@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.arrays import Floats
-from districting.kernels.instance import TIDINESS, Instance
+from districting.kernels.instance import CUT_EDGES, Instance
 from districting.kernels.state import Rules
 from districting.search.operators.member import Member, costs_of, violations_of
 from districting.search.operators.tolerances import draw_tolerances
 
 # Before any plan is known, moving this share of the load weighs as much as all cut edges.
 _FIRST_MOVED = 0.01
-# The share of offspring that press a score which only quotas can steer.
-_PRESSING = 0.35
+# The share of offspring that target a score which only quotas can steer.
+_TARGETING = 0.35
 # The share that serve one objective alone, with all the room that sizes allow.
 _AT_AN_END = 0.35
 
@@ -23,18 +23,18 @@ class Scalarisation(NamedTuple):
     # Per objective, the price of one natural unit.
     prices: Floats
     # The price of a typical plan's cut edges. It gives plateaus, as in `spread`, a slope.
-    tidiness: float
+    regularisation: float
     # The deviation that the offspring must reach, and the most that its parent may have.
     tolerance: float
     parent_tolerance: float
     # The objective that quotas are to take a step further, or -1.
-    pressed: int = -1
+    targeted: int = -1
     # Whether it is to build on the best plan of the whole run, and not only of its island.
-    leads: bool = False
+    from_archive: bool = False
 
     def weights(self, instance: Instance, zones: int) -> Floats:
         weights = instance.weights(self.prices, zones)
-        weights[TIDINESS] += self.tidiness / np.sqrt((len(instance.level.ends) + 1) * zones)
+        weights[CUT_EDGES] += self.regularisation / np.sqrt((len(instance.level.ends) + 1) * zones)
         return weights
 
     def rules(self, instance: Instance, zones: int) -> Rules:
@@ -47,13 +47,19 @@ class Scalarisation(NamedTuple):
         return rules._replace(lower=lower, upper=upper)
 
 
-def best_for(aims: Sequence[Scalarisation], members: Sequence[Member]) -> list[Member]:
-    """The member that suits each aim best."""
+def best_for(scalarisations: Sequence[Scalarisation], members: Sequence[Member]) -> list[Member]:
+    """The member that suits each scalarisation best."""
     costs, violations = costs_of(members), violations_of(members)
     deviations = np.array([member.deviation for member in members])
     orders = (
-        np.lexsort((costs @ aim.prices, deviations.clip(min=aim.parent_tolerance), violations))
-        for aim in aims
+        np.lexsort(
+            (
+                costs @ scalarisation.prices,
+                deviations.clip(min=scalarisation.parent_tolerance),
+                violations,
+            )
+        )
+        for scalarisation in scalarisations
     )
     return [members[order[0]] for order in orders]
 
@@ -76,20 +82,20 @@ def _prices(
     return shares / np.where(scale > 0, scale, 1.0)
 
 
-def draw_aims(
+def draw_scalarisations(
     instance: Instance, known: Sequence[Member], count: int, rng: np.random.Generator
 ) -> list[Scalarisation]:
-    """Random aims, scaled to the best plans known."""
+    """Random scalarisations, scaled to the best plans known."""
     prices = _prices(instance, known, count, rng)
     tolerances = draw_tolerances(instance, known, count, rng)
     leeway = np.where(rng.random(count) < 0.5, 1.0, 4.0 ** rng.random(count))
     if not known or not instance.weights(np.ones(len(instance.terms)), known[0].zones).any():
-        tidiness = np.ones(count)
-    elif TIDINESS in instance.places:
-        tidiness = np.zeros(count)
+        regularisation = np.ones(count)
+    elif CUT_EDGES in instance.places:
+        regularisation = np.zeros(count)
     else:
-        tidiness = np.where(rng.random(count) < 0.5, 1e-6, 1e-3 ** rng.random(count))
-    pressed, leads = np.full(count, -1), np.zeros(count, dtype=bool)
+        regularisation = np.where(rng.random(count) < 0.5, 1e-6, 1e-3 ** rng.random(count))
+    targeted, from_archive = np.full(count, -1), np.zeros(count, dtype=bool)
     scores = instance.objectives
     ends = [n for n, score in enumerate(scores) if not (score.shares or score.goal.is_balance)]
     if known and ends and len(scores) > 1:
@@ -98,15 +104,23 @@ def draw_aims(
         prices[rows] *= np.where(
             np.arange(len(scores)) == rng.choice(ends, (len(rows), 1)), 1, 1e-3
         )
-        tolerances[rows], leads[rows] = np.inf, rng.random(len(rows)) < 0.5
+        tolerances[rows], from_archive[rows] = np.inf, rng.random(len(rows)) < 0.5
     if known and (steered := [n for n, score in enumerate(scores) if score.shares]):
-        rows = np.flatnonzero(rng.random(count) < _PRESSING)
-        pressed[rows] = rng.choice(steered, len(rows))
+        rows = np.flatnonzero(rng.random(count) < _TARGETING)
+        targeted[rows] = rng.choice(steered, len(rows))
         # Most of them start from the best there is, and with all the room that sizes allow.
         rows = rows[rng.random(len(rows)) < 0.7]
-        prices[rows, pressed[rows]] = 1e6 * (1 + prices[rows, pressed[rows]])
+        prices[rows, targeted[rows]] = 1e6 * (1 + prices[rows, targeted[rows]])
         tolerances[rows] = np.inf
     parents = tolerances * leeway
     return list(
-        map(Scalarisation, prices, tidiness, tolerances, parents, pressed.tolist(), leads.tolist())
+        map(
+            Scalarisation,
+            prices,
+            regularisation,
+            tolerances,
+            parents,
+            targeted.tolist(),
+            from_archive.tolist(),
+        )
     )

@@ -12,22 +12,22 @@ from districting.model.terms import Count, count_quotas
 from districting.search.operators.task import OffspringTask
 
 # The shares of offspring that give up some of a score, and that take no heed of it.
-_YIELDING, _HEEDLESS = 0.2, 0.08
+_RELAXING, _IGNORING = 0.2, 0.08
 
 
-def steered(instance: Instance, rules: Rules, recipe: OffspringTask) -> Rules:
-    """Hold each such score about where the parent has it, and press the aim's own further."""
-    parent = recipe.parent
-    if not instance.kept.shares or parent is None or parent.zones != recipe.zones:
+def steered(instance: Instance, rules: Rules, task: OffspringTask) -> Rules:
+    """Hold each such score about where the parent has it, and take the targeted one further."""
+    parent = task.parent
+    if not instance.tracked.shares or parent is None or parent.zones != task.zones:
         return rules
-    rng = np.random.default_rng(recipe.seed)
+    rng = np.random.default_rng(task.seed)
     measures = instance.measure(parent.plan[None], parent.zones)
     target = rules.target[:, 0]
     rows: list[list[float]] = []
     for required, score in instance.required:
         if score.shares and not isinstance(score.term, Count):
             now = float(score.values(measures, target)[0])
-            # A quota is only near the score, so a plan that fails it aims past the bound.
+            # A quota is only near the score, so a plan that fails it is sent past the bound.
             past = rng.random() * float(required.excess(now))
             span = (
                 required.least + past * (now < required.least),
@@ -35,21 +35,21 @@ def steered(instance: Instance, rules: Rules, recipe: OffspringTask) -> Rules:
             )
             rows += _quotas(score, measures.sums, now, (min(span), max(span)), rng)
     for column, score in enumerate(instance.objectives):
-        pressed = recipe.aim.pressed == column
-        if score.shares and not parent.violation and (pressed or rng.random() > _HEEDLESS):
+        targeted = task.scalarisation.targeted == column
+        if score.shares and not parent.violation and (targeted or rng.random() > _IGNORING):
             now = float(score.values(measures, target)[0])
-            rows += _quotas(score, measures.sums, now, _wanted(score, now, pressed, rng), rng)
+            rows += _quotas(score, measures.sums, now, _wanted(score, now, targeted, rng), rng)
     return rules._replace(quotas=np.vstack([rules.quotas, quota_table(rows)]))
 
 
 def _wanted(
-    score: Score, now: float, pressed: bool, rng: np.random.Generator
+    score: Score, now: float, targeted: bool, rng: np.random.Generator
 ) -> tuple[float, float]:
-    yielding = not pressed and rng.random() < _YIELDING
+    relaxing = not targeted and rng.random() < _RELAXING
     if score.goal.absolute:
-        most = abs(now) * (0.8 * rng.random() if pressed else 1 + 2 * yielding)
+        most = abs(now) * (0.8 * rng.random() if targeted else 1 + 2 * relaxing)
         return -most, most
-    return now + score.factor * (int(pressed) - int(yielding)), np.inf
+    return now + score.factor * (int(targeted) - int(relaxing)), np.inf
 
 
 def _quotas(
@@ -64,7 +64,7 @@ def _quotas(
             own + (bound - now) / score.factor if number == mover or np.isinf(bound) else own
             for bound in wanted
         )
-        part, whole = score.kept.sums_of(place, sums[0])
+        part, whole = score.tracked.sums_of(place, sums[0])
         favourite = -1
         if isinstance(term, Count):
             quotas = count_quotas(term.low, term.high, len(part), least, most)
@@ -75,4 +75,4 @@ def _quotas(
         else:
             quotas = term.steer(part, whole, least, most)
         for quota in quotas:
-            yield score.kept.row(place, quota, favourite if quota.inside else -1)
+            yield score.tracked.row(place, quota, favourite if quota.inside else -1)

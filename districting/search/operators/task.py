@@ -15,12 +15,12 @@ Variation = Enum("Variation", "GROWTH START OVERLAY INSERTION MUTATION")
 
 class OffspringTask(NamedTuple):
     variation: Variation
-    aim: Scalarisation
+    scalarisation: Scalarisation
     zones: int
     parent: Member | None
     mate: Member | None
     seed: int
-    # What to anneal under, where that is not the aim's own rules.
+    # What to anneal under, where that is not the scalarisation's own rules.
     rules: Rules | None = None
 
 
@@ -34,5 +34,5 @@ class Offspring(NamedTuple):
     cut_short: bool = False
 
 
-# To a brood's members and work. It returns soon after the first entry of its array is set.
-Breeder = Callable[[Instance, OffspringTask, Ints], tuple[list[Member], int]]
+# To an offspring's members and work. It returns soon after the first entry of its array is set.
+Operator = Callable[[Instance, OffspringTask, Ints], tuple[list[Member], int]]

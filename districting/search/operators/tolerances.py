@@ -10,8 +10,8 @@ from districting.model.problem import Problem
 from districting.model.terms import Balance
 from districting.search.operators.member import Member
 
-# The share of offspring that leap past the others' tolerances, many to the finest balance.
-_LEAPS = 0.1
+# The share of offspring that jump past the others' tolerances, many to the finest balance.
+_JUMPS = 0.1
 # In mean units' loads: where the front's tail begins, and where it ends for fractional loads.
 _TAIL, _FINEST_FRACTION = 0.05, 1e-5
 # The cuts of a graph with at most this many nodes can be enumerated.
@@ -45,14 +45,14 @@ def draw_tolerances(
     finest, small = _finest(instance, known[0].zones), is_small(problem)
     loosest, tightest = max(1.5 * deviations[-1], finest), max(0.5 * deviations[0], finest)
     if not small:
-        # The long tail down to one person is left to the leaps, or it would take most of the run.
+        # The long tail down to one person is left to the jumps, or it would take most of the run.
         tightest = max(tightest, min(_TAIL * known[0].zones / len(problem), loosest / 8))
     tolerances = loosest * (tightest / loosest) ** rng.random(count) ** 2
     if small:
         below = deviations[(len(deviations) * rng.random(count) ** 2).astype(int)] * (1 - 1e-3)
         tolerances = np.where(rng.random(count) < _STEPS, below.clip(min=finest), tolerances)
-    leaps = finest * (tightest / finest) ** rng.uniform(-0.7, 1, count).clip(min=0)
-    tolerances = np.where(rng.random(count) < _LEAPS, leaps, tolerances)
+    jumps = finest * (tightest / finest) ** rng.uniform(-0.7, 1, count).clip(min=0)
+    tolerances = np.where(rng.random(count) < _JUMPS, jumps, tolerances)
     if not all(of_balance):
         tolerances[rng.random(count) < 0.15] = np.inf
     return tolerances

@@ -15,34 +15,37 @@ from districting.model.problem import Load, Objective, Problem
 from districting.model.terms import Pieces, Several
 from districting.search.operators.areas.area_graph import (
     AreaGraph,
+    area_graphs,
     areas_at_stake,
     fewest_splits,
-    grounds,
 )
-from districting.search.operators.areas.draft import Draft
+from districting.search.operators.areas.redraw import RegionSolver
+from districting.search.operators.areas.region import Region
+from districting.search.operators.areas.working_plan import WorkingPlan
 from districting.search.operators.member import Member, assess
 from districting.search.operators.steering import steered
-from districting.search.operators.task import Breeder, OffspringTask, Variation
+from districting.search.operators.task import OffspringTask, Operator, Variation
 
 # The share of new plans that are drawn by clusters, and the most of other offspring.
-_FOUNDED, _REWORKED = 0.25, 0.85
-# The share of the latter that try for fewer splits whatever the aim, where splits are dearest.
+_CONSTRUCTED, _REWORKED = 0.25, 0.85
+# The share of the latter that try for fewer splits whatever the scalarisation, where splits cost
+# most.
 _GAINING = 0.35
 # In cut edges.
-_DEAR_SPLIT = 10
+_SPLIT_PRICE = 10
 # Work for the root of nodes × zones.
 _GAIN_EFFORT, _RESHAPE_EFFORT = 4_000, 1_500
 
 
-def dearness_of(
-    instance: Instance, ground: AreaGraph, recipe: OffspringTask, parent: Member
+def split_importance(
+    instance: Instance, area_graph: AreaGraph, task: OffspringTask, parent: Member
 ) -> float:
-    """From 0 to 1, how much of the aim is about these splits, by what plans usually differ in."""
-    if parent.violation or ground.objective is None:
+    """From 0 to 1, these splits' share of the weighted costs that plans usually differ in."""
+    if parent.violation or area_graph.objective is None:
         return 0.5
-    stakes = 0.15 * recipe.aim.prices * np.abs(parent.costs)
-    stakes[ground.objective] = recipe.aim.prices[ground.objective] * recipe.zones / 2
-    return float(stakes[ground.objective] / stakes.sum()) if stakes.any() else 0.5
+    stakes = 0.15 * task.scalarisation.prices * np.abs(parent.costs)
+    stakes[area_graph.objective] = task.scalarisation.prices[area_graph.objective] * task.zones / 2
+    return float(stakes[area_graph.objective] / stakes.sum()) if stakes.any() else 0.5
 
 
 def effort_scale(parent: Member) -> float:
@@ -51,33 +54,37 @@ def effort_scale(parent: Member) -> float:
     return float(min(np.sqrt(nodes * parent.zones), nodes**2 / 100))
 
 
-def _splits(ground: AreaGraph, member: Member) -> int:
-    return len(np.unique(ground.area * member.zones + member.plan)) - len(ground.loads)
+def _splits(area_graph: AreaGraph, member: Member) -> int:
+    return len(np.unique(area_graph.area * member.zones + member.plan)) - len(area_graph.loads)
 
 
-def _founded(
-    inner: Breeder,
+def _constructed(
+    inner: Operator,
     instance: Instance,
-    ground: AreaGraph,
-    recipe: OffspringTask,
+    area_graph: AreaGraph,
+    task: OffspringTask,
     rng: np.random.Generator,
     stop: Ints,
 ) -> tuple[list[Member], int]:
-    members, work = inner(instance, recipe, stop)
-    rules = recipe.rules or instance.rules(recipe.zones)
-    weights = recipe.aim.weights(instance, recipe.zones)
-    draft = Draft(instance, ground, rules, weights, members[0].plan, rng, stop)
-    draft.found()
-    drawn, work = assess(instance, draft.plan[None], recipe.zones), work + draft.work
-    if draft.standing[0] and not stop[0]:
+    members, work = inner(instance, task, stop)
+    rules = task.rules or instance.rules(task.zones)
+    weights = task.scalarisation.weights(instance, task.zones)
+    working = WorkingPlan(instance, area_graph, rules, weights, members[0].plan, rng, stop)
+    working.construct()
+    drawn, work = assess(instance, working.plan[None], task.zones), work + working.work
+    if working.violation_and_splits[0] and not stop[0]:
         # Heavy units or locks can force a few more splits, which plain annealing finds.
         prices = np.zeros(len(instance.terms))
-        if ground.objective is not None:
-            usual_cut = np.sqrt((len(instance.tails) + 1) * recipe.zones)
-            prices[ground.objective] = _DEAR_SPLIT / usual_cut
-        aim = recipe.aim._replace(prices=prices, tidiness=1.0)
-        repair = recipe._replace(
-            variation=Variation.MUTATION, aim=aim, parent=drawn[0], mate=None, rules=rules
+        if area_graph.objective is not None:
+            usual_cut = np.sqrt((len(instance.tails) + 1) * task.zones)
+            prices[area_graph.objective] = _SPLIT_PRICE / usual_cut
+        scalarisation = task.scalarisation._replace(prices=prices, regularisation=1.0)
+        repair = task._replace(
+            variation=Variation.MUTATION,
+            scalarisation=scalarisation,
+            parent=drawn[0],
+            mate=None,
+            rules=rules,
         )
         drawn, more_work = inner(instance, repair, stop)
         work += more_work
@@ -86,40 +93,46 @@ def _founded(
     return drawn + members, work
 
 
-def breed(
-    inner: Breeder, instance: Instance, recipe: OffspringTask, stop: Ints
+def make_offspring(
+    inner: Operator, instance: Instance, task: OffspringTask, stop: Ints
 ) -> tuple[list[Member], int]:
-    kinds, parent, zones = grounds(instance), recipe.parent, recipe.zones
-    if not kinds or zones < 2 or recipe.variation is Variation.START:
-        return inner(instance, recipe, stop)
-    rng = np.random.default_rng(recipe.seed)
-    ground = kinds[int(rng.integers(len(kinds)))]
-    if recipe.variation is Variation.GROWTH or parent is None:
-        if rng.random() < _FOUNDED:
-            return _founded(inner, instance, ground, recipe, rng, stop)
-        return inner(instance, recipe, stop)
-    dearness = dearness_of(instance, ground, recipe, parent)
-    if parent.zones != zones or recipe.aim.pressed >= 0 or rng.random() >= _REWORKED * dearness:
-        return inner(instance, recipe, stop)
+    kinds, parent, zones = area_graphs(instance), task.parent, task.zones
+    if not kinds or zones < 2 or task.variation is Variation.START:
+        return inner(instance, task, stop)
+    rng = np.random.default_rng(task.seed)
+    area_graph = kinds[int(rng.integers(len(kinds)))]
+    if task.variation is Variation.GROWTH or parent is None:
+        if rng.random() < _CONSTRUCTED:
+            return _constructed(inner, instance, area_graph, task, rng, stop)
+        return inner(instance, task, stop)
+    importance = split_importance(instance, area_graph, task, parent)
+    if (
+        parent.zones != zones
+        or task.scalarisation.targeted >= 0
+        or rng.random() >= _REWORKED * importance
+    ):
+        return inner(instance, task, stop)
 
-    scale, weights = effort_scale(parent), recipe.aim.weights(instance, zones)
-    mate = recipe.mate if recipe.mate and recipe.mate.zones == zones else parent
-    leader = min(parent, mate, key=lambda member: (member.violation, _splits(ground, member)))
-    rules = recipe.rules or instance.rules(zones)
-    can_gain = leader.violation or _splits(ground, leader) > fewest_splits(ground, rules.upper)
+    scale, weights = effort_scale(parent), task.scalarisation.weights(instance, zones)
+    mate = task.mate if task.mate and task.mate.zones == zones else parent
+    leader = min(parent, mate, key=lambda member: (member.violation, _splits(area_graph, member)))
+    rules = task.rules or instance.rules(zones)
+    can_gain = leader.violation or _splits(area_graph, leader) > fewest_splits(
+        area_graph, rules.upper
+    )
     if rng.random() < _GAINING and can_gain:
         parent = leader
-        rules = steered(instance, rules, recipe._replace(parent=parent))
-        draft = Draft(instance, ground, rules, weights, parent.plan, rng, stop)
-        draft.gain(int(_GAIN_EFFORT * scale))
+        rules = steered(instance, rules, task._replace(parent=parent))
+        working = WorkingPlan(instance, area_graph, rules, weights, parent.plan, rng, stop)
+        working.gain(int(_GAIN_EFFORT * scale))
     else:
-        rules = steered(instance, recipe.rules or recipe.aim.rules(instance, zones), recipe)
-        draft = Draft(instance, ground, rules, weights, parent.plan, rng, stop)
-        draft.reshape(int(_RESHAPE_EFFORT * scale))
-    if draft.plan is parent.plan:
-        members, work = inner(instance, recipe, stop)
-        return members, work + draft.work
-    return assess(instance, draft.plan[None], zones), draft.work
+        rules = steered(instance, task.rules or task.scalarisation.rules(instance, zones), task)
+        working = WorkingPlan(instance, area_graph, rules, weights, parent.plan, rng, stop)
+        working.reshape(int(_RESHAPE_EFFORT * scale))
+    if working.plan is parent.plan:
+        members, work = inner(instance, task, stop)
+        return members, work + working.work
+    return assess(instance, working.plan[None], zones), working.work
 
 
 @cache
@@ -133,8 +146,9 @@ def _compile() -> None:
         objectives=(splits,),
     )
     instance, plan, stop = Instance(problem), np.arange(2, dtype=np.int32), np.zeros(1, np.int32)
-    weights, rng = instance.weights(np.ones(1), 2), np.random.default_rng(0)
-    Draft(instance, grounds(instance)[0], instance.rules(2), weights, plan, rng, stop).found()
+    rng = np.random.default_rng(0)
+    region = Region(instance, area_graphs(instance)[0], instance.rules(2), plan, plan, rng)
+    RegionSolver(rng, stop).redrawn(region, 100, np.zeros(2, dtype=bool), False, True)
 
 
 def compilers(problem: Problem) -> list[Callable[[], None]]:

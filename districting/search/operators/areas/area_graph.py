@@ -22,7 +22,7 @@ class AreaGraph(NamedTuple):
     # For each node: its area from 0, the connected piece of that, and a random whole number.
     area: Ints
     piece: Ints
-    mark: Floats
+    node_hash: Floats
     # The areas that can change zones as one node: in one piece, and under one lock.
     solid: Bools
     # Areas × loads.
@@ -39,7 +39,7 @@ class Clusters(NamedTuple):
     surplus: Ints
 
 
-_GROUNDS: WeakKeyDictionary[Instance, list[AreaGraph]] = WeakKeyDictionary()
+_AREA_GRAPHS: WeakKeyDictionary[Instance, list[AreaGraph]] = WeakKeyDictionary()
 
 
 def sums_by(label: Ints, rows: Floats, count: int = 0) -> Floats:
@@ -54,17 +54,17 @@ def may_meet(banned: Bools, rule: Ints, ends: Ints) -> Bools:
     return meet
 
 
-def _ground(instance: Instance, objective: int | None, place: int, areas: Ints) -> AreaGraph:
+def _area_graph(instance: Instance, objective: int | None, place: int, areas: Ints) -> AreaGraph:
     area = np.unique(instance.to_nodes(areas), return_inverse=True)[1]
-    ends, rule = instance.level.ends, instance.level.tag[:, RULE]
+    ends, rule = instance.level.ends, instance.level.labels[:, RULE]
     inside = (area[ends[:, 0]] == area[ends[:, 1]]) & (rule[ends[:, 0]] == rule[ends[:, 1]])
     piece = components(len(area), ends[inside])
     solid = np.bincount(area[np.unique(piece, return_index=True)[1]]) == 1
-    mark = np.random.default_rng(0).integers(1, 2**30, len(area)).astype(np.float64)
+    node_hash = np.random.default_rng(0).integers(1, 2**30, len(area)).astype(np.float64)
     banned = instance.rules(instance.problem.zone_counts[0]).banned
-    loads = sums_by(area, instance.level.mass[:, LOAD : LOAD + len(instance.problem.loads)])
+    loads = sums_by(area, instance.level.node_weights[:, LOAD : LOAD + len(instance.problem.loads)])
     ends = ends[may_meet(banned, rule, ends)].T.copy()
-    return AreaGraph(objective, place, area, piece, mark, solid, loads, ends)
+    return AreaGraph(objective, place, area, piece, node_hash, solid, loads, ends)
 
 
 def areas_at_stake(problem: Problem, term: Term | None) -> Ints | None:
@@ -75,24 +75,24 @@ def areas_at_stake(problem: Problem, term: Term | None) -> Ints | None:
     return term.areas if groups is None or not np.array_equal(groups, term.areas) else None
 
 
-def grounds(instance: Instance) -> list[AreaGraph]:
+def area_graphs(instance: Instance) -> list[AreaGraph]:
     """One for each kind of area in each score that is optimised or required."""
-    if instance not in _GROUNDS:
+    if instance not in _AREA_GRAPHS:
         required = [(None, score) for _, score in instance.required]
         scores: list[tuple[int | None, Score]] = [*enumerate(instance.objectives)]
         scores += [pair for pair in required if pair[1] not in instance.objectives]
-        _GROUNDS[instance] = [
-            _ground(instance, objective, place, areas)
+        _AREA_GRAPHS[instance] = [
+            _area_graph(instance, objective, place, areas)
             for objective, score in scores
             for term, place in score.parts
             if place is not None and (areas := areas_at_stake(instance.problem, term)) is not None
         ]
-    return _GROUNDS[instance]
+    return _AREA_GRAPHS[instance]
 
 
-def fewest_splits(ground: AreaGraph, upper: Floats) -> float:
+def fewest_splits(area_graph: AreaGraph, upper: Floats) -> float:
     """What the areas that are too large for one zone force, at the least."""
-    zones = np.ceil(ground.loads / upper.max(axis=0).clip(min=1e-100) - 1e-6).max(axis=1)
+    zones = np.ceil(area_graph.loads / upper.max(axis=0).clip(min=1e-100) - 1e-6).max(axis=1)
     return float((zones - 1).clip(min=0).sum())
 
 
@@ -106,9 +106,9 @@ def clusters_of(area: Ints, plan: Ints, zones: int) -> Clusters:
     return Clusters(of_zone, surplus)
 
 
-def touching(ground: AreaGraph, plan: Ints) -> Ints:
+def touching(area_graph: AreaGraph, plan: Ints) -> Ints:
     """A row of two zones for each cut edge that a new plan could leave uncut."""
-    sides = plan[ground.ends]
+    sides = plan[area_graph.ends]
     return sides[:, sides[0] != sides[1]].T
 
 

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.kernels.jit import kernel, loop, step
+from districting.kernels.jit import inlined, kernel, non_allocating
 from districting.kernels.rng import Rng, below, uniform
-from districting.search.operators.areas.sizes import ANCHORS, MARK, Pool, fewest_and_most, spare
+from districting.search.operators.areas.sizes import ANCHORS, HASH, Pool, fewest_and_most, spare
 
 # Columns of `_Clusters.rating`.
 _MISFIT, _FEWEST, _MOST = range(3)
 # Columns of `_Clusters.scratch`.
 _SEEN, _QUEUE, _PLACE = range(3)
-_BIRTH_TRIALS = 6
+_SEED_TRIALS = 6
 
 
 class PieceGraph(NamedTuple):
@@ -28,16 +28,16 @@ class PieceGraph(NamedTuple):
     # For each entry, its length as a multiple of the mean.
     border: Floats
     # The pieces of each area as a ring of (next, previous).
-    kin: Ints
+    same_area: Ints
     # With a last row of zeros, which stands for no piece.
     amounts: Floats
 
 
-class Climate(NamedTuple):
-    """A cluster that does not fit costs `fee` and the root of its misfit in zones."""
+class ClusterSchedule(NamedTuple):
+    """A cluster that does not fit costs `fixed_penalty` and the root of its misfit in zones."""
 
-    heat: float
-    fee: float
+    temperature: float
+    fixed_penalty: float
     # The prices of a mean border, of parting an area, and of a zone too many or too few in all.
     border: float
     parting: float
@@ -57,13 +57,19 @@ class _Clusters(NamedTuple):
     rating: Floats
     scratch: Ints
     trial: Floats
-    # Each mark of a cluster that must not be formed, at its remainder by the length.
+    # Each hash of a cluster that must not be formed, at its remainder by the length.
     barred: Ints
 
 
-@step
+@inlined
 def _rate(
-    graph: PieceGraph, pool: Pool, now: _Clusters, fee: float, cluster: int, gain: int, loss: int
+    graph: PieceGraph,
+    pool: Pool,
+    now: _Clusters,
+    fixed_penalty: float,
+    cluster: int,
+    gain: int,
+    loss: int,
 ) -> tuple[float, float, float]:
     """A row of `_Clusters.rating`, once the cluster has gained one piece and lost another."""
     sums = now.trial
@@ -72,17 +78,21 @@ def _rate(
         sums[column] = now.sums[np.uint32(cluster), column] + change
     fewest, most = fewest_and_most(sums, pool)
     if fewest <= most:
-        mark = np.int64(sums[MARK])
-        return (fee + 0.1) * (now.barred[mark & (len(now.barred) - 1)] == mark), fewest, most
+        set_hash = np.int64(sums[HASH])
+        return (
+            (fixed_penalty + 0.1) * (now.barred[set_hash & (len(now.barred) - 1)] == set_hash),
+            fewest,
+            most,
+        )
     least = 1.0 * (sums[ANCHORS] == 0)
     more = max(min(fewest, pool.zones), least)
     less = max(more - 1, least)
     over, under = -spare(sums, pool, less), -spare(sums, pool, more)
     zones = less if over < under else more
-    return fee + 0.001 + np.sqrt(abs(min(over, under))), zones, zones
+    return fixed_penalty + 0.001 + np.sqrt(abs(min(over, under))), zones, zones
 
 
-@step
+@inlined
 def _put(graph: PieceGraph, now: _Clusters, piece: int, cluster: int) -> None:
     now.of[piece], now.scratch[piece, _PLACE] = cluster, now.size[cluster]
     now.members[cluster, now.size[cluster]] = piece
@@ -91,7 +101,7 @@ def _put(graph: PieceGraph, now: _Clusters, piece: int, cluster: int) -> None:
         now.sums[cluster, column] += graph.amounts[piece, column]
 
 
-@loop
+@non_allocating
 def _move(graph: PieceGraph, now: _Clusters, piece: int, cluster: int) -> None:
     origin, place = now.of[piece], now.scratch[piece, _PLACE]
     now.size[origin] -= 1
@@ -102,7 +112,7 @@ def _move(graph: PieceGraph, now: _Clusters, piece: int, cluster: int) -> None:
     _put(graph, now, piece, cluster)
 
 
-@loop
+@non_allocating
 def _may_leave(graph: PieceGraph, now: _Clusters, piece: int) -> bool:
     """Whether its cluster stays connected, and not empty, without it."""
     scratch, cluster = now.scratch, now.of[piece]
@@ -130,43 +140,45 @@ def _may_leave(graph: PieceGraph, now: _Clusters, piece: int) -> bool:
     return False
 
 
-@step
-def _shape_change(graph: PieceGraph, of: Ints, climate: Climate, piece: int, to: int) -> float:
+@inlined
+def _shape_change(
+    graph: PieceGraph, of: Ints, schedule: ClusterSchedule, piece: int, to: int
+) -> float:
     origin, border, parted = of[piece], 0.0, 0
     for entry in range(graph.indptr[piece], graph.indptr[piece + 1]):
         across = of[np.uint32(graph.indices[entry])]
         border += graph.border[entry] * (np.int32(across == origin) - np.int32(across == to))
-    for side in range(2 * (graph.kin[piece, 0] != piece)):
-        across = of[graph.kin[piece, side]]
+    for side in range(2 * (graph.same_area[piece, 0] != piece)):
+        across = of[graph.same_area[piece, side]]
         parted += int(across == origin) - int(across == to)
-    return climate.border * border + climate.parting * parted / 2
+    return schedule.border * border + schedule.parting * parted / 2
 
 
-@step
+@inlined
 def _neighbour(graph: PieceGraph, piece: int, rng: Rng) -> int:
     first, degree = graph.indptr[piece], graph.indptr[piece + 1] - graph.indptr[piece]
     return graph.indices[first + below(rng, degree)] if degree else piece
 
 
-@loop
-def _settle(
+@non_allocating
+def _anneal(
     graph: PieceGraph,
     pool: Pool,
     now: _Clusters,
     count: int,
     misfits: Ints,
-    climate: Climate,
-    restless: bool,
+    schedule: ClusterSchedule,
+    must_move: bool,
     rng: Rng,
 ) -> tuple[bool, int]:
-    """Whether all clusters came to fit, after one move at least if `restless`, and the steps."""
-    of, rating, none, fee = now.of, now.rating, len(now.of), climate.fee
+    """Whether all clusters came to fit, after one move at least if `must_move`, and the steps."""
+    of, rating, none, fixed_penalty = now.of, now.rating, len(now.of), schedule.fixed_penalty
     fewest = most = miscount = 0.0
     stale, unfit = True, 0
     for cluster in range(count):
-        rated = _rate(graph, pool, now, fee, cluster, none, none)
+        rated = _rate(graph, pool, now, fixed_penalty, cluster, none, none)
         rating[cluster, _MISFIT], rating[cluster, _FEWEST], rating[cluster, _MOST] = rated
-    for steps in range(climate.patience):
+    for steps in range(schedule.patience):
         if stale:
             fewest, most, unfit, stale = 0.0, 0.0, 0, False
             for cluster in range(count):
@@ -174,9 +186,9 @@ def _settle(
                 misfits[unfit] = cluster
                 unfit += rating[cluster, _MISFIT] > 0
             miscount = max(fewest - pool.zones, pool.zones - most, 0.0)
-            if unfit == 0 and miscount == 0 and (steps or not restless):
+            if unfit == 0 and miscount == 0 and (steps or not must_move):
                 return True, steps
-        if unfit and uniform(rng) < climate.focus:
+        if unfit and uniform(rng) < schedule.focus:
             cluster = misfits[below(rng, unfit)]
             piece = now.members[cluster, below(rng, now.size[cluster])]
         else:
@@ -190,30 +202,32 @@ def _settle(
         giver, taker, second, third = of[piece], of[other], none, -1
         if now.size[giver] == 1:
             continue
-        if uniform(rng) < climate.chains:
+        if uniform(rng) < schedule.chains:
             second = now.members[taker, below(rng, now.size[taker])]
             beyond = _neighbour(graph, second, rng)
             third = of[beyond]
             if third == taker or beyond == piece:
                 second, third = none, -1
-        given = _rate(graph, pool, now, fee, giver, second if third == giver else none, piece)
-        taken = _rate(graph, pool, now, fee, taker, piece, second)
+        given = _rate(
+            graph, pool, now, fixed_penalty, giver, second if third == giver else none, piece
+        )
+        taken = _rate(graph, pool, now, fixed_penalty, taker, piece, second)
         rise = given[0] + taken[0] - rating[giver, _MISFIT] - rating[taker, _MISFIT]
         low = fewest + given[1] + taken[1] - rating[giver, _FEWEST] - rating[taker, _FEWEST]
         high = most + given[2] + taken[2] - rating[giver, _MOST] - rating[taker, _MOST]
         passed = given
         if third >= 0 and third != giver:
-            passed = _rate(graph, pool, now, fee, third, second, none)
+            passed = _rate(graph, pool, now, fixed_penalty, third, second, none)
             rise += passed[0] - rating[third, _MISFIT]
             low += passed[1] - rating[third, _FEWEST]
             high += passed[2] - rating[third, _MOST]
-        rise += climate.miscount * (max(low - pool.zones, pool.zones - high, 0.0) - miscount)
-        if rise > 8 * climate.heat:
+        rise += schedule.miscount * (max(low - pool.zones, pool.zones - high, 0.0) - miscount)
+        if rise > 8 * schedule.temperature:
             continue
-        rise += _shape_change(graph, of, climate, piece, taker)
+        rise += _shape_change(graph, of, schedule, piece, taker)
         if third >= 0:
-            rise += _shape_change(graph, of, climate, second, third)
-        if rise > 0 and uniform(rng) > np.exp(-rise / climate.heat):
+            rise += _shape_change(graph, of, schedule, second, third)
+        if rise > 0 and uniform(rng) > np.exp(-rise / schedule.temperature):
             continue
         if not _may_leave(graph, now, piece):
             continue
@@ -227,27 +241,29 @@ def _settle(
         rating[giver, _MISFIT], rating[giver, _FEWEST], rating[giver, _MOST] = given
         rating[taker, _MISFIT], rating[taker, _FEWEST], rating[taker, _MOST] = taken
         stale = True
-    return False, climate.patience
+    return False, schedule.patience
 
 
-@loop
+@non_allocating
 def _add_cluster(graph: PieceGraph, pool: Pool, now: _Clusters, count: int, rng: Rng) -> bool:
-    """One piece founds it, if possible from a cluster of several zones."""
+    """One piece starts it, if possible from a cluster of several zones."""
     none, chosen, best, trials = len(now.of), -1, -np.inf, 0
-    for _ in range(20 * _BIRTH_TRIALS):
+    for _ in range(20 * _SEED_TRIALS):
         piece = below(rng, none)
         cluster = now.of[piece]
         if not _may_leave(graph, now, piece):
             continue
         # With nothing in the pool, a cluster can only hold the zones that are anchored in it.
-        barren = pool.zones == 0 and graph.amounts[piece, ANCHORS] == 0
+        holds_no_zone = pool.zones == 0 and graph.amounts[piece, ANCHORS] == 0
         merit = (
-            uniform(rng) - barren + (now.rating[cluster, _MOST] + now.sums[cluster, ANCHORS] > 1)
+            uniform(rng)
+            - holds_no_zone
+            + (now.rating[cluster, _MOST] + now.sums[cluster, ANCHORS] > 1)
         )
         if merit > best:
             chosen, best = piece, merit
-        trials += not barren
-        if trials == _BIRTH_TRIALS:
+        trials += not holds_no_zone
+        if trials == _SEED_TRIALS:
             break
     if chosen >= 0:
         now.size[count] = 0
@@ -257,7 +273,7 @@ def _add_cluster(graph: PieceGraph, pool: Pool, now: _Clusters, count: int, rng:
     return chosen >= 0
 
 
-@loop
+@non_allocating
 def _merge_clusters(graph: PieceGraph, now: _Clusters, count: int, rng: Rng) -> bool:
     """Two that touch become one, misfits for choice. The last cluster takes the free number."""
     kept, gone, best = -1, -1, -1.0
@@ -278,12 +294,12 @@ def _merge_clusters(graph: PieceGraph, now: _Clusters, count: int, rng: Rng) -> 
     return kept >= 0
 
 
-@step
+@inlined
 def _merit(graph: PieceGraph, of: Ints, count: int) -> float:
     """The clusters less the parted areas, and then short borders."""
     parted, border = 0, 0.0
     for piece in range(len(of)):
-        parted += of[piece] != of[graph.kin[piece, 0]]
+        parted += of[piece] != of[graph.same_area[piece, 0]]
         for entry in range(graph.indptr[piece], graph.indptr[piece + 1]):
             border += graph.border[entry] * (of[piece] != of[graph.indices[entry]])
     return count - parted / 2 - 0.4 * border / (len(graph.border) + 1)
@@ -297,7 +313,7 @@ def regroup(
     best: Ints,
     ceiling: int,
     effort: int,
-    climate: Climate,
+    schedule: ClusterSchedule,
     rng: Rng,
 ) -> tuple[bool, int]:
     """Replace the connected clusters in `best` by the best others met, of `ceiling` at most.
@@ -321,9 +337,9 @@ def regroup(
     misfits = np.empty(rows + 1, np.int32)
     for piece in range(pieces):
         _put(graph, now, piece, best[piece])
-    record, work, restless = -np.inf, 0, False
+    record, work, must_move = -np.inf, 0, False
     while work < effort:
-        fits, steps = _settle(graph, pool, now, count, misfits, climate, restless, rng)
+        fits, steps = _anneal(graph, pool, now, count, misfits, schedule, must_move, rng)
         if fits:
             # Any other grouping with as many clusters is preferred to the first.
             merit = _merit(graph, now.of, count) - 0.45 * (work + steps == 0)
@@ -331,10 +347,10 @@ def regroup(
                 record = merit
                 for piece in range(pieces):
                     best[piece] = now.of[piece]
-            restless = not (count < ceiling and _add_cluster(graph, pool, now, count, rng))
-            count += not restless
+            must_move = not (count < ceiling and _add_cluster(graph, pool, now, count, rng))
+            count += not must_move
         else:
             count -= _merge_clusters(graph, now, count, rng)
-            restless = False
+            must_move = False
         work += steps + steps // 2 + pieces // 4 + 10
     return record > -np.inf, work

@@ -5,9 +5,9 @@ import numpy as np
 from districting.arrays import Bools, Floats, Ints
 from districting.kernels.rng import rng_at
 from districting.search.operators.areas.area_graph import sums_by
-from districting.search.operators.areas.clusters import Climate, regroup
+from districting.search.operators.areas.clusters import ClusterSchedule, regroup
 from districting.search.operators.areas.region import Region
-from districting.search.operators.areas.sizes import ANCHORS, MARK, NODES, Pool, share_out
+from districting.search.operators.areas.sizes import ANCHORS, HASH, NODES, Pool, share_out
 from districting.search.operators.areas.trees import divide
 
 # How often clusters are formed again after some could not be divided.
@@ -19,11 +19,11 @@ REGION_WORK, _CLUSTER_WORK = 25_000, 3_000
 _BARRED = 4096
 
 
-def _climate(effort: int, rng: np.random.Generator) -> Climate:
-    """Tight bounds want more heat than loose ones, so each search draws its own."""
-    return Climate(
-        heat=rng.uniform(0.14, 0.2),
-        fee=0.5,
+def _draw_schedule(effort: int, rng: np.random.Generator) -> ClusterSchedule:
+    """Tight bounds want a higher temperature than loose ones, so each search draws its own."""
+    return ClusterSchedule(
+        temperature=rng.uniform(0.14, 0.2),
+        fixed_penalty=0.5,
         border=0.005 * 6 ** rng.random(),
         parting=0.5,
         miscount=0.1,
@@ -33,7 +33,7 @@ def _climate(effort: int, rng: np.random.Generator) -> Climate:
     )
 
 
-class Drafter:
+class RegionSolver:
     """Counts its work, and remembers the clusters that it could not divide."""
 
     def __init__(self, rng: np.random.Generator, stop: Ints) -> None:
@@ -43,25 +43,32 @@ class Drafter:
         self._persistence = 8 ** rng.random() ** 2
 
     def redrawn(
-        self, region: Region, effort: int, sound: Bools, mending: bool, insist: bool
+        self, region: Region, effort: int, keepable: Bools, repairing: bool, insist: bool
     ) -> Ints | None:
         """A zone for each of the region's nodes, or None if no clusters would do.
 
-        A cluster that comes out as it was keeps its zones if they are all `sound`. With `mending`
-        there may be more splits than before, and with `insist` zones may be out of bounds too.
+        A cluster that comes out as it was keeps its zones if they are all `keepable`. With
+        `repairing` there may be more splits than before, and with `insist` zones out of bounds.
         """
         graph, cluster_of = region.piece_graph(), region.present_clusters()
         self.work += REGION_WORK + 8 * len(region.plan)
-        parts, fewest = self._standing(region, cluster_of[region.piece], sound)
+        parts, fewest = self._present_parts(region, cluster_of[region.piece], keepable)
         ceiling = region.most_clusters(graph)
         for left in reversed(range(_ROUNDS)):
-            climate = _climate(effort, self._rng)
+            schedule = _draw_schedule(effort, self._rng)
             fits, work = regroup(
-                graph, region.pool, self._barred, cluster_of, ceiling, effort, climate, self._stream
+                graph,
+                region.pool,
+                self._barred,
+                cluster_of,
+                ceiling,
+                effort,
+                schedule,
+                self._stream,
             )
             self.work += work
             count = int(cluster_of.max()) + 1
-            if self._stop[0] or not (insist or (fits and (mending or count >= fewest))):
+            if self._stop[0] or not (insist or (fits and (repairing or count >= fewest))):
                 return None
             sums = sums_by(cluster_of, graph.amounts[:-1])
             shares = np.empty(count, dtype=np.int64)
@@ -75,16 +82,16 @@ class Drafter:
             effort = effort * 2 // 3
         return None
 
-    def _standing(
-        self, region: Region, cluster: Ints, sound: Bools
+    def _present_parts(
+        self, region: Region, cluster: Ints, keepable: Bools
     ) -> tuple[dict[tuple[int, int], Ints], int]:
-        """The parts of each sound cluster by its mark and zones, and the fewest worth having."""
+        """The parts of each keepable cluster by its hash and zones, and the fewest worth having."""
         parts: dict[tuple[int, int], Ints] = {}
-        for number, mark in enumerate(np.bincount(cluster, region.amounts[:, MARK])):
+        for number, set_hash in enumerate(np.bincount(cluster, region.amounts[:, HASH])):
             zones, part = np.unique(region.plan[cluster == number], return_inverse=True)
-            if sound[zones].all():
-                parts[int(mark), len(zones)] = part
-        meetings = len(np.unique(region.piece.astype(np.int64) * len(sound) + region.plan))
+            if keepable[zones].all():
+                parts[int(set_hash), len(zones)] = part
+        meetings = len(np.unique(region.piece.astype(np.int64) * len(keepable) + region.plan))
         return parts, int(region.piece.max()) + 1 + len(region.zones) - meetings
 
     def _divided(
@@ -101,9 +108,9 @@ class Drafter:
         part, first, complete = np.empty(len(cluster), dtype=np.intp), 0, True
         # Small clusters fail most often, and soonest.
         for number in np.argsort(sums[:, NODES], kind="stable"):
-            nodes, mark = np.flatnonzero(cluster == number), int(sums[number, MARK])
+            nodes, set_hash = np.flatnonzero(cluster == number), int(sums[number, HASH])
             zones = int(shares[number] + sums[number, ANCHORS])
-            if zones > 1 and (mark, zones) not in parts:
+            if zones > 1 and (set_hash, zones) not in parts:
                 of, pool = np.empty(len(nodes), np.int32), Pool(int(shares[number]), region.pool[1])
                 effort = int(self._persistence * (_DIVIDING * len(nodes) + _LEAST_DIVIDING))
                 fits, work = divide(
@@ -111,12 +118,12 @@ class Drafter:
                 )
                 self.work += work + _CLUSTER_WORK + len(cluster) // 2
                 if not (fits or (insist and len(np.unique(of)) == zones)):
-                    self._barred[mark % _BARRED], complete = mark, False
+                    self._barred[set_hash % _BARRED], complete = set_hash, False
                     if not thorough or self._stop[0]:
                         break
                     continue
-                parts[mark, zones] = of
-            part[nodes] = first + (parts[mark, zones] if zones > 1 else 0)
+                parts[set_hash, zones] = of
+            part[nodes] = first + (parts[set_hash, zones] if zones > 1 else 0)
             first += zones
         return part if complete else None
 

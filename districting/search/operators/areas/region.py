@@ -13,8 +13,8 @@ from districting.search.operators.areas.area_graph import AreaGraph, may_meet, s
 from districting.search.operators.areas.clusters import PieceGraph
 from districting.search.operators.areas.sizes import (
     ANCHORS,
+    HASH,
     LEAST_LEFT,
-    MARK,
     MOST_LEFT,
     NODES,
     UPPER,
@@ -38,7 +38,7 @@ class Region:
     def __init__(
         self,
         instance: Instance,
-        ground: AreaGraph,
+        area_graph: AreaGraph,
         rules: Rules,
         plan: Ints,
         zones: Ints,
@@ -52,8 +52,8 @@ class Region:
         first, parent = self.inside[first], np.full(len(plan), -1, dtype=np.int32)
         parent[self.inside] = self.node
         level = contract(instance.level, parent, len(first))
-        self.plan, rule = plan[first], level.tag[:, RULE]
-        self.area = np.unique(ground.area[first], return_inverse=True)[1]
+        self.plan, rule = plan[first], level.labels[:, RULE]
+        self.area = np.unique(area_graph.area[first], return_inverse=True)[1]
 
         ends = level.ends if rules.contiguous else np.vstack([level.ends, self._links(rng)])
         ends = ends[may_meet(rules.banned, rule, ends)]
@@ -62,8 +62,8 @@ class Region:
         self.piece = components(len(first), self._inner)
 
         self._choose_anchors(rules, rule, rng)
-        self._measure(rules, level.mass[:, LOAD : LOAD + rules.target.shape[1]], rng)
-        self.amounts[:, MARK] = ground.mark[first]
+        self._measure(rules, level.node_weights[:, LOAD : LOAD + rules.target.shape[1]], rng)
+        self.amounts[:, HASH] = area_graph.node_hash[first]
 
     def _links(self, rng: np.random.Generator) -> Ints:
         heads = np.unique(self.area, return_index=True)[1]
@@ -126,13 +126,13 @@ class Region:
         last = np.append(np.diff(area[order]) != 0, True)
         following = np.roll(order, -1)
         following[last] = order[np.roll(last, 1)]
-        kin = np.empty((count, 2), dtype=np.int32)
-        kin[order, 0], kin[following, 1] = following, order
+        same_area = np.empty((count, 2), dtype=np.int32)
+        same_area[order, 0], same_area[following, 1] = following, order
         return PieceGraph(
             graph.indptr.astype(np.int32),
             graph.indices.astype(np.int32),
             graph.data * len(graph.data) / max(len(both), 1),
-            kin,
+            same_area,
             sums_by(self.piece, self.amounts, count + 1),
         )
 
@@ -142,10 +142,10 @@ class Region:
         return components(int(self.piece.max()) + 1, self.piece[uncut]).astype(np.int32)
 
     def most_clusters(self, graph: PieceGraph) -> int:
-        """A piece that overfills some zones leaves that many fewer to found clusters."""
+        """A piece that overfills some zones leaves that many fewer to start clusters."""
         overfilled = np.ceil(graph.amounts[:, LEAST_LEFT::2] / self.pool.bounds[:, UPPER]) - 1
         lost = overfilled.max(axis=1).clip(min=0).sum() if (self.anchor < 0).all() else 0
-        return max(min(len(self.zones) - int(lost), len(graph.kin)), 1)
+        return max(min(len(self.zones) - int(lost), len(graph.same_area)), 1)
 
     def cluster(self, nodes: Ints) -> Cluster:
         number = np.full(len(self.plan), -1, dtype=np.int32)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.kernels.jit import kernel, step
+from districting.kernels.jit import inlined, kernel
 
 # Columns of amounts: anchored zones, nodes, and a random whole number whose sum names a set. Then
 # two for each load: what is left for the pool if anchored zones take their least, and their most.
-ANCHORS, NODES, MARK, MOST_LEFT, LEAST_LEFT = range(5)
+ANCHORS, NODES, HASH, MOST_LEFT, LEAST_LEFT = range(5)
 # Columns of `Pool.bounds`.
 LOWER, UPPER, PER_LOWER, PER_UPPER = range(4)
 
@@ -24,7 +24,7 @@ class Pool(NamedTuple):
     bounds: Floats
 
 
-@step
+@inlined
 def fewest_and_most(sums: Floats, pool: Pool) -> tuple[float, float]:
     """The range of the pool's zones that a set can hold. It is empty if the set fits none."""
     fewest, most = 1.0 * (sums[ANCHORS] == 0), min(pool.zones, sums[NODES] - sums[ANCHORS])
@@ -34,7 +34,7 @@ def fewest_and_most(sums: Floats, pool: Pool) -> tuple[float, float]:
     return fewest, most
 
 
-@step
+@inlined
 def spare(sums: Floats, pool: Pool, zones: float) -> float:
     """What a set with this many of the pool's zones could gain or lose; below 0 if it misfits."""
     room = np.inf

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.kernels.jit import kernel, loop, step
+from districting.kernels.jit import inlined, kernel, non_allocating
 from districting.kernels.rng import Rng, below, uniform
 from districting.search.operators.areas.sizes import (
     ANCHORS,
@@ -50,7 +50,7 @@ class _Part(NamedTuple):
     sides_of_area: Ints
 
 
-@step
+@inlined
 def _root(tree: Ints, node: int) -> int:
     while tree[node, _SET] != node:
         tree[node, _SET] = tree[tree[node, _SET], _SET]
@@ -58,7 +58,7 @@ def _root(tree: Ints, node: int) -> int:
     return node
 
 
-@loop
+@non_allocating
 def _draw_tree(cluster: Cluster, part: _Part, nodes: int, inner: int, edges: int, rng: Rng) -> None:
     """Kruskal's method in a random order. Peeling leaves then sums what is below each node."""
     tree, ends, links = part.tree, part.ends, 1
@@ -94,18 +94,18 @@ def _draw_tree(cluster: Cluster, part: _Part, nodes: int, inner: int, edges: int
             node, peeled = parent, peeled + 1
 
 
-@step
+@inlined
 def _loosen(sums: Floats, give: float) -> None:
     for column in range(0, len(sums) - MOST_LEFT, 2):
         sums[MOST_LEFT + column] += give
         sums[LEAST_LEFT + column] -= give
 
 
-@loop
+@non_allocating
 def _best_edge(
     part: _Part, nodes: int, pool: Pool, zones: int, give: float, rng: Rng
 ) -> tuple[int, int, float]:
-    """The node below it or -1, the pool's zones that go there, and how cramped that leaves them."""
+    """The node below it or -1, the pool's zones that go there, and how tight that leaves them."""
     chosen, share, least = -1, 0, np.inf
     usual = max(spare(part.whole, pool, zones), 1e-12) / (zones + part.whole[ANCHORS])
     for place in range(nodes - 1):
@@ -129,13 +129,13 @@ def _best_edge(
                 room = min(room, spare(part.near, pool, near) / (near + part.near[ANCHORS]))
             if far + part.far[ANCHORS] > 1:
                 room = min(room, spare(part.far, pool, far) / (far + part.far[ANCHORS]))
-            cramp = 1 - room / usual + 0.3 * uniform(rng)
-            if cramp < least:
-                chosen, share, least = node, near, cramp
+            tightness = 1 - room / usual + 0.3 * uniform(rng)
+            if tightness < least:
+                chosen, share, least = node, near, tightness
     return chosen, share, least
 
 
-@loop
+@non_allocating
 def _mark_sides(cluster: Cluster, part: _Part, nodes: int, edges: int, top: int) -> tuple[int, int]:
     """Side 1 is `top` and all below it. Returns the areas split and the edges cut."""
     tree, split, cut = part.tree, 0, 0
@@ -153,7 +153,7 @@ def _mark_sides(cluster: Cluster, part: _Part, nodes: int, edges: int, top: int)
     return split, cut
 
 
-@loop
+@non_allocating
 def _gather(cluster: Cluster, part: _Part, of: Ints, number: int) -> tuple[int, int, int]:
     """List a part. Returns how many nodes, edges inside areas, and edges it has."""
     nodes = inner = edges = 0
@@ -174,7 +174,7 @@ def _gather(cluster: Cluster, part: _Part, of: Ints, number: int) -> tuple[int, 
     return nodes, inner, edges
 
 
-@loop
+@non_allocating
 def _partner(cluster: Cluster, of: Ints, number: int, rng: Rng) -> int:
     """A part that shares an area with this one, or else one that touches it."""
     chosen, met = -1, 0
@@ -227,13 +227,13 @@ def divide(
         cuts, least, share, moved = 0, np.inf, 0, 0
         for _ in range(_TREES):
             _draw_tree(cluster, part, nodes, inner, edges, rng)
-            top, near, cramp = _best_edge(part, nodes, pool, pooled[number], give, rng)
+            top, near, tightness = _best_edge(part, nodes, pool, pooled[number], give, rng)
             work += nodes + nodes // 2
             if top < 0:
                 continue
             split, cut = _mark_sides(cluster, part, nodes, edges, top)
             taken = near + int(part.below[top, ANCHORS])
-            cost = 10 * split + cramp + np.log(cut / np.sqrt(min(taken, held[number] - taken)))
+            cost = 10 * split + tightness + np.log(cut / np.sqrt(min(taken, held[number] - taken)))
             if cost < least:
                 least, share, moved = cost, near, taken
                 for node in part.nodes[:nodes]:

@@ -6,19 +6,19 @@ import numpy as np
 
 from districting.arrays import Floats, Ints
 from districting.kernels.contiguity import stays_connected
-from districting.kernels.jit import loop, step
+from districting.kernels.jit import inlined, non_allocating
 from districting.kernels.level import LOAD, RULE, UNITS, Level
 from districting.kernels.rng import Rng, uniform
 from districting.kernels.state import CUT_SIZE, Rules, State, faults, move
 from districting.kernels.terms import cut_change, node_change, outside, zone_energy
 from districting.search.operators.tight_balance.ranked import Ranked, admit, ceiling
 
-# Columns of a bump's row. Its nodes follow, in an order in which they can move.
+# Columns of a compound move's row. Its nodes follow, in an order in which they can move.
 ORIGIN, TO, SIZE, NODES = range(4)
 MOST_NODES = 8
 # The limit of a move that is made unasked, to take another back.
 UNDO = -np.inf
-# What a bump is marked down by for each typical node's load: light ones disturb less.
+# What a compound move is marked down by for each typical node's load: light ones disturb less.
 _HEAVINESS = 0.1
 
 
@@ -29,23 +29,23 @@ class Prices(NamedTuple):
     cuts_only: bool
     # The price of a split, or 0.
     split: float
-    # The load to settle, and a typical node's.
+    # The load to balance, and a typical node's.
     column: int
-    grain: float
+    typical_load: float
 
 
-@loop
+@non_allocating
 def shift(
     level: Level, rules: Rules, state: State, prices: Prices, node: int, zone: int, limit: float
 ) -> float:
     """Move a node and return the change of energy; or infinity, if that is over `limit` or barred.
 
-    Only the load to settle may go further out of bounds.
+    Only the load to balance may go further out of bounds.
     """
     origin, change, weights = state.plan[node], 0.0, prices.weights
     if limit != UNDO:
-        alone = state.sums[origin, UNITS] <= level.mass[node, UNITS]
-        if alone or rules.banned[level.tag[node, RULE], zone]:
+        alone = state.sums[origin, UNITS] <= level.node_weights[node, UNITS]
+        if alone or rules.banned[level.labels[node, RULE], zone]:
             return np.inf
         change = cut_change(level, state.plan, prices.cost, node, zone)
         if not prices.cuts_only:
@@ -58,7 +58,7 @@ def shift(
             return np.inf
         for column in range(rules.target.shape[1]):
             if column != prices.column:
-                worse, load = 0.0, level.mass[node, LOAD + column]
+                worse, load = 0.0, level.node_weights[node, LOAD + column]
                 for turn in range(2):
                     side, added = (zone, load) if turn else (origin, -load)
                     held = state.sums[side, LOAD + column]
@@ -76,7 +76,7 @@ def shift(
     return np.inf if state.plan[node] == origin else change
 
 
-@step
+@inlined
 def _next_node(
     level: Level,
     plan: Ints,
@@ -99,8 +99,8 @@ def _next_node(
     return chosen
 
 
-@loop
-def find_bumps(
+@non_allocating
+def find_compound_moves(
     level: Level,
     rules: Rules,
     state: State,
@@ -108,20 +108,20 @@ def find_bumps(
     scale: float,
     zone: int,
     is_open: Ints,
-    bumps: Ranked,
+    compounds: Ranked,
     scratch: Ints,
     rng: Rng,
 ) -> tuple[int, int]:
-    """Rank bumps between a zone and the open ones: how many are held, and the work.
+    """Rank compound moves between a zone and the open ones: how many are held, and the work.
 
-    From each node on the border grows a chain, and each beginning of a chain is a bump.
-    `scratch` has rows for a chain, the cut edges to start from, and the bumps met.
+    From each node on the border grows a chain, and each beginning of a chain is a compound move.
+    `scratch` has rows for a chain, the cut edges to start from, and the compound moves met.
     """
     plan, chain, edges, met = state.plan, scratch[0], scratch[1], scratch[2]
     count = held = work = 0
     # Where only cut edges count, a trial move need not keep the totals.
     plain = prices.cuts_only and rules.target.shape[1] == 1 and not rules.no_enclaves
-    for place in range(state.tally[CUT_SIZE]):
+    for place in range(state.counts[CUT_SIZE]):
         edge = state.cut[place]
         one, other = plan[level.ends[edge, 0]], plan[level.ends[edge, 1]]
         if (one == zone and is_open[other]) or (other == zone and is_open[one]):
@@ -140,11 +140,11 @@ def find_bumps(
             spot = (key >> 20) & (len(met) - 1)
             if size == 0 and met[spot] == key:
                 break
-            limit = ceiling(bumps, held) + scale - cost
+            limit = ceiling(compounds, held) + scale - cost
             work += 6 if plain else 20
             if plain:
                 change = cut_change(level, plan, prices.cost, node, to)
-                if change > limit or rules.banned[level.tag[node, RULE], to]:
+                if change > limit or rules.banned[level.labels[node, RULE], to]:
                     break
                 if rules.contiguous and not stays_connected(level, state, node):
                     break
@@ -157,15 +157,15 @@ def find_bumps(
             size, cost, load = (
                 size + 1,
                 cost + change,
-                load + level.mass[node, LOAD + prices.column],
+                load + level.node_weights[node, LOAD + prices.column],
             )
-            rank = cost + scale * (_HEAVINESS * load / prices.grain + 0.05 * uniform(rng))
-            if met[spot] != key and load > 0 and rank < ceiling(bumps, held):
-                row, held = admit(bumps, held, rank)
-                bumps.rows[row, ORIGIN], bumps.rows[row, TO] = origin, to
-                bumps.rows[row, SIZE] = size
+            rank = cost + scale * (_HEAVINESS * load / prices.typical_load + 0.05 * uniform(rng))
+            if met[spot] != key and load > 0 and rank < ceiling(compounds, held):
+                row, held = admit(compounds, held, rank)
+                compounds.rows[row, ORIGIN], compounds.rows[row, TO] = origin, to
+                compounds.rows[row, SIZE] = size
                 for place in range(size):
-                    bumps.rows[row, NODES + place] = chain[place]
+                    compounds.rows[row, NODES + place] = chain[place]
             met[spot] = key
             node = _next_node(level, plan, prices.cost, chain, size, origin, scale, rng)
         for place in range(size):
@@ -173,4 +173,4 @@ def find_bumps(
                 plan[chain[place]] = origin
             else:
                 shift(level, rules, state, prices, chain[place], origin, UNDO)
-    return held, work + state.tally[CUT_SIZE] // 24
+    return held, work + state.counts[CUT_SIZE] // 24

@@ -1,4 +1,4 @@
-"""The cheapest cuts of a drawn region into two connected parts of given loads.
+"""The cheapest cuts of an embedded region into two connected parts of given loads.
 
 Such a cut is a closed path from face to face. The halves of paths are listed from the outer face,
 and joined by hashing their flows, so the work grows as the root of the number of cuts.
@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.kernels.jit import loop, step
-from districting.search.operators.tight_balance.embedding import Drawing
+from districting.kernels.jit import inlined, non_allocating
+from districting.search.operators.tight_balance.embedding import Embedding
 from districting.search.operators.tight_balance.faces import (
     Dual,
     Records,
-    find_ways,
-    hang,
+    find_least_loads,
     new_dual,
     records,
+    root_tree,
     trace_faces,
 )
 from districting.search.operators.tight_balance.ranked import Ranked, admit, ceiling, ranked
@@ -28,8 +28,8 @@ _FIRST_HALF, _SECOND_HALF = 1, 2
 _DEEPENING = 3.5
 
 
-class Space(NamedTuple):
-    """Room to work in."""
+class PathBuffers(NamedTuple):
+    """Preallocated arrays."""
 
     dual: Dual
     # A path is another one and a step. Path 0 is the empty one.
@@ -49,21 +49,21 @@ class Cuts(NamedTuple):
     parts: Ints
 
 
-def new_space(drawing: Drawing, paths: int) -> Space:
-    return Space(
-        new_dual(drawing),
+def new_path_buffers(embedding: Embedding, paths: int) -> PathBuffers:
+    return PathBuffers(
+        new_dual(embedding),
         records(paths, "cost flow", "before step face", "following serves"),
-        records(len(drawing.head) + 1, "tails heads tail_way head_way", ""),
+        records(len(embedding.head) + 1, "tails heads tail_way head_way", ""),
         records(paths + 4, "", "bits", "first"),
         np.zeros(1, np.int64),
     )
 
 
-def new_cuts(drawing: Drawing, room: int) -> Cuts:
-    return Cuts(ranked(room, 3), np.empty((room, len(drawing.load)), np.int8))
+def new_cuts(embedding: Embedding, room: int) -> Cuts:
+    return Cuts(ranked(room, 3), np.empty((room, len(embedding.load)), np.int8))
 
 
-@loop
+@non_allocating
 def _list_paths(
     dual: Dual, paths: Records, stack: Records, longest: float, near: float, far: float
 ) -> tuple[int, bool]:
@@ -121,7 +121,7 @@ def _list_paths(
     return count, longer
 
 
-@step
+@inlined
 def _are_apart(faces: Records, paths: Records, first: int, second: int) -> bool:
     apart = True
     for mark in range(1, -1, -1):
@@ -133,17 +133,24 @@ def _are_apart(faces: Records, paths: Records, first: int, second: int) -> bool:
     return apart
 
 
-@step
+@inlined
 def _hashed(face: int, band: int, buckets: int) -> tuple[np.uint32, int]:
     """A bucket, and a bit of its word."""
     mixed = (band * 1021 + face) * 0x2545F4914F6CDD1D
     return np.uint32((((mixed >> 32) & 0xFFFFFFFF) * buckets) >> 32), 1 << ((mixed >> 27) & 31)
 
 
-@loop
-def _join(space: Space, count: int, dearest: float, low: float, high: float, best: Ranked) -> int:
+@non_allocating
+def _join(
+    buffers: PathBuffers, count: int, max_cost: float, low: float, high: float, best: Ranked
+) -> int:
     """Rank the cuts with a flow from `low` to `high`. Returns how many are held."""
-    paths, faces, steps, buckets = space.paths, space.dual.faces, space.dual.steps, space.buckets
+    paths, faces, steps, buckets = (
+        buffers.paths,
+        buffers.dual.faces,
+        buffers.dual.steps,
+        buffers.buckets,
+    )
     outer, per_band, held, compared = paths[0]["face"], 0.3 / (high - low), 0, 0
     for place in range(count):
         buckets[place]["bits"], buckets[place]["first"] = 0, -1
@@ -168,7 +175,7 @@ def _join(space: Space, count: int, dearest: float, low: float, high: float, bes
             last_spot, last_bit = _hashed(face, last, count)
             known = (buckets[spot]["bits"] & bit) | (buckets[last_spot]["bits"] & last_bit)
             # A cut is met just once: at the step that passes the middle, or that ends it.
-            due = (face == outer) | ((spent > dearest / 2) & (face != back))
+            due = (face == outer) | ((spent > max_cost / 2) & (face != back))
             for turn in range((1 + (last_spot != spot)) * (due & (known != 0))):
                 following = buckets[last_spot if turn else spot]["first"]
                 while following >= 0:
@@ -176,26 +183,32 @@ def _join(space: Space, count: int, dearest: float, low: float, high: float, bes
                     following, cost = other["following"], spent + other["cost"]
                     compared += 1
                     fits = (low <= flow - other["flow"] <= high) & (other["face"] == face)
-                    if fits and cost <= dearest and cost < ceiling(best, held):
+                    if fits and cost <= max_cost and cost < ceiling(best, held):
                         compared += 8
                         if _are_apart(faces, paths, first, second):
                             row, held = admit(best, held, cost)
                             best.rows[row, 0], best.rows[row, 1] = first, second
                             best.rows[row, 2] = place
                             compared += held // 32
-    space.work[0] += count + compared // 8
+    buffers.work[0] += count + compared // 8
     return held
 
 
-@step
+@inlined
 def _label(
-    drawing: Drawing, parts: Ints, space: Space, cuts: Cuts, rank: int, near: int, far: int
+    embedding: Embedding,
+    parts: Ints,
+    buffers: PathBuffers,
+    cuts: Cuts,
+    rank: int,
+    near: int,
+    far: int,
 ) -> None:
     """Label the near nodes along a cut, and let the other label spread up to them."""
     labels, queue, steps, row = (
         cuts.parts,
-        space.dual.queue,
-        space.dual.steps,
+        buffers.dual.queue,
+        buffers.dual.steps,
         cuts.best.order[rank],
     )
     for node in range(len(parts)):
@@ -205,25 +218,25 @@ def _label(
     for half in range(2):
         path = cuts.best.rows[row, half]
         while path:
-            across = steps[space.paths[path]["step"]]
+            across = steps[buffers.paths[path]["step"]]
             labels[rank, across["head"] if half else across["tail"]] = near
-            path = space.paths[path]["before"]
+            path = buffers.paths[path]["before"]
     labels[rank, middle["head"]], queue[0], queued = far, middle["head"], 1
     while queued:
         queued -= 1
         node = queue[queued]
-        for dart in range(drawing.indptr[node], drawing.indptr[node + 1]):
-            if labels[rank, drawing.head[dart]] == region:
-                labels[rank, drawing.head[dart]], queue[queued] = far, drawing.head[dart]
+        for dart in range(embedding.indptr[node], embedding.indptr[node + 1]):
+            if labels[rank, embedding.head[dart]] == region:
+                labels[rank, embedding.head[dart]], queue[queued] = far, embedding.head[dart]
                 queued += 1
     for node in range(len(parts)):
         if labels[rank, node] == region:
             labels[rank, node] = near
 
 
-@loop
+@non_allocating
 def find_cuts(
-    drawing: Drawing,
+    embedding: Embedding,
     cost: Floats,
     bounds: Floats,
     wished: Ints,
@@ -231,9 +244,9 @@ def find_cuts(
     region: int,
     near: int,
     far: int,
-    dearest: float,
+    max_cost: float,
     most_paths: int,
-    space: Space,
+    buffers: PathBuffers,
     cuts: Cuts,
 ) -> int:
     """Cut the nodes labelled `region` into parts `near` and `far`. Returns the number of cuts.
@@ -241,33 +254,35 @@ def find_cuts(
     Costs have a mean of about 1. `bounds` has a row for each part. The heaviest node goes to
     `near`, unless it is `wished` to be in `far`. The search ends early when `cuts` is full.
     """
-    dual, empty = space.dual, space.paths[0]
-    top, size = hang(drawing, parts, region, dual)
-    space.work[0] += len(parts)
+    dual, empty = buffers.dual, buffers.paths[0]
+    top, size = root_tree(embedding, parts, region, dual)
+    buffers.work[0] += len(parts)
     if wished[top] == far:
         near, far = far, near
     total = dual.nodes[top]["hanging"]
     low = max(bounds[far, 0], total - bounds[near, 1], 1e-9 * total)
-    high = min(bounds[far, 1], total - bounds[near, 0], total - drawing.load[top] * (1 - 1e-9))
+    high = min(bounds[far, 1], total - bounds[near, 0], total - embedding.load[top] * (1 - 1e-9))
     if size < 2 or low >= high:
         return 0
-    find_ways(drawing, dual, size, total - low)
-    empty["face"] = trace_faces(drawing, cost, parts, region, dual)
+    find_least_loads(embedding, dual, size, total - low)
+    empty["face"] = trace_faces(embedding, cost, parts, region, dual)
     empty["serves"] = _FIRST_HALF | _SECOND_HALF
     # The rounds are spaced so that the last one, which is most of the work, is a full one.
-    held, limit = 0, _DEEPENING + (dearest % _DEEPENING if dearest < np.inf else 0.0)
+    held, limit = 0, _DEEPENING + (max_cost % _DEEPENING if max_cost < np.inf else 0.0)
     for _ in range(2 * len(parts)):
-        limit = dearest if limit + 1.1 * _DEEPENING > dearest else limit + _DEEPENING
-        count, longer = _list_paths(dual, space.paths, space.stack, limit / 2, total - low, high)
-        held = _join(space, count, limit, low, high, cuts.best)
-        if limit == dearest or held == len(cuts.parts) or 2.5 * count > most_paths:
+        limit = max_cost if limit + 1.1 * _DEEPENING > max_cost else limit + _DEEPENING
+        count, longer = _list_paths(
+            dual, buffers.paths, buffers.stack, limit / 2, total - low, high
+        )
+        held = _join(buffers, count, limit, low, high, cuts.best)
+        if limit == max_cost or held == len(cuts.parts) or 2.5 * count > most_paths:
             break
         if not longer:
             # Every path is listed, so one more round finds every cut.
-            limit = dearest = min(dearest, 1e9)
-        elif 12 * count < most_paths and held == 0 and dearest - limit < 2.1 * _DEEPENING:
-            limit = dearest
+            limit = max_cost = min(max_cost, 1e9)
+        elif 12 * count < most_paths and held == 0 and max_cost - limit < 2.1 * _DEEPENING:
+            limit = max_cost
     for rank in range(held):
-        _label(drawing, parts, space, cuts, rank, near, far)
-    space.work[0] += held * len(parts) // 8
+        _label(embedding, parts, buffers, cuts, rank, near, far)
+    buffers.work[0] += held * len(parts) // 8
     return held

@@ -1,4 +1,4 @@
-"""A small graph drawn in the plane, without the few edges that would cross."""
+"""A planar embedding of a small graph, without the few edges that would cross."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from districting.kernels.level import BORDER, LOAD, Level
 _MOST_PLANARITY_TESTS = 150
 
 
-class Drawing(NamedTuple):
+class Embedding(NamedTuple):
     """Each edge is two darts, one from either end. A node's darts are listed clockwise."""
 
     indptr: Ints
@@ -24,20 +24,21 @@ class Drawing(NamedTuple):
 
 def _surest_first(level: Level) -> tuple[Ints, Ints]:
     """The edges of a spanning forest and the others. Those that cross mostly meet at a point."""
-    order = np.argsort(-level.link[:, BORDER], kind="stable")
+    order = np.argsort(-level.edge_weights[:, BORDER], kind="stable")
     ranks = csr_array(
-        (np.arange(1.0, len(order) + 1), tuple(level.ends[order].T)), shape=(len(level.mass),) * 2
+        (np.arange(1.0, len(order) + 1), tuple(level.ends[order].T)),
+        shape=(len(level.node_weights),) * 2,
     )
     in_forest = np.zeros(len(order), dtype=bool)
     in_forest[minimum_spanning_tree(ranks).data.astype(int) - 1] = True
     return order[in_forest], order[~in_forest]
 
 
-def draw(level: Level) -> Drawing:
-    """What is connected in the drawing is so in the graph."""
+def embed(level: Level) -> Embedding:
+    """What is connected in the embedding is so in the graph."""
     import networkx as nx  # It is slow to import, and few runs need it.
 
-    load = level.mass[:, LOAD]
+    load = level.node_weights[:, LOAD]
     forest, others = _surest_first(level)
     graph = nx.empty_graph(len(load))
     graph.add_edges_from(level.ends[forest].tolist())
@@ -61,4 +62,4 @@ def draw(level: Level) -> Drawing:
         [edge[frozenset(dart)] for dart in darts],
     )
     indptr, head, twin, edges = (np.array(column, dtype=np.int32) for column in columns)
-    return Drawing(indptr, head, twin, edges, load.copy())
+    return Embedding(indptr, head, twin, edges, load.copy())

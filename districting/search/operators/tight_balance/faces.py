@@ -1,4 +1,4 @@
-"""The faces of a drawn region, and the steps from one to the next.
+"""The faces of an embedded region, and the steps from one to the next.
 
 Each edge of a spanning tree carries the load that hangs from it, signed by the direction of
 crossing. The sum of this flow along a closed path of steps is the load that the path cuts off.
@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from districting.arrays import Floats, Ints
-from districting.kernels.jit import step
-from districting.search.operators.tight_balance.embedding import Drawing
+from districting.kernels.jit import inlined
+from districting.search.operators.tight_balance.embedding import Embedding
 
 Records = NDArray[Any]
 
@@ -34,8 +34,8 @@ class Dual(NamedTuple):
     queue: Ints
 
 
-def new_dual(drawing: Drawing) -> Dual:
-    nodes, darts = len(drawing.load), len(drawing.head) + 1
+def new_dual(embedding: Embedding) -> Dual:
+    nodes, darts = len(embedding.load), len(embedding.head) + 1
     return Dual(
         records(nodes, "load hanging way", "", "up side"),
         records(darts, "least", "first end visited"),
@@ -45,23 +45,23 @@ def new_dual(drawing: Drawing) -> Dual:
     )
 
 
-@step
-def hang(drawing: Drawing, parts: Ints, region: int, dual: Dual) -> tuple[int, int]:
-    """Hang a spanning tree from the heaviest node: that node and the size, or 0 if in pieces."""
+@inlined
+def root_tree(embedding: Embedding, parts: Ints, region: int, dual: Dual) -> tuple[int, int]:
+    """Root a spanning tree at the heaviest node: that node and the size, or 0 if in pieces."""
     nodes, queue, top, size = dual.nodes, dual.queue, -1, 0
     for node in range(len(parts)):
         nodes[node]["up"] = -1
-        nodes[node]["load"] = nodes[node]["hanging"] = drawing.load[node]
+        nodes[node]["load"] = nodes[node]["hanging"] = embedding.load[node]
         if parts[node] == region:
             size += 1
-            top = node if top < 0 or drawing.load[node] > drawing.load[top] else top
+            top = node if top < 0 or embedding.load[node] > embedding.load[top] else top
     queue[0], nodes[top]["up"], queued = top, top, 1
     for place in range(size):
         if place == queued:
             return top, 0
         node = queue[place]
-        for dart in range(drawing.indptr[node], drawing.indptr[node + 1]):
-            other = drawing.head[dart]
+        for dart in range(embedding.indptr[node], embedding.indptr[node + 1]):
+            other = embedding.head[dart]
             if parts[other] == region and nodes[other]["up"] < 0:
                 nodes[other]["up"], queue[queued] = node, other
                 queued += 1
@@ -70,29 +70,29 @@ def hang(drawing: Drawing, parts: Ints, region: int, dual: Dual) -> tuple[int, i
     return top, size
 
 
-@step
-def find_ways(drawing: Drawing, dual: Dual, size: int, most: float) -> None:
+@inlined
+def find_least_loads(embedding: Embedding, dual: Dual, size: int, most: float) -> None:
     """Where the heaviest node is light beside the `most` of its part, its own load will do."""
     nodes, top = dual.nodes, dual.queue[0]
-    changed = drawing.load[top] > most / 3
+    changed = embedding.load[top] > most / 3
     for node in range(len(nodes)):
-        nodes[node]["way"] = np.inf if changed else drawing.load[top]
+        nodes[node]["way"] = np.inf if changed else embedding.load[top]
     nodes[top]["way"] = 0.0
     while changed:
         changed = False
         for place in range(size):
             node = dual.queue[place]
-            way = nodes[node]["way"] + drawing.load[node]
-            for dart in range(drawing.indptr[node], drawing.indptr[node + 1]):
-                other = nodes[drawing.head[dart]]
+            way = nodes[node]["way"] + embedding.load[node]
+            for dart in range(embedding.indptr[node], embedding.indptr[node + 1]):
+                other = nodes[embedding.head[dart]]
                 if way < other["way"]:
                     other["way"], changed = way, True
 
 
-@step
-def trace_faces(drawing: Drawing, cost: Floats, parts: Ints, region: int, dual: Dual) -> int:
+@inlined
+def trace_faces(embedding: Embedding, cost: Floats, parts: Ints, region: int, dual: Dual) -> int:
     """Fill in the faces and steps. Returns the face with the most, taken for the outer one."""
-    head, twin, nodes, steps = drawing.head, drawing.twin, dual.nodes, dual.steps
+    head, twin, nodes, steps = embedding.head, embedding.twin, dual.nodes, dual.steps
     for dart in range(len(head)):
         dual.face_of[dart] = -1
     faces = count = outer = most = 0
@@ -108,11 +108,11 @@ def trace_faces(drawing: Drawing, cost: Floats, parts: Ints, region: int, dual: 
             across["tail"], across["head"], across["dart"] = tail, node, dart
             across["flow"] = nodes[node]["hanging"] * (nodes[node]["up"] == tail)
             across["flow"] -= nodes[tail]["hanging"] * (nodes[tail]["up"] == node)
-            across["cost"] = cost[drawing.edge[dart]]
+            across["cost"] = cost[embedding.edge[dart]]
             face["least"] = min(face["least"], across["cost"])
             count, dart = count + 1, twin[dart]
             for _ in range(len(head)):
-                dart = dart + 1 if dart + 1 < drawing.indptr[node + 1] else drawing.indptr[node]
+                dart = dart + 1 if dart + 1 < embedding.indptr[node + 1] else embedding.indptr[node]
                 if parts[head[dart]] == region:
                     break
         face["end"] = count

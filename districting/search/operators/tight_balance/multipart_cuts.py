@@ -1,11 +1,11 @@
-"""The cheapest divisions of a drawn region into two sides, each of one part or two."""
+"""The cheapest divisions of an embedded region into two sides, each of one part or two."""
 
 import numpy as np
 
 from districting.arrays import Floats, Ints
 from districting.kernels.jit import kernel
-from districting.search.operators.tight_balance.cuts import Cuts, Space, find_cuts
-from districting.search.operators.tight_balance.embedding import Drawing
+from districting.search.operators.tight_balance.cuts import Cuts, PathBuffers, find_cuts
+from districting.search.operators.tight_balance.embedding import Embedding
 from districting.search.operators.tight_balance.ranked import Ranked, admit, ceiling
 
 # Side s has the parts 2s and 2s + 1. Until it is cut, a side of two parts is labelled SIDES + s.
@@ -13,30 +13,30 @@ SIDES, WHOLE = 4, 6
 
 
 @kernel
-def quarter(
-    drawing: Drawing,
+def find_multipart_cuts(
+    embedding: Embedding,
     cost: Floats,
     bounds: Floats,
     wished: Ints,
     parts: Ints,
     sides: Ints,
-    dearest: float,
+    max_cost: float,
     effort: int,
     least_paths: int,
-    spaces: tuple[Space, Space],
+    all_buffers: tuple[PathBuffers, PathBuffers],
     cuts: tuple[Cuts, Cuts, Cuts],
     best: Ranked,
     stop: Ints,
 ) -> int:
     """Divide the nodes labelled `WHOLE` between the two labels in `sides`, and those further.
 
-    The first of `spaces` and the last of `cuts` are for the cut between the sides. Each further
-    cut may list `least_paths`, or more if `effort` allows. Returns how many `best` holds.
+    The first of `all_buffers` and the last of `cuts` are for the cut between the sides. Each
+    further cut may list `least_paths`, or more if `effort` allows. Returns how many `best` holds.
     """
-    middles, space, held = cuts[2], spaces[1], 0
-    most = len(spaces[0].paths)
+    middles, buffers, held = cuts[2], all_buffers[1], 0
+    most = len(all_buffers[0].paths)
     count = find_cuts(
-        drawing,
+        embedding,
         cost,
         bounds,
         wished,
@@ -44,17 +44,17 @@ def quarter(
         WHOLE,
         sides[0],
         sides[1],
-        dearest,
+        max_cost,
         most,
-        spaces[0],
+        all_buffers[0],
         middles,
     )
-    most = min(max(least_paths, effort // (2 * count + 1)), len(space.paths))
+    most = min(max(least_paths, effort // (2 * count + 1)), len(buffers.paths))
     found = np.zeros(2, np.int64)
     for middle in range(count):
         spent, halved = middles.best.costs[middle], middles.parts[middle]
-        left = min(dearest, ceiling(best, held)) - spent
-        if left <= 0 or space.work[0] > effort or stop[0]:
+        left = min(max_cost, ceiling(best, held)) - spent
+        if left <= 0 or buffers.work[0] > effort or stop[0]:
             break
         for side in range(2):
             found[side] = sides[side] < SIDES
@@ -67,7 +67,7 @@ def quarter(
             limit = left - cuts[1 - side].best.costs[0] if found[1 - side] else left / 2
             near, own = 2 * side, cuts[side]
             found[side] = find_cuts(
-                drawing,
+                embedding,
                 cost,
                 bounds,
                 wished,
@@ -77,7 +77,7 @@ def quarter(
                 near + 1,
                 limit,
                 most,
-                space,
+                buffers,
                 own,
             )
             if turn and not found[side]:
@@ -85,10 +85,10 @@ def quarter(
         for first in range(found[0]):
             for second in range(found[1]):
                 total = spent + cuts[0].best.costs[first] + cuts[1].best.costs[second]
-                if total >= min(dearest, ceiling(best, held)):
+                if total >= min(max_cost, ceiling(best, held)):
                     break
                 row, held = admit(best, held, total)
-                space.work[0] += len(parts) // 8 + held // 64
+                buffers.work[0] += len(parts) // 8 + held // 64
                 for node in range(len(parts)):
                     part = halved[node]
                     if part >= SIDES:

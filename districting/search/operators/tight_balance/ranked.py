@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.kernels.jit import step
+from districting.kernels.jit import inlined
 
 
 class Ranked(NamedTuple):
@@ -20,13 +20,13 @@ def ranked(room: int, columns: int, dtype: type = np.int64) -> Ranked:
     return Ranked(np.empty(room), np.empty(room, np.int32), np.empty((room, columns), dtype))
 
 
-@step
+@inlined
 def ceiling(best: Ranked, held: int) -> float:
     """What a newcomer must cost less than."""
     return best.costs[held - 1] if held == len(best.costs) else np.inf
 
 
-@step
+@inlined
 def admit(best: Ranked, held: int, cost: float) -> tuple[int, int]:
     """Rank a cost that is under the ceiling. Returns its row to fill, and how many are held."""
     place = min(held, len(best.costs) - 1)

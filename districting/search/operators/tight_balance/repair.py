@@ -1,4 +1,4 @@
-"""Settling, from Python: what the kernel is told of an aim, and how hard it tries."""
+"""Balance repair, from Python: the prices that the kernel is given, and how hard it tries."""
 
 import numpy as np
 
@@ -8,18 +8,20 @@ from districting.kernels.rng import rng_at
 from districting.kernels.state import Rules
 from districting.kernels.terms import CUT_SUM, FIRST, KIND, PIECES
 from districting.search.operators.tight_balance.compound_moves import Prices
-from districting.search.operators.tight_balance.narrow import Grain
-from districting.search.operators.tight_balance.repair_kernel import new_bench, settle
+from districting.search.operators.tight_balance.granularity import Granularity
+from districting.search.operators.tight_balance.repair_kernel import new_workspace, repair_balance
 from districting.search.operators.tight_balance.subsets import MOST_SETS
 
 # Sets listed for half of a border, for each root of a typical load over the room in a zone.
 _SETS = 8
 
 
-def _prices(level: Level, grain: Grain, rules: Rules, weights: Floats, column: int) -> Prices:
+def _prices(
+    level: Level, granularity: Granularity, rules: Rules, weights: Floats, column: int
+) -> Prices:
     of_cuts = rules.terms[:, KIND] == CUT_SUM
-    cost = (level.link[:, rules.terms[of_cuts, FIRST]] * weights[of_cuts]).sum(axis=1)
-    typical = float(grain.typical[column])
+    cost = (level.edge_weights[:, rules.terms[of_cuts, FIRST]] * weights[of_cuts]).sum(axis=1)
+    typical = float(granularity.typical[column])
     split = float(weights[rules.terms[:, KIND] == PIECES].max(initial=0))
     return Prices(weights, cost[level.edge], not weights[~of_cuts].any(), split, column, typical)
 
@@ -27,13 +29,13 @@ def _prices(level: Level, grain: Grain, rules: Rules, weights: Floats, column: i
 def _ease(level: Level, rules: Rules, weights: Floats) -> Floats:
     """Load crosses freely inside an area that is split already."""
     kinds = rules.terms[(rules.terms[:, KIND] == PIECES) & (weights > 0), FIRST]
-    areas = level.tag[:, AREAS + kinds]
+    areas = level.labels[:, AREAS + kinds]
     return 0.01 ** (areas[level.ends[:, 0]] != areas[level.ends[:, 1]]).sum(axis=1)
 
 
-def settled(
+def repaired(
     level: Level,
-    grain: Grain,
+    granularity: Granularity,
     plan: Ints,
     rules: Rules,
     weights: Floats,
@@ -48,16 +50,16 @@ def settled(
     """
     plan, zones = plan.copy(), len(rules.target)
     # The sums of two lists spread over several typical loads, and some dozens should fit.
-    sets = np.clip(_SETS * np.sqrt(grain.tightness(rules, column)), 64, MOST_SETS)
-    fits, work = settle(
+    sets = np.clip(_SETS * np.sqrt(granularity.tightness(rules, column)), 64, MOST_SETS)
+    fits, work = repair_balance(
         level,
         rules,
         plan,
-        _prices(level, grain, rules, weights, column),
+        _prices(level, granularity, rules, weights, column),
         _ease(level, rules, weights),
         1 << int(np.ceil(np.log2(sets))),
         min(effort * zones, 20 * len(plan) ** 2),
-        new_bench(len(plan), zones),
+        new_workspace(len(plan), zones),
         rng_at(int(rng.integers(2**63))),
         stop,
     )

@@ -1,11 +1,11 @@
-"""Bring zones within narrow bounds one by one, each by an exchange with those not yet settled."""
+"""Bring zones within narrow bounds one by one, each by an exchange with those still open."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.kernels.jit import kernel, step
+from districting.kernels.jit import inlined, kernel
 from districting.kernels.level import LOAD, Level
 from districting.kernels.rng import Rng, below, uniform
 from districting.kernels.state import CUT_SIZE, Rules, State, new_state
@@ -18,7 +18,7 @@ from districting.search.operators.tight_balance.compound_moves import (
     TO,
     UNDO,
     Prices,
-    find_bumps,
+    find_compound_moves,
     shift,
 )
 from districting.search.operators.tight_balance.ranked import Ranked, ranked
@@ -26,10 +26,10 @@ from districting.search.operators.tight_balance.subsets import (
     HALF,
     MOST_SETS,
     Tables,
-    deal,
     find_sets,
     has,
     new_tables,
+    split_in_halves,
 )
 
 # How often a whole plan is tried, and how often each of its zones.
@@ -39,17 +39,17 @@ _OPENINGS = 4
 _MOST_IN_A_REGION = 6
 _SWEEPS = 10
 # A region is given up unless it would gain with exchanges at this share of their usual cost.
-_LUCK = 0.6
+_OPTIMISM = 0.6
 
 
-class Bench(NamedTuple):
-    """Room to work in."""
+class Workspace(NamedTuple):
+    """Preallocated arrays."""
 
-    bumps: Ranked
+    compounds: Ranked
     sets: Ranked
     tables: Tables
     scratch: Ints
-    # Zones, the last of which is settled first; and per zone its border with those before it.
+    # Zones, the last of which is balanced first; and per zone its border with those before it.
     order: Ints
     pull: Floats
     is_open: Ints
@@ -58,8 +58,8 @@ class Bench(NamedTuple):
     listed: Ints
 
 
-def new_bench(nodes: int, zones: int) -> Bench:
-    return Bench(
+def new_workspace(nodes: int, zones: int) -> Workspace:
+    return Workspace(
         ranked(2 * HALF, NODES + MOST_NODES),
         ranked(6, 2),
         new_tables(nodes, zones),
@@ -72,48 +72,48 @@ def new_bench(nodes: int, zones: int) -> Bench:
     )
 
 
-@step
+@inlined
 def _open_region(
-    level: Level, state: State, ease: Floats, size: int, bench: Bench, rng: Rng
+    level: Level, state: State, ease: Floats, size: int, workspace: Workspace, rng: Rng
 ) -> None:
     """Open zones, each with a long and easy border with those before it."""
-    zones, plan = len(bench.order), state.plan
+    zones, plan = len(workspace.order), state.plan
     for zone in range(zones):
-        bench.is_open[zone], bench.pull[zone] = 0, 1e-9
+        workspace.is_open[zone], workspace.pull[zone] = 0, 1e-9
     # The last exchange has one border to choose from, so the first two zones share a long one.
     longest, first, second = -1.0, 0, 0
-    for _ in range(min(size - 1, 12, state.tally[CUT_SIZE])):
-        edge, length = state.cut[below(rng, state.tally[CUT_SIZE])], 0.0
+    for _ in range(min(size - 1, 12, state.counts[CUT_SIZE])):
+        edge, length = state.cut[below(rng, state.counts[CUT_SIZE])], 0.0
         one, other = plan[level.ends[edge, 0]], plan[level.ends[edge, 1]]
-        for spot in range(state.tally[CUT_SIZE] if size == zones else 0):
+        for spot in range(state.counts[CUT_SIZE] if size == zones else 0):
             edge = state.cut[spot]
             ends = plan[level.ends[edge, 0]], plan[level.ends[edge, 1]]
             length += ease[edge] * (min(ends) == min(one, other) and max(ends) == max(one, other))
         if length > longest:
             longest, first, second = length, one, other
-    bench.pull[first] = bench.pull[second] = 1e9
+    workspace.pull[first] = workspace.pull[second] = 1e9
     for place in range(size):
         chosen, most = 0, -1.0
         for zone in range(zones):
-            pull = bench.pull[zone] * (0.5 + uniform(rng))
-            if not bench.is_open[zone] and pull > most:
+            pull = workspace.pull[zone] * (0.5 + uniform(rng))
+            if not workspace.is_open[zone] and pull > most:
                 chosen, most = zone, pull
-        bench.order[place], bench.is_open[chosen] = chosen, 1
-        for spot in range(state.tally[CUT_SIZE]):
+        workspace.order[place], workspace.is_open[chosen] = chosen, 1
+        for spot in range(state.counts[CUT_SIZE]):
             edge = state.cut[spot]
             one, other = plan[level.ends[edge, 0]], plan[level.ends[edge, 1]]
             if chosen in (one, other):
-                bench.pull[one + other - chosen] += ease[edge]
+                workspace.pull[one + other - chosen] += ease[edge]
 
 
-@step
+@inlined
 def _typical_change(level: Level, rules: Rules, state: State, prices: Prices, rng: Rng) -> float:
     """The mean price of an edge, plus the geometric mean of a sample of the terms but splits."""
     edge_cost, logs, count = 0.0, 0.0, 0
     for cost in prices.cost:
         edge_cost += cost / len(prices.cost)
-    for _ in range(0 if prices.cuts_only else min(state.tally[CUT_SIZE], 64)):
-        edge, end = state.cut[below(rng, state.tally[CUT_SIZE])], below(rng, 2)
+    for _ in range(0 if prices.cuts_only else min(state.counts[CUT_SIZE], 64)):
+        edge, end = state.cut[below(rng, state.counts[CUT_SIZE])], below(rng, 2)
         node, zone = level.ends[edge, end], state.plan[level.ends[edge, 1 - end]]
         origin, of_cuts = state.plan[node], cut_change(level, state.plan, prices.cost, node, zone)
         change = shift(level, rules, state, prices, node, zone, np.inf)
@@ -125,42 +125,57 @@ def _typical_change(level: Level, rules: Rules, state: State, prices: Prices, rn
     return max(np.exp(logs / count) if count else edge_cost + 1e-12, 0.005 * prices.split)
 
 
-@step
-def _strain(rules: Rules, state: State, prices: Prices, zone: int, added: float) -> float:
+@inlined
+def _squared_excess(rules: Rules, state: State, prices: Prices, zone: int, added: float) -> float:
     load = state.sums[zone, LOAD + prices.column] + added
-    return (outside(rules, zone, prices.column, load) / prices.grain) ** 2
+    return (outside(rules, zone, prices.column, load) / prices.typical_load) ** 2
 
 
-@step
-def _unsettle(
-    level: Level, rules: Rules, state: State, prices: Prices, scale: float, bench: Bench, rng: Rng
+@inlined
+def _perturb(
+    level: Level,
+    rules: Rules,
+    state: State,
+    prices: Prices,
+    scale: float,
+    workspace: Workspace,
+    rng: Rng,
 ) -> tuple[float, int]:
     """Anneal the borders between open zones briefly, under soft bounds: the change and the work."""
-    plan, nearby, listed = state.plan, bench.nearby, bench.listed
+    plan, nearby, listed = state.plan, workspace.nearby, workspace.listed
     count, total = 0, 0.0
-    for spot in range(state.tally[CUT_SIZE]):
+    for spot in range(state.counts[CUT_SIZE]):
         edge = state.cut[spot]
-        if bench.is_open[plan[level.ends[edge, 0]]] and bench.is_open[plan[level.ends[edge, 1]]]:
+        if (
+            workspace.is_open[plan[level.ends[edge, 0]]]
+            and workspace.is_open[plan[level.ends[edge, 1]]]
+        ):
             for end in range(2):
                 node = level.ends[edge, end]
                 if not listed[node]:
                     nearby[count], listed[node], count = node, 1, count + 1
     steps = 4 * _SWEEPS * count
-    first_heat, stiffness = scale * (0.2 + 0.6 * uniform(rng)), scale * 0.04 * 8 ** uniform(rng)
+    first_temperature, quadratic_penalty = (
+        scale * (0.2 + 0.6 * uniform(rng)),
+        scale * 0.04 * 8 ** uniform(rng),
+    )
     for turn in range(steps):
         node = nearby[below(rng, count)]
         entry = level.indptr[node] + below(rng, level.indptr[node + 1] - level.indptr[node])
         origin, zone = plan[node], plan[level.indices[entry]]
-        if origin == zone or not bench.is_open[zone]:
+        if origin == zone or not workspace.is_open[zone]:
             continue
-        load = level.mass[node, LOAD + prices.column]
-        strain = _strain(rules, state, prices, origin, -load) - _strain(
+        load = level.node_weights[node, LOAD + prices.column]
+        excess = _squared_excess(rules, state, prices, origin, -load) - _squared_excess(
             rules, state, prices, origin, 0.0
         )
-        strain += _strain(rules, state, prices, zone, load) - _strain(
+        excess += _squared_excess(rules, state, prices, zone, load) - _squared_excess(
             rules, state, prices, zone, 0.0
         )
-        limit = -first_heat * (1 - turn / steps) * np.log(1 - uniform(rng)) - stiffness * strain
+        limit = (
+            -first_temperature * (1 - turn / steps) * np.log(1 - uniform(rng))
+            - quadratic_penalty * excess
+        )
         if prices.cuts_only and cut_change(level, plan, prices.cost, node, zone) > limit:
             continue
         change = shift(level, rules, state, prices, node, zone, limit)
@@ -175,64 +190,77 @@ def _unsettle(
     return total, steps // (3 if prices.cuts_only else 1)
 
 
-@step
-def _need(rules: Rules, state: State, column: int, place: int, bench: Bench) -> tuple[float, float]:
-    """The least and the most that a zone must gain, so that those before it can be settled too."""
-    zone, low, high = bench.order[place], 0.0, 0.0
+@inlined
+def _need(
+    rules: Rules, state: State, column: int, place: int, workspace: Workspace
+) -> tuple[float, float]:
+    """The least and the most that a zone must gain, so that those before it can be balanced too."""
+    zone, low, high = workspace.order[place], 0.0, 0.0
     for before in range(place):
-        other = bench.order[before]
+        other = workspace.order[before]
         load = state.sums[other, LOAD + column]
         over, under = load - rules.upper[other, column], load - rules.lower[other, column]
-        low, high, bench.tables.surplus[other] = low + over, high + under, (over + under) / 2
+        low, high, workspace.tables.surplus[other] = low + over, high + under, (over + under) / 2
     load = state.sums[zone, LOAD + column]
     slack = 1e-10 * rules.target[zone, column] + 1e-12
     low = max(low, rules.lower[zone, column] - load)
     return low - slack, min(high, rules.upper[zone, column] - load) + slack
 
 
-@step
+@inlined
 def _exchange(
-    level: Level, rules: Rules, state: State, prices: Prices, bench: Bench, row: int
+    level: Level, rules: Rules, state: State, prices: Prices, workspace: Workspace, row: int
 ) -> float:
-    """Move a set of bumps and return the change; or none of them, and return infinity."""
-    rows, moved, total = bench.bumps.rows, 0, 0.0
-    for seat in range(2 * HALF):
-        if total < np.inf and has(bench.sets.rows[row, seat // HALF], seat % HALF):
-            bump = bench.bumps.order[bench.tables.seated[seat]]
-            for place in range(NODES, NODES + rows[bump, SIZE]):
-                node = rows[bump, place]
-                total += shift(level, rules, state, prices, node, rows[bump, TO], np.inf)
+    """Move a set of compound moves and return the change; or none of them, and return infinity."""
+    rows, moved, total = workspace.compounds.rows, 0, 0.0
+    for slot in range(2 * HALF):
+        if total < np.inf and has(workspace.sets.rows[row, slot // HALF], slot % HALF):
+            compound = workspace.compounds.order[workspace.tables.rank_in_slot[slot]]
+            for place in range(NODES, NODES + rows[compound, SIZE]):
+                node = rows[compound, place]
+                total += shift(level, rules, state, prices, node, rows[compound, TO], np.inf)
                 if total == np.inf:
                     break
-                bench.scratch[0, moved], bench.scratch[1, moved] = node, rows[bump, ORIGIN]
+                workspace.scratch[0, moved], workspace.scratch[1, moved] = (
+                    node,
+                    rows[compound, ORIGIN],
+                )
                 moved += 1
     for place in range(moved if total == np.inf else 0):
-        shift(level, rules, state, prices, bench.scratch[0, place], bench.scratch[1, place], UNDO)
+        shift(
+            level,
+            rules,
+            state,
+            prices,
+            workspace.scratch[0, place],
+            workspace.scratch[1, place],
+            UNDO,
+        )
     return total
 
 
-@step
+@inlined
 def _offer_rough_step(
-    bench: Bench, need: float, floor: float, scale: float, grain: float, rng: Rng
+    workspace: Workspace, need: float, floor: float, scale: float, typical_load: float, rng: Rng
 ) -> None:
-    """Where no set fits, one bump toward the need makes a new border to choose from.
+    """Where no set fits, one compound move toward the need makes a new border to choose from.
 
     Those that cost less than `floor` come last.
     """
-    chosen, least, tables = 0, np.inf, bench.tables
-    for seat in range(2 * HALF):
-        if tables.seated[seat] >= 0:
-            miss = abs(need - tables.net[seat]) / grain + 3 * uniform(rng)
-            cost = bench.bumps.costs[tables.seated[seat]]
+    chosen, least, tables = 0, np.inf, workspace.tables
+    for slot in range(2 * HALF):
+        if tables.rank_in_slot[slot] >= 0:
+            miss = abs(need - tables.net[slot]) / typical_load + 3 * uniform(rng)
+            cost = workspace.compounds.costs[tables.rank_in_slot[slot]]
             cost += scale * (miss + 1e6 * (cost < floor))
             if cost < least:
-                chosen, least = seat, cost
-    bench.sets.order[0] = bench.sets.rows[0, 0] = bench.sets.rows[0, 1] = 0
-    bench.sets.rows[0, chosen // HALF] = 1 << (chosen % HALF)
+                chosen, least = slot, cost
+    workspace.sets.order[0] = workspace.sets.rows[0, 0] = workspace.sets.rows[0, 1] = 0
+    workspace.sets.rows[0, chosen // HALF] = 1 << (chosen % HALF)
 
 
 @kernel
-def settle(
+def repair_balance(
     level: Level,
     rules: Rules,
     plan: Ints,
@@ -240,81 +268,89 @@ def settle(
     ease: Floats,
     sets: int,
     effort: int,
-    bench: Bench,
+    workspace: Workspace,
     rng: Rng,
     stop: Ints,
 ) -> tuple[bool, int]:
-    """Settle `plan` in place, then unsettle and settle a few zones at a time, for a gain.
+    """Balance `plan` in place, then perturb and balance a few zones at a time, for a gain.
 
     `ease` says how freely load crosses each edge, and `sets` are listed for either half of a
-    border. Returns whether it is settled, and the work.
+    border. Returns whether it is balanced, and the work.
     """
     state, kept, zones = new_state(level, rules, plan), plan.copy(), len(rules.target)
     scale = _typical_change(level, rules, state, prices, rng)
     usual = exchanges = 0.0
-    settled, work, attempts = False, len(plan), 0
-    while not stop[0] and (work < effort if settled else attempts < _ATTEMPTS):
-        size = min(2 + below(rng, _MOST_IN_A_REGION - 1), zones) if settled else zones
-        _open_region(level, state, ease, size, bench, rng)
+    balanced, work, attempts = False, len(plan), 0
+    while not stop[0] and (work < effort if balanced else attempts < _ATTEMPTS):
+        size = min(2 + below(rng, _MOST_IN_A_REGION - 1), zones) if balanced else zones
+        _open_region(level, state, ease, size, workspace, rng)
         rise, fits = 0.0, True
-        if settled or attempts:
-            rise, spent = _unsettle(level, rules, state, prices, scale, bench, rng)
+        if balanced or attempts:
+            rise, spent = _perturb(level, rules, state, prices, scale, workspace, rng)
             work += spent
-        work += size * state.tally[CUT_SIZE] // 24 + len(plan) // 64 + 50
+        work += size * state.counts[CUT_SIZE] // 24 + len(plan) // 64 + 50
         attempts += 1
         for place in range(size - 1, 0, -1):
-            zone, fits = bench.order[place], False
-            bench.is_open[zone] = 0
-            for tries in range(1 if settled else _TRIES):
-                low, high = _need(rules, state, prices.column, place, bench)
+            zone, fits = workspace.order[place], False
+            workspace.is_open[zone] = 0
+            for tries in range(1 if balanced else _TRIES):
+                low, high = _need(rules, state, prices.column, place, workspace)
                 fits = low <= 0 <= high
-                if fits or low >= high or stop[0] or (settled and rise + _LUCK * usual * place > 0):
+                if (
+                    fits
+                    or low >= high
+                    or stop[0]
+                    or (balanced and rise + _OPTIMISM * usual * place > 0)
+                ):
                     break
-                held, spent = find_bumps(
+                held, spent = find_compound_moves(
                     level,
                     rules,
                     state,
                     prices,
                     scale,
                     zone,
-                    bench.is_open,
-                    bench.bumps,
-                    bench.scratch,
+                    workspace.is_open,
+                    workspace.compounds,
+                    workspace.scratch,
                     rng,
                 )
                 if held == 0:
                     break
                 most = min(sets << min(tries, 2), MOST_SETS)
                 work += spent + 8 * held + 3 * most
-                deal(level, prices.column, zone, bench.bumps, held, bench.tables)
+                split_in_halves(
+                    level, prices.column, zone, workspace.compounds, held, workspace.tables
+                )
                 found = find_sets(
-                    bench.bumps,
-                    bench.tables,
+                    workspace.compounds,
+                    workspace.tables,
                     zone,
                     low,
                     high,
                     most,
                     scale,
-                    prices.grain,
-                    bench.sets,
+                    prices.typical_load,
+                    workspace.sets,
                 )
-                # Each bump pays for its own split, though many could share one. So make one first.
+                # Each compound move pays for its own split, though many could share one. So make
+                # one first.
                 floor = -np.inf
-                may_open = found > 0 and not settled and tries < _OPENINGS and prices.split > scale
-                if may_open and bench.sets.costs[0] > 1.5 * prices.split + 8 * scale:
+                may_open = found > 0 and not balanced and tries < _OPENINGS and prices.split > scale
+                if may_open and workspace.sets.costs[0] > 1.5 * prices.split + 8 * scale:
                     found, floor = 0, prices.split / 2
-                for rank in range(found + (not settled)):
+                for rank in range(found + (not balanced)):
                     if rank == found:
                         _offer_rough_step(
-                            bench,
+                            workspace,
                             (low + high) / 2,
                             floor,
                             scale * (1 + tries / 2),
-                            prices.grain,
+                            prices.typical_load,
                             rng,
                         )
-                    row = bench.sets.order[rank % max(found, 1)]
-                    change = _exchange(level, rules, state, prices, bench, row)
+                    row = workspace.sets.order[rank % max(found, 1)]
+                    change = _exchange(level, rules, state, prices, workspace, row)
                     if change < np.inf:
                         rise, fits = rise + change, rank < found
                         exchanges += fits
@@ -324,12 +360,12 @@ def settle(
                     break
             if not fits:
                 break
-        if fits and (not settled or rise <= 1e-9 * scale):
-            settled = True
+        if fits and (not balanced or rise <= 1e-9 * scale):
+            balanced = True
             for node in range(len(plan)):
                 kept[node] = plan[node]
-        elif settled:
+        elif balanced:
             for node in range(len(plan)):
                 if plan[node] != kept[node]:
                     shift(level, rules, state, prices, node, kept[node], UNDO)
-    return settled, work
+    return balanced, work

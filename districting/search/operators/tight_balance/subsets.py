@@ -1,16 +1,16 @@
-"""The cheapest sets of bumps that do not touch and have a given net load, met in the middle."""
+"""Meet in the middle for the cheapest sets of separate compound moves with a given net load."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.kernels.jit import loop, step
+from districting.kernels.jit import inlined, non_allocating
 from districting.kernels.level import LOAD, Level
 from districting.search.operators.tight_balance.compound_moves import NODES, ORIGIN, SIZE, TO
 from districting.search.operators.tight_balance.ranked import Ranked, admit, ceiling
 
-# The bumps are dealt into two halves, and a set of either half's is a word of bits.
+# The compound moves are split into two halves, and a set of either half's is a word of bits.
 HALF = 64
 MOST_SETS = 8192
 _COST, _NET = range(2)
@@ -22,11 +22,12 @@ _MOST_MATCHES = 300
 
 
 class Tables(NamedTuple):
-    # By a bump's seat, which is its half and bit: its rank, or -1; its net load; those it touches.
-    seated: Ints
+    # By a compound move's slot, which is its half and bit: its rank, or -1; its net load; those it
+    # touches.
+    rank_in_slot: Ints
     net: Floats
     touches: Ints
-    # Per node, the bumps that hold it.
+    # Per node, the compound moves that hold it.
     holders: Ints
     # For each half, and once more to merge into, the cheapest sets.
     words: Ints
@@ -53,47 +54,49 @@ def new_tables(nodes: int, zones: int) -> Tables:
     )
 
 
-@step
+@inlined
 def has(word: int, bit: int) -> bool:
     return (word >> bit) & 1 != 0
 
 
-@step
-def _find_touches(level: Level, bumps: Ranked, tables: Tables) -> None:
+@inlined
+def _find_touches(level: Level, compounds: Ranked, tables: Tables) -> None:
     holders, touches = tables.holders, tables.touches
     for stage in range(3):
-        for seat in range(2 * HALF):
-            if tables.seated[seat] < 0:
+        for slot in range(2 * HALF):
+            if tables.rank_in_slot[slot] < 0:
                 continue
-            row = bumps.order[tables.seated[seat]]
-            for place in range(NODES, NODES + bumps.rows[row, SIZE]):
-                node = bumps.rows[row, place]
+            row = compounds.order[tables.rank_in_slot[slot]]
+            for place in range(NODES, NODES + compounds.rows[row, SIZE]):
+                node = compounds.rows[row, place]
                 if stage == 0:
-                    holders[node, seat // HALF] |= 1 << (seat % HALF)
-                    touches[seat, 0] = touches[seat, 1] = 0
+                    holders[node, slot // HALF] |= 1 << (slot % HALF)
+                    touches[slot, 0] = touches[slot, 1] = 0
                 elif stage == 1:
                     for half in range(2):
-                        touches[seat, half] |= holders[node, half]
+                        touches[slot, half] |= holders[node, half]
                         for entry in range(level.indptr[node], level.indptr[node + 1]):
-                            touches[seat, half] |= holders[level.indices[entry], half]
+                            touches[slot, half] |= holders[level.indices[entry], half]
                 else:
                     holders[node, 0] = holders[node, 1] = 0
 
 
-@loop
-def deal(level: Level, column: int, zone: int, bumps: Ranked, held: int, tables: Tables) -> None:
-    """Seat the bumps, cheapest first, so that each half lies along its own stretch of border."""
-    seated, queue, place_of = tables.seated, tables.following, tables.buckets
+@non_allocating
+def split_in_halves(
+    level: Level, column: int, zone: int, compounds: Ranked, held: int, tables: Tables
+) -> None:
+    """Fill the slots, cheapest first, so that each half lies along its own stretch of border."""
+    rank_in_slot, queue, place_of = tables.rank_in_slot, tables.following, tables.buckets
     for final in range(2):
         first = second = 0
-        for seat in range(2 * HALF):
-            seated[seat] = seat if seat < held and not final else -1
+        for slot in range(2 * HALF):
+            rank_in_slot[slot] = slot if slot < held and not final else -1
         for rank in range(held * final):
             if place_of[rank] < held // 2:
-                seated[first], first = rank, first + 1
+                rank_in_slot[first], first = rank, first + 1
             else:
-                seated[HALF + second], second = rank, second + 1
-        _find_touches(level, bumps, tables)
+                rank_in_slot[HALF + second], second = rank, second + 1
+        _find_touches(level, compounds, tables)
         # The second search starts where the first one ended, which is at an end of the border.
         start = 0
         for _ in range(0 if final else 2):
@@ -111,34 +114,34 @@ def deal(level: Level, column: int, zone: int, bumps: Ranked, held: int, tables:
                         queue[queued], place_of[rank], queued = rank, queued, queued + 1
                 met, met_too = met | one, met_too | other
             start = queue[held - 1]
-    for seat in range(2 * HALF):
-        if seated[seat] >= 0:
-            row, load = bumps.order[seated[seat]], 0.0
-            for place in range(NODES, NODES + bumps.rows[row, SIZE]):
-                load += level.mass[bumps.rows[row, place], LOAD + column]
-            tables.net[seat] = load if bumps.rows[row, TO] == zone else -load
+    for slot in range(2 * HALF):
+        if rank_in_slot[slot] >= 0:
+            row, load = compounds.order[rank_in_slot[slot]], 0.0
+            for place in range(NODES, NODES + compounds.rows[row, SIZE]):
+                load += level.node_weights[compounds.rows[row, place], LOAD + column]
+            tables.net[slot] = load if compounds.rows[row, TO] == zone else -load
 
 
-@step
-def _list_sets(bumps: Ranked, tables: Tables, half: int, most: int) -> int:
-    """List a half's cheapest sets in order, by merging in one bump after another."""
+@inlined
+def _list_sets(compounds: Ranked, tables: Tables, half: int, most: int) -> int:
+    """List a half's cheapest sets in order, by merging in one compound move after another."""
     words, sums, count = tables.words, tables.sums, 1
     words[half, 0, _SET] = words[half, 0, _BARRED] = 0
     sums[half, 0, _COST] = sums[half, 0, _NET] = 0.0
     for bit in range(HALF):
-        seat = half * HALF + bit
-        if tables.seated[seat] < 0:
+        slot = half * HALF + bit
+        if tables.rank_in_slot[slot] < 0:
             break
-        cost, added = bumps.costs[tables.seated[seat]], 0
-        dearest = sums[half, count - 1, _COST] if count == most else np.inf
+        cost, added = compounds.costs[tables.rank_in_slot[slot]], 0
+        max_cost = sums[half, count - 1, _COST] if count == most else np.inf
         for old in range(count):
-            if sums[half, old, _COST] + cost >= dearest:
+            if sums[half, old, _COST] + cost >= max_cost:
                 break
             words[2, added, _SET] = words[half, old, _SET] | (1 << bit)
-            words[2, added, _BARRED] = words[half, old, _BARRED] | tables.touches[seat, 1]
+            words[2, added, _BARRED] = words[half, old, _BARRED] | tables.touches[slot, 1]
             sums[2, added, _COST] = sums[half, old, _COST] + cost
-            sums[2, added, _NET] = sums[half, old, _NET] + tables.net[seat]
-            added += words[half, old, _SET] & tables.touches[seat, half] == 0
+            sums[2, added, _NET] = sums[half, old, _NET] + tables.net[slot]
+            added += words[half, old, _SET] & tables.touches[slot, half] == 0
         old, count = count, min(count + added, most)
         while added:
             place = old + added - 1
@@ -155,37 +158,37 @@ def _list_sets(bumps: Ranked, tables: Tables, half: int, most: int) -> int:
     return count
 
 
-@step
-def _drift(bumps: Ranked, tables: Tables, zone: int, first: int, second: int) -> float:
+@inlined
+def _drift(compounds: Ranked, tables: Tables, zone: int, first: int, second: int) -> float:
     """How much further the zone's neighbours would be from their loads."""
     total = 0.0
     for stage in range(2):
         for half in range(2):
             word = second if half else first
-            for seat in range(half * HALF, (half + 1) * HALF):
+            for slot in range(half * HALF, (half + 1) * HALF):
                 if word == 0:
                     break
-                if has(word, seat % HALF):
-                    word ^= 1 << (seat % HALF)
-                    row = bumps.order[tables.seated[seat]]
-                    other = bumps.rows[row, ORIGIN] + bumps.rows[row, TO] - zone
+                if has(word, slot % HALF):
+                    word ^= 1 << (slot % HALF)
+                    row = compounds.order[tables.rank_in_slot[slot]]
+                    other = compounds.rows[row, ORIGIN] + compounds.rows[row, TO] - zone
                     if stage:
                         surplus = tables.surplus[other]
                         total += abs(surplus + tables.drift[other]) - abs(surplus)
-                    tables.drift[other] = 0.0 if stage else tables.drift[other] - tables.net[seat]
+                    tables.drift[other] = 0.0 if stage else tables.drift[other] - tables.net[slot]
     return total
 
 
-@loop
+@non_allocating
 def find_sets(
-    bumps: Ranked,
+    compounds: Ranked,
     tables: Tables,
     zone: int,
     low: float,
     high: float,
     most: int,
     scale: float,
-    grain: float,
+    typical_load: float,
     best: Ranked,
 ) -> int:
     """Rank sets that bring the zone from `low` to `high`, as a word for each half: how many.
@@ -195,14 +198,14 @@ def find_sets(
     words, sums, buckets = tables.words, tables.sums, tables.buckets
     firsts = seconds = 0
     for half in range(2):
-        firsts, seconds = seconds, _list_sets(bumps, tables, half, most)
+        firsts, seconds = seconds, _list_sets(compounds, tables, half, most)
     per_band, mask = 1 / (high - low), 2 * most - 1
     for bucket in range(2 * most):
         buckets[bucket] = -1
     for second in range(seconds - 1, -1, -1):
         bucket = int(np.floor(sums[1, second, _NET] * per_band)) & mask
         tables.following[second], buckets[bucket] = buckets[bucket], second
-    held, matches, dearest = 0, 0, np.inf
+    held, matches, max_cost = 0, 0, np.inf
     for first in range(firsts):
         net = sums[0, first, _NET]
         band = int(np.floor((low - net) * per_band))
@@ -210,13 +213,15 @@ def find_sets(
             second = buckets[bucket & mask]
             while second >= 0 and matches < _MOST_MATCHES:
                 cost = sums[0, first, _COST] + sums[1, second, _COST]
-                if cost > dearest:
+                if cost > max_cost:
                     break
                 one, other = words[0, first, _SET], words[1, second, _SET]
                 fits = low <= net + sums[1, second, _NET] <= high
                 if fits and not words[0, first, _BARRED] & other:
-                    matches, dearest = matches + 1, min(dearest, cost + 2.5 * scale)
-                    cost += _DRIFT * scale * _drift(bumps, tables, zone, one, other) / grain
+                    matches, max_cost = matches + 1, min(max_cost, cost + 2.5 * scale)
+                    cost += (
+                        _DRIFT * scale * _drift(compounds, tables, zone, one, other) / typical_load
+                    )
                     if cost < ceiling(best, held):
                         row, held = admit(best, held, cost)
                         best.rows[row, 0], best.rows[row, 1] = one, other

@@ -11,6 +11,7 @@ from districting.kernels.quotas import NEED
 from districting.kernels.rng import rng_at
 from districting.kernels.state import Rules
 from districting.search.annealing import tuning
+from districting.search.annealing.anneal import compiled_anneal
 from districting.search.annealing.improve import improve
 from districting.search.operators.areas.area_graph import AreaGraph
 
@@ -34,25 +35,27 @@ class Locked(NamedTuple):
         plan[self.inside] = self.zones[self.part[self.node]]
 
 
-def locked(instance: Instance, ground: AreaGraph, rules: Rules, plan: Ints, zones: Ints) -> Locked:
+def locked(
+    instance: Instance, area_graph: AreaGraph, rules: Rules, plan: Ints, zones: Ints
+) -> Locked:
     """`zones` ascend."""
     inside = np.flatnonzero(np.isin(plan, zones, kind="table"))
-    areas, area = np.unique(ground.area[inside], return_inverse=True)
+    areas, area = np.unique(area_graph.area[inside], return_inverse=True)
     zone = np.searchsorted(zones, plan[inside])
     meets = np.zeros((len(areas), len(zones)), dtype=bool)
     meets[area, zone] = True
-    whole = (np.bincount(area) == np.bincount(ground.area)[areas]) & (meets.sum(axis=1) == 1)
+    whole = (np.bincount(area) == np.bincount(area_graph.area)[areas]) & (meets.sum(axis=1) == 1)
     key = instance.atom[inside]
     if not rules.never_split:
-        key = np.where(whole[area], len(plan) + ground.piece[inside], key)
-        meets[whole & ground.solid[areas]] = True
+        key = np.where(whole[area], len(plan) + area_graph.piece[inside], key)
+        meets[whole & area_graph.solid[areas]] = True
     _, first, node = np.unique(key, return_index=True, return_inverse=True)
     parent = np.full(len(plan), -1, dtype=np.int32)
     parent[inside] = node
     level = contract(instance.level, parent, len(first))
 
-    locks, level.tag[:, RULE] = np.unique(
-        area[first] * len(rules.banned) + level.tag[:, RULE], return_inverse=True
+    locks, level.labels[:, RULE] = np.unique(
+        area[first] * len(rules.banned) + level.labels[:, RULE], return_inverse=True
     )
     locked_area, rule = np.divmod(locks, len(rules.banned))
     own = rules._replace(
@@ -68,7 +71,7 @@ def locked(instance: Instance, ground: AreaGraph, rules: Rules, plan: Ints, zone
     return Locked(level, own, zone[first].astype(np.int32), zones, inside, node)
 
 
-def tidy(instance: Instance, region: Locked, weights: Floats, seed: int, stop: Ints) -> int:
+def polish(instance: Instance, region: Locked, weights: Floats, seed: int, stop: Ints) -> int:
     """Improve the region's `part` in place, and return the work."""
     rules, nodes = region.rules, len(region.part)
     work, _ = improve(
@@ -85,5 +88,6 @@ def tidy(instance: Instance, region: Locked, weights: Floats, seed: int, stop: I
         tuning.TUNING,
         rng_at(seed),
         stop,
+        compiled_anneal().address,
     )
     return work + _CALL_WORK + len(instance.atom) // 4

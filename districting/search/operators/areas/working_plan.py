@@ -6,21 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.arrays import Bools, Floats, Ints
-from districting.kernels.instance import TIDINESS, Instance
+from districting.kernels.instance import CUT_EDGES, Instance
 from districting.kernels.level import LOAD, RULE
 from districting.kernels.state import Rules
 from districting.kernels.terms import measure
 from districting.model.problem import Bounds
 from districting.model.scorer import components
 from districting.search.operators.areas.area_graph import AreaGraph, clusters_of, grown, touching
-from districting.search.operators.areas.redraw import Drafter
+from districting.search.operators.areas.polish import locked, polish
+from districting.search.operators.areas.redraw import RegionSolver
 from districting.search.operators.areas.region import Region
-from districting.search.operators.areas.tidy import locked, tidy
 
 # The most clusters in a region that is grouped anew, and zones in one that is only reshaped.
 _MOST_CLUSTERS, _MOST_ZONES = 16, 6
 # Moves of the clustering for each area: in a first plan, to gain a cluster, and to reshape.
-_FOUNDING, _GAINING, _RESHAPING = 8_000, 6_000, 1_000
+_CONSTRUCTING, _GAINING, _RESHAPING = 8_000, 6_000, 1_000
 _MOST_MOVES = 2_000_000
 # Pieces × zones in a region, which is the memory that its clusters take.
 _MOST_CELLS = 50_000_000
@@ -34,28 +34,28 @@ class _Rated(NamedTuple):
     out: Bools
 
 
-class Draft:
+class WorkingPlan:
     def __init__(
         self,
         instance: Instance,
-        ground: AreaGraph,
+        area_graph: AreaGraph,
         rules: Rules,
         weights: Floats,
         plan: Ints,
         rng: np.random.Generator,
         stop: Ints,
     ) -> None:
-        self._instance, self._ground, self._rules = instance, ground, rules
+        self._instance, self._area_graph, self._rules = instance, area_graph, rules
         self._rng, self._stop, self._zones = rng, stop, len(rules.target)
-        self._place, self._weights = ground.place, weights
+        self._place, self._weights = area_graph.place, weights
         self._others = weights.copy()
         self._others[self._place] = 0
         if not self._others.any():
-            self._others[TIDINESS] = 1
-        self._drafter, self._work = Drafter(rng, stop), 0
+            self._others[CUT_EDGES] = 1
+        self._solver, self._work = RegionSolver(rng, stop), 0
         self._now = self._rated(plan)
         # Frozen zones stay out of every region.
-        choices = (~rules.banned).sum(axis=1)[instance.level.tag[:, RULE]]
+        choices = (~rules.banned).sum(axis=1)[instance.level.labels[:, RULE]]
         self._free = np.bincount(plan, choices > 1, self._zones) > 0
 
     @property
@@ -64,33 +64,32 @@ class Draft:
 
     @property
     def work(self) -> int:
-        return self._work + self._drafter.work
+        return self._work + self._solver.work
 
     @property
-    def standing(self) -> tuple[float, float]:
-        """The violation, then the splits."""
+    def violation_and_splits(self) -> tuple[float, float]:
         return self._now.violation, self._now.values[self._place]
 
-    def found(self) -> None:
+    def construct(self) -> None:
         """Draw all zones anew, whatever comes of it."""
         before = self.plan
-        self._redraw_components(lambda zones: self._redrawn(zones, _FOUNDING, False, True))
-        self._now = self._rated(self._tidied(self.plan, before))
+        self._redraw_components(lambda zones: self._redrawn(zones, _CONSTRUCTING, False, True))
+        self._now = self._rated(self._polished(self.plan, before))
 
     def gain(self, effort: int) -> None:
-        """Walk among plans with no more splits. Only a better one is tidied and kept."""
-        start, standing, until = self._now, self.standing, self.work + effort
+        """Walk among plans with no more splits. Only a better one is polished and kept."""
+        start, before, until = self._now, self.violation_and_splits, self.work + effort
         while self.work < until and not self._stop[0]:
             plan = self._redrawn(self._some_clusters(), _GAINING, True)
             if plan is not None:
                 new = self._rated(plan)
-                if (new.violation, new.values[self._place]) <= self.standing:
+                if (new.violation, new.values[self._place]) <= self.violation_and_splits:
                     self._now = new
-        gained = self.standing < standing
-        self._now = self._rated(self._tidied(self.plan, start.plan)) if gained else start
+        gained = self.violation_and_splits < before
+        self._now = self._rated(self._polished(self.plan, start.plan)) if gained else start
 
     def reshape(self, effort: int) -> None:
-        """Redraw and tidy small regions, and keep those that suit the weights."""
+        """Redraw and polish small regions, and keep those that suit the weights."""
         until = self.work + effort
         while self.work < until and not self._stop[0]:
             draw, plan = self._rng.random(), None
@@ -99,9 +98,9 @@ class Draft:
             elif draw < 0.7:
                 plan = self._redrawn(self._some_zones(self._touching()), _RESHAPING, False)
             else:
-                self._tidy(plan := self.plan.copy(), self._some_zones(self._touching()))
+                self._polish(plan := self.plan.copy(), self._some_zones(self._touching()))
             if plan is not None:
-                self._keep_if_no_worse(self._tidied(plan, self.plan) if draw < 0.7 else plan)
+                self._keep_if_no_worse(self._polished(plan, self.plan) if draw < 0.7 else plan)
 
     def _redraw_components(self, redrawn: Callable[[Ints], Ints | None]) -> None:
         part_of = components(self._zones, self._touching())
@@ -135,7 +134,7 @@ class Draft:
         return _Rated(plan, float(violations[0] + beyond.sum()), values[0], out)
 
     def _touching(self) -> Ints:
-        pairs = touching(self._ground, self.plan)
+        pairs = touching(self._area_graph, self.plan)
         if not self._rules.contiguous and self._instance.problem.locks is None:
             ring = self._rng.permutation(self._zones)
             pairs = np.vstack([pairs, np.column_stack([ring, np.roll(ring, 1)])])
@@ -148,7 +147,7 @@ class Draft:
         return int((self._rng.random(self._zones) + pool + 2 * self._free).argmax())
 
     def _some_clusters(self, most: int = _MOST_CLUSTERS) -> Ints:
-        of_zone, surplus = clusters_of(self._ground.area, self.plan, self._zones)
+        of_zone, surplus = clusters_of(self._area_graph.area, self.plan, self._zones)
         first = of_zone[self._first_zone(surplus[of_zone] > 0)]
         size = int(2 * ((most + 1) / 2) ** self._rng.random())
         pairs = np.unique(of_zone[self._touching()] @ [self._zones, 1])
@@ -161,35 +160,35 @@ class Draft:
         return np.sort(grown(pairs, first, size, self._rng))
 
     def _redrawn(self, zones: Ints, moves: int, keep: bool, insist: bool = False) -> Ints | None:
-        """With `keep`, a cluster that comes out as it was, and is flawless, is left as it is."""
+        """With `keep`, a cluster that comes out as it was, valid and with no extra split, stays."""
         if len(zones) < 2:
             return None
-        region = Region(self._instance, self._ground, self._rules, self.plan, zones, self._rng)
+        region = Region(self._instance, self._area_graph, self._rules, self.plan, zones, self._rng)
         pieces = int(region.piece.max()) + 1
         if pieces * len(zones) > _MOST_CELLS:
             return None
         of_zone, surplus = clusters_of(region.area, region.plan, self._zones)
-        sound = keep & (surplus[of_zone] == 0) & ~self._now.out
+        keepable = keep & (surplus[of_zone] == 0) & ~self._now.out
         effort = min(moves * pieces, _MOST_MOVES)
-        mending = bool(self._now.out[zones].any())
-        redrawn = self._drafter.redrawn(region, effort, sound, mending, insist)
+        repairing = bool(self._now.out[zones].any())
+        redrawn = self._solver.redrawn(region, effort, keepable, repairing, insist)
         if redrawn is None or np.array_equal(redrawn, region.plan):
             return None
         plan = self.plan.copy()
         plan[region.inside] = redrawn[region.node]
         return plan
 
-    def _tidied(self, plan: Ints, before: Ints) -> Ints:
+    def _polished(self, plan: Ints, before: Ints) -> Ints:
         """The zones that differ from before, a cluster at a time."""
         plan, moved = plan.copy(), plan != before
         changed = np.union1d(plan[moved], before[moved])
-        cluster = clusters_of(self._ground.area, plan, self._zones).of_zone[changed]
+        cluster = clusters_of(self._area_graph.area, plan, self._zones).of_zone[changed]
         for number in np.flatnonzero(np.bincount(cluster) > 1):
-            self._tidy(plan, changed[cluster == number])
+            self._polish(plan, changed[cluster == number])
         return plan
 
-    def _tidy(self, plan: Ints, zones: Ints) -> None:
+    def _polish(self, plan: Ints, zones: Ints) -> None:
         if len(zones) > 1 and not self._stop[0]:
-            region = locked(self._instance, self._ground, self._rules, plan, zones)
-            self._work += tidy(self._instance, region, self._others, self._seed(), self._stop)
+            region = locked(self._instance, self._area_graph, self._rules, plan, zones)
+            self._work += polish(self._instance, region, self._others, self._seed(), self._stop)
             region.copy_to(plan)

@@ -14,14 +14,14 @@ _NARROW = 0.15
 _HOPELESS = 1e-7
 
 
-class Grain(NamedTuple):
+class Granularity(NamedTuple):
     """For each load: a typical unit's, and what all are multiples of, or 0."""
 
     typical: Floats
     step: Floats
 
     @classmethod
-    def of(cls, problem: Problem) -> "Grain":
+    def of(cls, problem: Problem) -> "Granularity":
         typical = [load.total / max(int((load.values > 0).sum()), 1) for load in problem.loads]
         step = [
             np.gcd.reduce(load.values.astype(np.int64)) if load.whole and load.total < 2**53 else 0

@@ -3,27 +3,27 @@
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.kernels.instance import TIDINESS, Instance
+from districting.kernels.instance import CUT_EDGES, Instance
 from districting.kernels.level import RULE
 from districting.kernels.rng import rng_at
 from districting.kernels.state import Rules
 from districting.search.operators.areas.area_graph import AreaGraph, grown, touching
-from districting.search.operators.areas.draft import Draft
+from districting.search.operators.areas.polish import locked, polish
 from districting.search.operators.areas.redraw import REGION_WORK, named
 from districting.search.operators.areas.region import Region
-from districting.search.operators.areas.tidy import locked, tidy
 from districting.search.operators.areas.trees import divide
-from districting.search.operators.tight_balance.narrow import loosened
-from districting.search.operators.tight_balance.precomputed import ground_of
-from districting.search.operators.tight_balance.repair import settled
+from districting.search.operators.areas.working_plan import WorkingPlan
+from districting.search.operators.tight_balance.atom_graph import atom_graph_of
+from districting.search.operators.tight_balance.granularity import loosened
+from districting.search.operators.tight_balance.repair import repaired
 
 # The share of regions that follow split areas. Only in those can a split be saved.
 _LINKED = 0.7
-# Tries for each halving, on average. About a third of them settle.
+# Tries for each halving, on average. About a third of them can be balanced.
 _TRIES = 6
 # The room of a rough cut, in typical loads of a unit.
 _ROOM = 0.6
-# The effort of a rough cut for each node, and of improving a settled one.
+# The effort of a rough cut for each node, and of improving a balanced one.
 _CUTTING, _POLISHING = 100, 5_000
 
 Halves = tuple[Ints, Ints]
@@ -40,13 +40,13 @@ def _merged(rules: Rules, halves: Halves) -> Rules:
     return rules._replace(target=target, lower=lower, upper=upper, banned=banned)
 
 
-class BisectedDraft(Draft):
+class BisectedPlan(WorkingPlan):
     """`column` is the load whose bounds are narrow."""
 
     def __init__(
         self,
         instance: Instance,
-        ground: AreaGraph,
+        area_graph: AreaGraph,
         rules: Rules,
         weights: Floats,
         plan: Ints,
@@ -54,16 +54,16 @@ class BisectedDraft(Draft):
         rng: np.random.Generator,
         stop: Ints,
     ) -> None:
-        super().__init__(instance, ground, rules, weights, plan, rng, stop)
-        self._column, self._grain = column, ground_of(instance).grain
-        self._tidiness = np.zeros(len(weights))
-        self._tidiness[TIDINESS] = 1
+        super().__init__(instance, area_graph, rules, weights, plan, rng, stop)
+        self._column, self._granularity = column, atom_graph_of(instance).granularity
+        self._cut_edges_only = np.zeros(len(weights))
+        self._cut_edges_only[CUT_EDGES] = 1
 
-    def found(self) -> None:
+    def construct(self) -> None:
         self._redraw_components(self._by_halves)
 
     def reshape(self, effort: int) -> None:
-        ends, area = self._ground.ends, self._ground.area
+        ends, area = self._area_graph.ends, self._area_graph.area
         until, inner = self.work + effort, ends[:, area[ends[0]] == area[ends[1]]]
         while self.work < until and not self._stop[0]:
             pairs = self._linked(inner) if self._rng.random() < _LINKED else self._touching()
@@ -94,7 +94,7 @@ class BisectedDraft(Draft):
 
     def _in_a_row(self, zones: Ints) -> Ints:
         """So that the first few always hang together, as zones that are tied to places must."""
-        pairs = touching(self._ground, self.plan)
+        pairs = touching(self._area_graph, self.plan)
         pairs = pairs[np.isin(pairs, zones).all(axis=1)]
         row = grown(pairs, int(self._rng.choice(zones)), len(zones), self._rng)
         self._count_pass()
@@ -104,17 +104,17 @@ class BisectedDraft(Draft):
         """Whether the zone that stands for both halves has become two, each within its bounds."""
         instance, column = self._instance, self._column
         pair, rules = np.sort([half[0] for half in halves]), _merged(self._rules, halves)
-        loose = loosened(rules, column, _ROOM * self._grain.typical[column])
+        loose = loosened(rules, column, _ROOM * self._granularity.typical[column])
         rough = self._rough_cut(loose, self._as_before(plan, halves), pair)
         if rough is None:
             return False
         # The objectives are about single zones.
-        weights = self._others if len(halves[0]) == len(halves[1]) == 1 else self._tidiness
-        sides = locked(instance, self._ground, loose, rough, pair)
-        self._work += tidy(instance, sides, weights, self._seed(), self._stop)
+        weights = self._others if len(halves[0]) == len(halves[1]) == 1 else self._cut_edges_only
+        sides = locked(instance, self._area_graph, loose, rough, pair)
+        self._work += polish(instance, sides, weights, self._seed(), self._stop)
         exact = sides.rules._replace(lower=rules.lower[pair], upper=rules.upper[pair])
         given = exact, weights, column, self._rng, self._stop, _POLISHING
-        part, work = settled(sides.level, self._grain, sides.part, *given)
+        part, work = repaired(sides.level, self._granularity, sides.part, *given)
         self._work += work
         if part is not None:
             sides._replace(part=part).copy_to(plan)
@@ -135,7 +135,7 @@ class BisectedDraft(Draft):
         self._work += REGION_WORK
         if not all((plan == zone).any() for zone in pair):
             return None
-        region = Region(self._instance, self._ground, loose, plan, pair, self._rng)
+        region = Region(self._instance, self._area_graph, loose, plan, pair, self._rng)
         nodes = len(region.plan)
         whole, part = region.cluster(np.arange(nodes)), np.empty(nodes, np.int32)
         stream = rng_at(self._seed())
@@ -145,5 +145,5 @@ class BisectedDraft(Draft):
             return None
         plan[region.inside] = named(region, part)[region.node]
         # A region anchors one node of each half, and the half may have more that are locked.
-        rule = self._instance.level.tag[region.inside, RULE]
+        rule = self._instance.level.labels[region.inside, RULE]
         return None if loose.banned[rule, plan[region.inside]].any() else plan

@@ -7,9 +7,13 @@ from districting.kernels.level import BORDER, COUNT, LOAD
 from districting.kernels.state import Rules
 from districting.kernels.terms import CUT_SUM, FIRST, KIND, WITH_PERIMETER
 from districting.model.problem import ROUNDING_SLACK
-from districting.search.operators.tight_balance.cuts import new_cuts, new_space
-from districting.search.operators.tight_balance.multipart_cuts import SIDES, WHOLE, quarter
-from districting.search.operators.tight_balance.precomputed import Precomputed
+from districting.search.operators.tight_balance.atom_graph import AtomGraph
+from districting.search.operators.tight_balance.cuts import new_cuts, new_path_buffers
+from districting.search.operators.tight_balance.multipart_cuts import (
+    SIDES,
+    WHOLE,
+    find_multipart_cuts,
+)
 from districting.search.operators.tight_balance.ranked import ranked
 
 # The most zones that are divided anew, and the most parts of one enumeration.
@@ -23,12 +27,12 @@ def _between(low: float, high: float, rng: np.random.Generator) -> float:
     return float(low * (high / low) ** rng.random())
 
 
-class Division:
-    """One offspring's search. Edge costs stand in for its aim; the plans are scored afterwards."""
+class Enumeration:
+    """One offspring's search. Edge costs stand in for its prices; plans are scored afterwards."""
 
     def __init__(
         self,
-        ground: Precomputed,
+        graph: AtomGraph,
         plan: Ints,
         rules: Rules,
         weights: Floats,
@@ -36,32 +40,36 @@ class Division:
         rng: np.random.Generator,
         stop: Ints,
     ) -> None:
-        self._ground, self._rng, self._stop = ground, rng, stop
-        self._drawing, self._plan = ground.drawing(column), ground.lifted(plan)
+        self._graph, self._rng, self._stop = graph, rng, stop
+        self._embedding, self._plan = graph.embedding(column), graph.lifted(plan)
         slack = 0.1 * ROUNDING_SLACK * rules.target[:, column]
         self._bounds = np.c_[rules.lower[:, column] - slack, rules.upper[:, column] + slack]
-        loads = np.bincount(self._plan, ground.level.mass[:, LOAD + column], len(slack))
+        loads = np.bincount(self._plan, graph.level.node_weights[:, LOAD + column], len(slack))
         self._out = (loads < self._bounds[:, 0]) | (loads > self._bounds[:, 1])
-        half_room = np.ptp(self._bounds, axis=1).clip(min=ground.grain.step[column] + 1e-300) / 2
+        half_room = (
+            np.ptp(self._bounds, axis=1).clip(min=graph.granularity.step[column] + 1e-300) / 2
+        )
         self._misfit = max((abs(loads - self._bounds.mean(axis=1)) / half_room).max(), 1.0)
-        self._sides = self._plan[ground.level.ends]
+        self._sides = self._plan[graph.level.ends]
         self._is_exact = not weights[rules.terms[:, KIND] != CUT_SUM].any()
         self._noise = _between(0.01, 0.15 if self._is_exact else 0.3, rng)
         # Cuts that follow the parent's for a while may be far longer.
         self._discount = rng.uniform(0.3, 0.8) if rng.random() < 0.25 else 0.0
         self._cost = self._edge_costs(rules, weights)
         self._kept = int(_between(4, 64, rng) if self._is_exact else _between(30, 1500, rng))
-        self._dearest = np.inf
+        self._max_cost = np.inf
         self.work = 0
 
     def _edge_costs(self, rules: Rules, weights: Floats) -> Floats:
-        link, terms, rng = self._ground.level.link, rules.terms, self._rng
+        edge_weights, terms, rng = self._graph.level.edge_weights, rules.terms, self._rng
         of_cuts = terms[:, KIND] == CUT_SUM
-        cost = (link[:, terms[of_cuts, FIRST]] * weights[of_cuts]).sum(axis=1).clip(min=0)
-        cost = cost / cost.mean() if cost.any() else link[:, COUNT].copy()
-        if weights[terms[:, WITH_PERIMETER] > 0].any() and link[:, BORDER].any():
+        cost = (edge_weights[:, terms[of_cuts, FIRST]] * weights[of_cuts]).sum(axis=1).clip(min=0)
+        cost = cost / cost.mean() if cost.any() else edge_weights[:, COUNT].copy()
+        if weights[terms[:, WITH_PERIMETER] > 0].any() and edge_weights[:, BORDER].any():
             share = min(2 * rng.random(), 1.0)
-            cost = (1 - share) * cost + share * link[:, BORDER] / link[:, BORDER].mean()
+            cost = (1 - share) * cost + share * edge_weights[:, BORDER] / edge_weights[
+                :, BORDER
+            ].mean()
         cost = (cost + 0.02) * np.exp(self._noise * rng.standard_normal(len(cost)))
         cost /= cost.mean()
         cost[self._sides[:, 0] != self._sides[:, 1]] *= 1 - self._discount
@@ -98,13 +106,13 @@ class Division:
         return zones if len(zones) <= _MOST_ZONES else []
 
     def _enumerated(
-        self, plan: Ints, sides: list[list[list[int]]], dearest: float, effort: float, kept: int
+        self, plan: Ints, sides: list[list[list[int]]], max_cost: float, effort: float, kept: int
     ) -> tuple[Ints, Floats]:
         """The cheapest ways to divide some zones' nodes into sides, and those into parts.
 
         A part is a list of zones, and its nodes all go to the first. Returns the costs too.
         """
-        drawing, rng = self._drawing, self._rng
+        embedding, rng = self._embedding, self._rng
         bounds, part_of = np.zeros((WHOLE, 2)), np.full(len(self._out), -1, dtype=np.int8)
         zone_of = np.zeros(SIDES, dtype=np.int32)
         for side, parts in enumerate(sides):
@@ -118,47 +126,54 @@ class Division:
         first = min(effort / (4 if is_nested else 2), _MOST_PATHS)
         second = _between(min(4000, first), max(first / 4, 4000), rng) if is_nested else 1
         middles = int(np.clip(8 * effort / second, 10, 3000)) if is_nested else kept
-        spaces = new_space(drawing, int(first) + 100), new_space(drawing, int(first) + 100)
+        all_buffers = (
+            new_path_buffers(embedding, int(first) + 100),
+            new_path_buffers(embedding, int(first) + 100),
+        )
         halves = int(np.clip(np.sqrt(kept) / 2, 2, 12))
         best = ranked(kept, len(plan), np.int8)
         wished = part_of[self._plan]
-        wished[np.where(inside, drawing.load, -1).argmax()] = min(part_of[sides[0][0][0]], 1)
-        held = quarter(
-            drawing,
+        wished[np.where(inside, embedding.load, -1).argmax()] = min(part_of[sides[0][0][0]], 1)
+        held = find_multipart_cuts(
+            embedding,
             self._cost,
             bounds,
             wished,
             np.where(inside, WHOLE, -1).astype(np.int8),
             np.array(labels),
-            dearest,
+            max_cost,
             int(effort),
             int(second),
-            spaces,
-            (new_cuts(drawing, halves), new_cuts(drawing, halves), new_cuts(drawing, middles)),
+            all_buffers,
+            (
+                new_cuts(embedding, halves),
+                new_cuts(embedding, halves),
+                new_cuts(embedding, middles),
+            ),
             best,
             self._stop,
         )
-        self.work += int(spaces[0].work[0] + spaces[1].work[0]) + _CALL_WORK
+        self.work += int(all_buffers[0].work[0] + all_buffers[1].work[0]) + _CALL_WORK
         return np.where(inside, zone_of[best.rows[best.order[:held]]], plan), best.costs[:held]
 
     def _divided(self, plan: Ints, zones: list[int], spent: float, effort: float) -> list[Ints]:
         """Up to four zones are enumerated at once. Of more, one after another is peeled off."""
         rng, inside = self._rng, np.isin(plan, zones)
-        heaviest = int(self._plan[np.where(inside, self._drawing.load, -1).argmax()])
+        heaviest = int(self._plan[np.where(inside, self._embedding.load, -1).argmax()])
         first = heaviest if heaviest in zones else zones[0]
         if len(zones) < _MOST_PARTS or (len(zones) == _MOST_PARTS and rng.random() < 0.65):
             size = 2 if len(zones) == 4 else int(rng.integers(1, len(zones)))
             near = self._grown([first], zones, size)
             sides = [[[zone] for zone in near], [[zone] for zone in zones if zone not in near]]
-            plans, costs = self._enumerated(plan, sides, self._dearest - spent, effort, self._kept)
+            plans, costs = self._enumerated(plan, sides, self._max_cost - spent, effort, self._kept)
             if len(plans) == self._kept:
-                self._dearest = spent + costs[-1]
+                self._max_cost = spent + costs[-1]
             return list(plans)
         leaf = first if rng.random() < 0.4 else int(rng.choice([z for z in zones if z != first]))
         rest = [zone for zone in zones if zone != leaf]
         sides = [[[leaf]], [rest]] if leaf == first else [[rest], [[leaf]]]
         ends, ways = self.work + effort, int(_between(3, 30, rng))
-        plans, costs = self._enumerated(plan, sides, self._dearest - spent, effort / 6, 4 * ways)
+        plans, costs = self._enumerated(plan, sides, self._max_cost - spent, effort / 6, 4 * ways)
         found: list[Ints] = []
         for row in np.argsort(np.arange(1, len(plans) + 1) * rng.random(len(plans))):
             if self.work > ends or self._stop[0]:
@@ -170,7 +185,7 @@ class Division:
         """Plans on the instance's nodes, found with about this much work."""
         zones, found = self._region(), []
         if len(zones) > 1:
-            self._dearest = self._worth_trying(zones)
+            self._max_cost = self._worth_trying(zones)
             found = self._divided(self._plan, zones, 0.0, work)
         plans = np.array(found, dtype=np.int32).reshape(-1, len(self._plan))
-        return np.ascontiguousarray(plans[:, self._ground.atom])
+        return np.ascontiguousarray(plans[:, self._graph.atom])
