@@ -10,10 +10,10 @@ import numpy as np
 
 import districting
 from districting.build import build_problem
-from districting.build.options.criteria import Criteria
 from districting.model.scorer import breaches, costs
 from districting.model.solver import Budget
 from districting.search import moea
+from districting.spec import Spec
 
 
 def command_line(description, seeds=3):
@@ -30,7 +30,7 @@ def territory(path):
 
 
 def problem_of(path, zones, **criteria):
-    wishes = Criteria.of({"zones": int(zones), "balance": "TOTPOP"} | criteria)
+    wishes = Spec.of({"zones": int(zones), "balance": "TOTPOP"} | criteria)
     return build_problem(territory(path), wishes)
 
 

@@ -23,11 +23,11 @@ from threadpoolctl import threadpool_limits
 
 import districting
 from districting.build import build_problem
-from districting.build.options.criteria import Criteria
 from districting.display.terminal import print_table
 from districting.model.scorer import breaches
 from districting.model.zones import zone_count
 from districting.scores.people.heterogeneity import heterogeneity
+from districting.spec import Spec
 
 GEORGIA = Path(__file__).parents[1] / "sample_data" / "georgia_counties.zip"
 # A peer's first run may overrun the time by this factor before it counts as giving no plan.
@@ -125,7 +125,7 @@ def cell(results):
 
 
 def race(territory, criteria, peers, options):
-    problem = build_problem(territory, Criteria.of(criteria))
+    problem = build_problem(territory, Spec.of(criteria))
     ours = []
     for seed in range(options.seeds):
         budget = {"seed": seed, "time_limit": options.seconds, "workers": 1}

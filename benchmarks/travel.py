@@ -15,8 +15,8 @@ from scipy.sparse import eye_array, kron
 
 import districting
 from districting.build import build_problem
-from districting.build.options.criteria import Criteria
 from districting.model.travel import COSTS
+from districting.spec import Spec
 
 # Published with the data, for these sites, with no balance and no contiguity.
 SITES, OPTIMUM = ["Store_2", "Store_11", "Store_12", "Store_15"], 2_848_268_130
@@ -43,8 +43,8 @@ def san_francisco(folder, generations):
         "balance": "POP2000",
         "no_contiguity": True,
     }
-    free = build_problem(tracts, Criteria.of(criteria)).inputs[COSTS].min(axis=1).max()
-    even = least_travel(build_problem(tracts, Criteria.of(criteria | {"tolerance": "5%"})))
+    free = build_problem(tracts, Spec.of(criteria)).inputs[COSTS].min(axis=1).max()
+    even = least_travel(build_problem(tracts, Spec.of(criteria | {"tolerance": "5%"})))
     for goal, tolerance, best in (
         ("travel", "none", OPTIMUM),
         ("longest-travel", "none", free),
@@ -64,7 +64,7 @@ def porto_alegre(folder):
     for mode in ("drive", "walk"):
         began = time.process_time()
         options = {"travel_by": mode, "balance": "population", "tolerance": "none"}
-        minutes = build_problem(territory, Criteria.of(criteria | options)).inputs[COSTS]
+        minutes = build_problem(territory, Spec.of(criteria | options)).inputs[COSTS]
         print(
             f"Porto Alegre, {mode}: {minutes.shape[0]:,} cells to {minutes.shape[1]} homes in "
             f"{time.process_time() - began:.1f} s of CPU; median {np.median(minutes):.1f} min"

@@ -4,13 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from districting.errors import DistrictingError, InputError, NoValidPlanError
+from districting.version import VERSION
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 # Imported on first use, so that `districting --help` loads neither geopandas nor numba.
 _HOMES = {
     "Territory": "districting.territory.core",
-    "read": "districting.territory.reading",
+    "read": "districting.api.reading",
     "partition": "districting.api.partitioning",
     "objective": "districting.build.options.custom",
     "Result": "districting.api.result",
@@ -36,11 +37,11 @@ __all__ = [
 if TYPE_CHECKING:
     from districting.api.exporting import export
     from districting.api.partitioning import partition
+    from districting.api.reading import read
     from districting.api.result import Result, load
     from districting.api.scoring import score
     from districting.build.options.custom import objective
     from districting.territory.core import Territory
-    from districting.territory.reading import read
 else:
 
     def __getattr__(name: str) -> Any:

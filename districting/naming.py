@@ -6,26 +6,37 @@ import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-# From a field of the spec, and a value for it or None, to the words for them.
+# From a field of the spec, and None, a value or a tuple of several, to the words for them.
 Style = Callable[[str, object], str]
 
 
 def as_keyword(field: str, value: object = None) -> str:
+    if isinstance(value, tuple):
+        value = value[0] if len(value) == 1 else list(value)
     if isinstance(value, os.PathLike):
         value = os.fspath(value)
     return f"{field}={'' if value is None else repr(value)}"
 
 
 def as_flag(field: str, value: object = None) -> str:
+    if isinstance(value, tuple):
+        return " ".join(as_flag(field, each) for each in value)
     name = "--" + field.replace("_", "-")
-    return name if value is None or value is True else f"{name} {quoted(str(value))}"
+    return name if value is None or value is True else f"{name} {quoted(as_word(value))}"
+
+
+def as_word(value: object) -> str:
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
 def quoted(word: str) -> str:
     """One word of a command, for this system's shell."""
-    if os.name != "nt":
-        return shlex.quote(word)
-    return word if re.fullmatch(r"[\w.:/\\=+-]+", word) else '"' + word.replace('"', '""') + '"'
+    if re.fullmatch(r"[\w.:/\\=+-]+" if os.name == "nt" else r"[\w%+,./:=@-]+", word):
+        return word
+    # Double quotes are the ones that every shell knows.
+    if os.name == "nt" or not re.search(r'[$`!"\\]', word):
+        return '"' + word.replace('"', '""') + '"'
+    return shlex.quote(word)
 
 
 # Not a context variable: the search's threads must speak as their caller does.

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from districting.cli import main
+from districting.naming import as_flag, options_named
 
 # The same examples on every run, and no limit on time: a first call may compile.
 settings.register_profile(
@@ -23,6 +24,13 @@ class Ended(NamedTuple):
     status: int
     out: str
     err: str
+
+
+@pytest.fixture
+def flags():
+    """Have messages name options as they do on the command line."""
+    with options_named(as_flag):
+        yield
 
 
 @pytest.fixture

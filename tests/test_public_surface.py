@@ -22,8 +22,8 @@ PROBLEM = (
 )
 BUDGET = "generations seed time-limit workers"
 FLAGS = {
-    "run": f"{READING} {PROBLEM} {BUDGET} k config algorithm param resume scheduler out plans "
-    "compare-with no-map tiles cdn",
+    "run": f"{READING} {PROBLEM} {BUDGET} k config algorithm param steps resume scheduler out "
+    "plans compare-with no-map tiles cdn",
     "inspect": f"{READING} balance tolerance out tiles cdn",
     "graph": f"{READING} out",
     "score": f"{READING} {PROBLEM} k config plan json",
@@ -40,7 +40,7 @@ CALLS = [
         districting.partition,
         "territory",
         f"{PROBLEM} {BUDGET} algorithm parameters plans compare-with checkpoint resume client "
-        "progress on-note",
+        "progress on-note steps",
         {"algorithm": "moea", "seed": 0, "plans": 50},
     ),
     (districting.score, "territory plans", PROBLEM, {}),

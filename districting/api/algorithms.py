@@ -1,32 +1,34 @@
 """The table of algorithms. Each is `solve(problem, budget, **parameters) -> Outcome`."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
 from functools import partial
 from importlib import import_module
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
-from districting.errors import InputError, suggestion
+from districting.errors import InputError, concerning, suggestion
 from districting.model.problem import Problem
 from districting.model.solver import Outcome
+from districting.naming import option
+from districting.spec import OPTIONS
 
 DEFAULT = "moea"
 
 
 class Demand(Enum):
-    """What a problem may ask that not every algorithm can give, as the options that ask it."""
+    """What a problem may ask that not every algorithm can give. Options stand in braces."""
 
-    ZONE_RANGE = "--zones as a range"
-    MAX_ZONES = "--zones max"
-    SEVERAL_LOADS = "more than one --balance"
-    UNEQUAL_ZONES = "unequal zones (--zone-table, --within)"
-    LOCKS = "locks (--pin, --bar, --freeze, --within, homes, a graph in pieces)"
-    NEVER_SPLIT = "--never-split"
-    NO_ENCLAVES = "--no-enclaves"
-    START = "--start"
-    NAMED_RANGE = "--zones as a range with a start, locks or --within"
-    REQUIREMENTS = "--require or --share"
+    ZONE_RANGE = "{zones} as a range"
+    MAX_ZONES = "{zones} as max"
+    SEVERAL_LOADS = "more than one {balance}"
+    UNEQUAL_ZONES = "unequal zones ({zone_table}, {within})"
+    LOCKS = "locks ({pin}, {bar}, {freeze}, {within}, homes, a graph in pieces)"
+    NEVER_SPLIT = "{never_split}"
+    NO_ENCLAVES = "{no_enclaves}"
+    START = "{start}"
+    NAMED_RANGE = "{zones} as a range with a start, locks or {within}"
+    REQUIREMENTS = "{require} or {share}"
 
 
 _ALL_BUT_MOEAS = frozenset(Demand) - {Demand.MAX_ZONES, Demand.NAMED_RANGE}
@@ -82,7 +84,10 @@ def _demands(problem: Problem) -> list[Demand]:
 
 def find(name: str) -> Callable[..., Outcome]:
     if name not in ALGORITHMS:
-        raise InputError(f"There is no algorithm {name!r}. {suggestion(str(name), ALGORITHMS)}")
+        raise InputError(
+            f"There is no algorithm {name!r}. {suggestion(str(name), ALGORITHMS)}",
+            field="algorithm",
+        )
     module, function = ALGORITHMS[name].solve.split(":")
     return getattr(import_module(module), function)
 
@@ -97,8 +102,9 @@ def solver(
     solve = find(name)
     demands = [] if problem is None else _demands(problem)
     if beyond := [each.value for each in demands if each not in ALGORITHMS[name].honours]:
+        asked = " or ".join(beyond).format_map({each: option(each) for each in OPTIONS})
         raise InputError(
-            f"{name} cannot honour {' or '.join(beyond)}. Drop that, or use {DEFAULT}."
+            f"{name} cannot honour {asked}. Drop that, or use {DEFAULT}.", field="algorithm"
         )
     known = {
         key: parameter
@@ -109,9 +115,25 @@ def solver(
     for typed, value in (parameters or {}).items():
         if (key := typed.replace("-", "_")) not in known:
             hint = suggestion(key, known) if known else "It has none."
-            raise InputError(f"{name} has no parameter {typed!r}. {hint}")
-        chosen[key] = _converted(name, known[key], str(value).strip())
+            raise InputError(f"{name} has no parameter {typed!r}. {hint}", field="param")
+        with concerning("param"):
+            chosen[key] = _converted(name, known[key], str(value).strip())
     return partial(solve, **chosen)
+
+
+def parameters_of(words: Sequence[str], say: Callable[[str], None]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for word in words:
+        name, sign, value = (part.strip() for part in word.partition("="))
+        if not sign:
+            raise InputError(
+                f"{option('param')} takes NAME=VALUE, as in population=50; not {word!r}.",
+                field="param",
+            )
+        if found.get(name, value) != value:
+            say(f"{option('param')} gives {name} twice. The last, {value}, is used.")
+        found[name] = value
+    return found
 
 
 def _converted(algorithm: str, parameter: inspect.Parameter, text: str) -> Any:

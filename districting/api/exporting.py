@@ -24,32 +24,33 @@ from districting.files.writing import check_output, local
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan
 from districting.results.summary import ProblemSummary
-from districting.spec.flags import spelt_out
-from districting.spec.kinds import File, Plan
-from districting.spec.problem import ProblemKeywords
+from districting.spec import Spec
+from districting.spec.core import refuse_unknown
+from districting.spec.criteria import Criteria
+from districting.spec.keywords import CriteriaKeywords, File, Plan, spelt_out
 from districting.territory.core import Territory
 
 
-def handover(
-    source: Source, spec: Any, compare_with: Sequence[Any], stated: Mapping[str, Any]
+def plan_to_export(
+    source: Source, wanted: Any, compare_with: Sequence[Any], stated: Mapping[str, Any]
 ) -> tuple[PlanExport, list[str]]:
     """The plan, judged and beside those to compare it with, and notes on what was assumed."""
     territory, result = source.territory, source.result
-    if spec is None and result is None:
+    if wanted is None and result is None:
         raise InputError(f"Say which plan of {territory.name} to export: a column, file or run.")
-    own = result.plan() if result and spec is None else source.own_plan(spec)
+    own = result.plan() if result and wanted is None else source.own_plan(wanted)
     if result and own and not stated and not compare_with:
         return PlanExport.of(result, own), []
 
-    spec = source.readable(own.name if own else spec)
-    given, runs = read_plan(territory, spec), source.runs([spec])
+    wanted = source.readable(own.name if own else wanted)
+    given, runs = read_plan(territory, wanted), source.runs([wanted])
     rules = rules_for(territory, runs, stated)
-    maker = source.run if own else next(iter(runs_among([spec], territory.table.columns)), None)
+    maker = source.run if own else next(iter(runs_among([wanted], territory.table.columns)), None)
     if maker and not any(_same(territory, maker, plan, given) for plan in maker.plans):
         maker = None
     others = read_plans(territory, map(source.readable, compare_with))
-    if (start := stated.get("start")) is not None:
-        others.insert(0, read_plan(territory, start))
+    if stated.get("start") is not None:
+        others.insert(0, read_plan(territory, rules.spec.start))
     if runs:
         others = _with_those_of(runs[0], territory, others, None if maker else given)
     distinct: dict[bytes, Assignment] = {}
@@ -60,15 +61,12 @@ def handover(
     plan, *references = found.plans
     problem = found.problem.at(len(plan.zone_names))
 
-    origin = f"It was found by the search of {maker.name}." if maker else _origin(spec, territory)
-    if runs and rules.settings:
+    origin = f"It was found by the search of {maker.name}." if maker else _origin(wanted, territory)
+    if runs and rules.spec.keywords():
         origin += f" It is judged by the criteria below, which are those of {runs[0].name}"
         origin += " but for any that were stated anew." if stated else "."
     # The search's own options say how it was made, and those in force how it is judged.
-    searching = maker.settings.keys() - ProblemKeywords.__annotations__.keys() if maker else ()
-    searched = {
-        name: v for name, v in (maker.settings if maker else {}).items() if name in searching
-    }
+    spec = (maker.spec if maker else Spec()).with_group(Criteria, rules.spec)
     return PlanExport(
         territory=territory,
         plan=plan,
@@ -76,7 +74,7 @@ def handover(
         references=tuple(references),
         marks=ProblemSummary.of(problem),
         objectives=tuple(goal.name for goal in found.problem.objectives),
-        settings=rules.settings | searched,
+        spec=spec,
         scores=found.table,
         origin=(origin,),
         record=maker.record if maker else None,
@@ -122,12 +120,12 @@ def _with_those_of(
     return found
 
 
-def _origin(spec: Any, territory: Territory) -> str:
-    if not isinstance(spec, str | os.PathLike):
+def _origin(wanted: Any, territory: Territory) -> str:
+    if not isinstance(wanted, str | os.PathLike):
         return "It was given from Python."
-    if isinstance(spec, str) and spec in territory.table:
-        return f"It is the column {spec} of {territory.name}."
-    return f"It was read from {os.fspath(spec)}."
+    if isinstance(wanted, str) and wanted in territory.table:
+        return f"It is the column {wanted} of {territory.name}."
+    return f"It was read from {os.fspath(wanted)}."
 
 
 def _numbers(problem: Problem, plan: ScoredPlan, given: Assignment) -> Ints:
@@ -152,7 +150,7 @@ def export(
     dissolve: bool = False,
     zone_pages: bool = False,
     compare_with: Plan | Sequence[Plan] | None = None,
-    **criteria: Unpack[ProblemKeywords],
+    **criteria: Unpack[CriteriaKeywords],
 ) -> None:
     """Write any plan in the format of the file's suffix, as `Result.export` writes a run's.
 
@@ -163,10 +161,9 @@ def export(
     check_format(path, zone_pages=zone_pages)
     check_output(path)
     source = Source.of(territory)
-    others: Sequence[Any] = [] if compare_with is None else [compare_with]
-    if isinstance(compare_with, list | tuple) and len(compare_with) != len(source.territory):
-        others = compare_with
-    given, notes = handover(source, plan, others, criteria)
+    refuse_unknown(criteria, CriteriaKeywords.__annotations__)
+    others = Spec.of({"compare_with": compare_with}, source.territory.table).compare_with
+    given, notes = plan_to_export(source, plan, others, criteria)
     for note in notes:
         warnings.warn(note, stacklevel=2)
     write(given, path, dissolve=dissolve, zone_pages=zone_pages)

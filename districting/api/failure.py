@@ -10,10 +10,13 @@ from districting.model.problem import Problem
 from districting.model.scorer import Breach, breaches, zone_loads
 from districting.model.solver import Outcome
 from districting.model.zones import zone_count
+from districting.naming import counted, option
 from districting.scores.people.deviation import deviation
 from districting.territory.core import Territory
 
-_ADVICE = "a longer --time-limit, another --seed"
+
+def _advice(looser: str) -> str:
+    return f"Try a longer {option('time_limit')}, another {option('seed')} or {looser}."
 
 
 def failure_of(
@@ -21,10 +24,11 @@ def failure_of(
 ) -> NoValidPlanError:
     opening = (
         f"{'Stopped early. ' * interrupted}The search found no valid plan in "
-        f"{outcome.seconds:.1f} s ({outcome.generations:,} generations), though one may exist."
+        f"{outcome.seconds:.1f} s ({counted(outcome.generations, 'generation')}), though one "
+        "may exist."
     )
     if not outcome.plans:
-        return NoValidPlanError(f"{opening} Try {_ADVICE} or looser criteria.")
+        return NoValidPlanError(f"{opening} {_advice('looser criteria')}")
 
     def distance(miss: tuple[Ints, tuple[Breach, ...]]) -> tuple[int, float]:
         return sum(breach.constraint != "size" for breach in miss[1]), _excess(problem, miss[0])
@@ -49,13 +53,13 @@ def _how_close(problem: Problem, plan: Ints, faults: tuple[Breach, ...]) -> str:
     reached = deviation(problem, plan)
     looser = "looser criteria"
     if all(fault.constraint == "size" for fault in faults) and _tolerance_is_all(problem):
-        looser = f"--tolerance {percent(rounded_up(reached))}, which that plan meets"
+        looser = f"{option('tolerance', percent(rounded_up(reached)))}, which that plan meets"
     elif {fault.constraint for fault in faults} <= {"require", "share"}:
         looser = "a bound that this plan meets"
     lines = [
         f"The closest has a deviation of {100 * reached:.3g}%, and fails like this:",
         *(f"  {fault.message}." for fault in faults),
-        f"Try {_ADVICE} or {looser}.",
+        _advice(looser),
     ]
     return "\n".join(lines)
 

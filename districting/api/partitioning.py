@@ -14,23 +14,25 @@ from districting.api import algorithms
 from districting.api.checkpoint_key import run_key
 from districting.api.failure import failure_of
 from districting.api.result import Result
+from districting.api.runs.recording import recorded
 from districting.api.selection import best_plans
 from districting.bounds import proven_bounds
 from districting.build import Evaluator, build_problem
-from districting.build.options import custom
-from districting.build.options import objectives as goals
-from districting.build.options.criteria import Criteria, amount, plain, settings, whole
+from districting.build.options import custom, objectives
 from districting.build.plans.reading import read_plan, read_plans
-from districting.errors import InputError, NoValidPlanError
+from districting.errors import InputError, NoValidPlanError, concerning
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan
 from districting.model.solver import Budget, Outcome, Progress, available_cores
+from districting.naming import option
 from districting.notes import Note
-from districting.results.record import Record
+from districting.results.record import Record, as_settings
 from districting.search.execution.stopping import stop_on_signals, watched
-from districting.spec.flags import refuse_unknown, spelt_out, with_defaults
-from districting.spec.problem import ProblemKeywords
-from districting.spec.search import BudgetKeywords, PartitionKeywords, RunKeywords
+from districting.spec import Spec
+from districting.spec.core import refuse_unknown
+from districting.spec.declaration import options_of
+from districting.spec.keywords import PartitionKeywords, spelt_out
+from districting.spec.reading import Reading
 from districting.territory.core import Territory
 from districting.territory.pieces import scattered_note
 
@@ -48,22 +50,17 @@ def _word_on_compiling() -> Callable[[Progress], None]:
     return say
 
 
-def make_budget(
-    *,
-    seed: int = 0,
-    generations: int | None = None,
-    time_limit: float | None = None,
-    workers: int | None = None,
-    progress: Callable[[Progress], None] | None = None,
-) -> Budget:
-    if whole("seed", seed, 0) >= 2**63:
-        raise InputError(f"--seed must be below 2^63, and {seed} is not.")
-    cores = available_cores() if workers is None else whole("workers", workers, 1)
+def make_budget(spec: Spec, progress: Callable[[Progress], None] | None = None) -> Budget:
+    if spec.seed >= 2**63:
+        raise InputError(
+            f"{option('seed')} must be below 2^63, and {spec.seed} is not.", field="seed"
+        )
     return Budget(
-        seed=int(seed),
-        generations=None if generations is None else whole("generations", generations, 1),
-        time_limit=None if time_limit is None else amount("time_limit", time_limit),
-        workers=min(cores, _MOST_WORKERS),
+        seed=spec.seed,
+        generations=spec.generations,
+        time_limit=spec.time_limit,
+        steps=spec.steps,
+        workers=min(spec.workers or available_cores(), _MOST_WORKERS),
         on_progress=progress or _word_on_compiling(),
     )
 
@@ -91,40 +88,59 @@ def partition(
     is impossible or nothing valid is found.
     """
     refuse_unknown(options, inspect.signature(partition).parameters)
-    wishes = Criteria.of(with_defaults(ProblemKeywords, options))
-    limits, run = with_defaults(BudgetKeywords, options), with_defaults(RunKeywords, options)
-    algorithm, resume, compare_with = run["algorithm"], run["resume"], run["compare_with"]
-    most = whole("plans", run["plans"], 1)
-    budget = make_budget(**limits, progress=progress)
+    if not isinstance(territory, Territory):
+        raise InputError(
+            f"Expected a Territory, not a {type(territory).__name__}. "
+            "Make one with districting.read(...)."
+        )
+    spec = Spec.of({**options, "param": parameters}, territory.table)
+    budget = make_budget(spec, progress)
+    return search(
+        territory, spec, budget, given=options, checkpoint=checkpoint, client=client, say=on_note
+    )
+
+
+def search(
+    territory: Territory,
+    spec: Spec,
+    budget: Budget,
+    *,
+    given: Mapping[str, Any],
+    checkpoint: str | os.PathLike[str] | None = None,
+    client: Any = None,
+    say: Callable[[str], None] | None = None,
+) -> Result:
+    """`given` are the options in the forms that the user gave them, for `Record.settings`."""
     notes: list[Note] = []
-    say = on_note or (lambda message: None)
+    say = say or (lambda message: None)
     try:
-        problem = build_problem(territory, wishes, notes)
+        problem = build_problem(territory, spec, notes)
     except NoValidPlanError:
         # What was assumed may be why the request is impossible.
         for note in dict.fromkeys(notes):
             say(note.message)
         raise
-    references = _references(territory, wishes, compare_with, notes)
+    references = _references(territory, spec, notes)
     custom.compile_all(problem)
-    solve = algorithms.solver(algorithm, parameters, problem)
-    method = {"algorithm": algorithm, "parameters": plain(solve.keywords), "seed": budget.seed}
+    kept = recorded(territory, spec)
+    solve = algorithms.solver(spec.algorithm, algorithms.parameters_of(spec.param, say), problem)
+    method = {"algorithm": spec.algorithm, "parameters": solve.keywords, "seed": spec.seed}
     if client is not None:
-        solve = _given(solve, "client", client, f"{algorithm} cannot run on a --scheduler.")
-    if resume or (checkpoint is not None and _takes(solve, "checkpoint")):
+        solve = _given(solve, "client", client, f"{spec.algorithm} cannot run on Dask.")
+    if spec.resume or (checkpoint is not None and _takes(solve, "checkpoint")):
         from districting.api.resuming import checkpoint_at
 
         key = run_key(territory, problem, method)
-        state = checkpoint_at(checkpoint, problem, key, resume, notes)
-        solve = _given(solve, "checkpoint", state, f"{algorithm} cannot --resume.")
+        state = checkpoint_at(checkpoint, problem, key, spec.resume, notes)
+        solve = _given(solve, "checkpoint", state, f"{spec.algorithm} cannot {option('resume')}.")
     for note in notes:
         say(note.message)
 
     with stop_on_signals(budget):
         outcome = watched(partial(solve, problem), budget)
         interrupted = bool(budget.stop[0])
-        named = goals.named_objectives(wishes, problem)
-        chosen = best_plans(problem, outcome, most, named, budget.workers)
+        named = objectives.named_objectives(spec, problem)
+        chosen = best_plans(problem, outcome, spec.plans, named, budget.workers)
         if chosen is None:
             raise failure_of(territory, problem, outcome, interrupted)
         plan = chosen.recommended
@@ -133,13 +149,20 @@ def partition(
             late.append(Note("resume", f"The checkpoint could not be written: {failure}."))
         for note in late:
             say(note.message)
-        given = limits | {"workers": budget.workers, "plans": most, "compare_with": compare_with}
+        always = {name: given.get(name) for name in ("generations", "time_limit", "compare_with")}
+        always |= {"workers": budget.workers, "plans": spec.plans}
         record = Record(
-            settings=settings(wishes) | plain(given) | method,
-            seed=budget.seed,
-            algorithm=algorithm,
+            spec=kept,
+            settings=as_settings(
+                {n: v for n, v in given.items() if n in options_of(Reading) or spec.has(n)}
+                | always
+                | method
+            ),
+            seed=spec.seed,
+            algorithm=spec.algorithm,
             search_seconds=outcome.seconds,
             generations=outcome.generations,
+            steps=outcome.steps,
             interrupted=interrupted,
             warnings=tuple(note.message for note in notes + late),
             details=outcome.details | _findings(problem, chosen.plans),
@@ -159,7 +182,10 @@ def _findings(problem: Problem, plans: list[ScoredPlan]) -> dict[str, Any]:
     """What run.json says of the scores, where there is anything to say."""
     names = [goal.name for goal in problem.objectives]
     best = {name: min(plan.scores[name] for plan in plans) for name in names}
-    findings = {"bounds": proven_bounds(problem, best), "reported": goals.reported_scores(problem)}
+    findings = {
+        "bounds": proven_bounds(problem, best),
+        "reported": objectives.reported_scores(problem),
+    }
     return {key: value for key, value in findings.items() if value}
 
 
@@ -173,27 +199,23 @@ def _given(solve: partial[Outcome], keyword: str, value: Any, refusal: str) -> p
     return partial(solve, **{keyword: value})
 
 
-def _references(
-    territory: Territory, criteria: Criteria, compare_with: Any, notes: list[Note]
-) -> list[ScoredPlan]:
+def _references(territory: Territory, spec: Spec, notes: list[Note]) -> list[ScoredPlan]:
     """Existing plans for the chart: those to compare with, and the start."""
-    specs = [] if compare_with is None else [compare_with]
-    if isinstance(compare_with, list | tuple) and len(compare_with) != len(territory):
-        specs = list(compare_with)
-    existing = read_plans(territory, specs)
+    with concerning("compare_with"):
+        existing = read_plans(territory, spec.compare_with)
     notes += [Note("compare-with", message) for plan in existing for message in plan.notes]
-    if criteria.start is not None:
-        start = read_plan(territory, criteria.start)
+    if spec.start is not None:
+        start = read_plan(territory, spec.start)
         if not any(np.array_equal(start.labels, plan.labels) for plan in existing):
             existing.insert(0, start)
     if not existing:
         return []
-    judge, names = Evaluator(territory, criteria), [plan.name for plan in existing]
+    evaluator, names = Evaluator(territory, spec), [plan.name for plan in existing]
     for place, name in enumerate(names):
         # The new plans are plan_1, plan_2 and so on, and so are an earlier run's.
         if re.fullmatch(r"plan_\d+", name) or name in names[:place]:
             names[place] = f"earlier {name}"
     return [
-        judge.score(name, plan.labels, plan.zone_names)
+        evaluator.score(name, plan.labels, plan.zone_names)
         for name, plan in zip(names, existing, strict=True)
     ]

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import geopandas as gpd
 import pandas as pd
 
+from districting.api.runs.recording import safe_in
 from districting.display import highlights
 from districting.display.terminal import result_html, result_text
 from districting.exports import writers as exports
@@ -70,7 +72,7 @@ class Result(ResultData):
             bounds=highlights.proven_bounds(self),
             references=self.references,
             marks=self.marks,
-            settings=self.record.settings,
+            spec=self.record.spec,
             tiles=tiles,
             cdn=cdn,
         )
@@ -87,7 +89,9 @@ class Result(ResultData):
 
             basemap(tiles)
         draw = (lambda: self.explore(tiles=tiles, cdn=cdn)) if map else None
-        for message in run_files.save(self, folder, draw):
+        spec = safe_in(local(folder), self.territory, self.record.spec)
+        kept = replace(self, record=replace(self.record, spec=spec))
+        for message in run_files.save(kept, folder, draw):
             warnings.warn(message, stacklevel=2)
 
     def export(

@@ -9,6 +9,7 @@ from districting.errors import InputError
 from districting.kernels.instance import Instance
 from districting.model.problem import Problem
 from districting.model.scorer import costs
+from districting.naming import option
 from districting.notes import Note
 from districting.search.execution.checkpoint import Checkpoint
 
@@ -17,12 +18,17 @@ def checkpoint_at(
     path: str | os.PathLike[str] | None, problem: Problem, key: str, resume: bool, notes: list[Note]
 ) -> Checkpoint:
     if path is None:
-        raise InputError("resume needs checkpoint, the file that the earlier run kept.")
+        raise InputError(
+            "resume needs checkpoint, the file that the earlier run kept.", field="resume"
+        )
     exists = Path(path).exists()
     if resume and not exists:
         notes.append(Note("resume", "There is no checkpoint to resume, so the search starts anew."))
     if exists and not resume:
-        message = "An unfinished run's checkpoint will be replaced; --resume would go on from it."
+        message = (
+            f"An unfinished run's checkpoint will be replaced; {option('resume')} would go on from "
+            "it."
+        )
         notes.append(Note("resume", message))
     checkpoint = Checkpoint(Path(path), key, resume and exists)
     if checkpoint.resume and any(goal.custom for goal in problem.objectives):
@@ -39,6 +45,6 @@ def _refuse_if_scores_differ(problem: Problem, checkpoint: Checkpoint) -> None:
         for goal, *values, then in zip(problem.objectives, now, again, member.costs, strict=True):
             if goal.custom and values[0] == values[1] and not np.isclose(values[0], then, 1e-6):
                 raise InputError(
-                    f"The objective {goal.name} has changed since the checkpoint "
-                    f"{checkpoint.path} was written. Restore it to resume, or run without --resume."
+                    f"The objective {goal.name} has changed since the checkpoint {checkpoint.path} "
+                    f"was written. Restore it to resume, or run without {option('resume')}."
                 )

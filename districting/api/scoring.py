@@ -19,9 +19,8 @@ from districting.display.scorecard import Card, scorecard, totals
 from districting.errors import InputError
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan
-from districting.spec.flags import spelt_out
-from districting.spec.kinds import File, Plan
-from districting.spec.problem import ProblemKeywords
+from districting.spec.core import refuse_unknown
+from districting.spec.keywords import CriteriaKeywords, File, Plan, spelt_out
 from districting.territory.core import Territory
 from districting.territory.pieces import scattered_note
 
@@ -51,24 +50,24 @@ class Source:
         result = load(place)
         return cls(result.territory, result, Run.of(result, place))
 
-    def own_plan(self, spec: Any) -> ScoredPlan | None:
+    def own_plan(self, given: Any) -> ScoredPlan | None:
         """The run's plan that `plan_3` or `3` names."""
-        if self.result is None or not isinstance(spec, str | int):
+        if self.result is None or not isinstance(given, str | int):
             return None
-        named = any(plan.name in (spec, f"plan_{spec}") for plan in self.result.scored)
-        other = spec in self.territory.table or os.path.exists(str(spec))
-        meant = named or (re.fullmatch(r"(plan_)?\d+", str(spec)) and not other)
-        return self.result.plan(spec) if meant else None
+        named = any(plan.name in (given, f"plan_{given}") for plan in self.result.scored)
+        other = given in self.territory.table or os.path.exists(str(given))
+        meant = named or (re.fullmatch(r"(plan_)?\d+", str(given)) and not other)
+        return self.result.plan(given) if meant else None
 
-    def readable(self, spec: Any) -> Any:
-        if (plan := self.own_plan(spec)) is None:
-            return spec
+    def readable(self, given: Any) -> Any:
+        if (plan := self.own_plan(given)) is None:
+            return given
         assert self.result is not None
         return replace(self.result, scored=(plan,), recommended=plan.name)
 
-    def runs(self, specs: Iterable[Any]) -> list[Run]:
+    def runs(self, plans: Iterable[Any]) -> list[Run]:
         """Its own run, or else those that the plans come from."""
-        return [self.run] if self.run else runs_among(specs, self.territory.table.columns)
+        return [self.run] if self.run else runs_among(plans, self.territory.table.columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +79,7 @@ class Verdict:
 
     @property
     def problem(self) -> Problem:
-        return self.rules.judge.problem
+        return self.rules.evaluator.problem
 
     @cached_property
     def cards(self) -> list[Card]:
@@ -93,24 +92,24 @@ class Verdict:
 
 
 def judged(territory: Territory, rules: Rules, given: Sequence[Assignment]) -> Verdict:
-    plans = [rules.judge.score(plan.name, plan.labels, plan.zone_names) for plan in given]
-    notes = [*rules.notes, *rules.judge.notes, *(note for plan in given for note in plan.notes)]
+    plans = [rules.evaluator.score(plan.name, plan.labels, plan.zone_names) for plan in given]
+    notes = [*rules.notes, *rules.evaluator.notes, *(note for plan in given for note in plan.notes)]
     for plan in plans:
         scattered = scattered_note(territory, plan.labels, plan.zone_names, plan.name)
         notes += [note.message for note in scattered]
     return Verdict(territory, rules, plans, list(dict.fromkeys(notes)))
 
 
-def verdict(source: Source, specs: Sequence[Any], stated: Mapping[str, Any]) -> Verdict:
+def verdict(source: Source, plans: Sequence[Any], stated: Mapping[str, Any]) -> Verdict:
     """With no plan named, those of the source's run are judged."""
-    rules = rules_for(source.territory, source.runs(specs), stated)
-    wanted = [source.readable(spec) for spec in specs] or [source.result] * bool(source.result)
+    rules = rules_for(source.territory, source.runs(plans), stated)
+    wanted = [source.readable(given) for given in plans] or [source.result] * bool(source.result)
     return judged(source.territory, rules, read_plans(source.territory, wanted))
 
 
 @spelt_out
 def score(
-    territory: Territory | Result | File, *plans: Plan, **criteria: Unpack[ProblemKeywords]
+    territory: Territory | Result | File, *plans: Plan, **criteria: Unpack[CriteriaKeywords]
 ) -> pd.DataFrame:
     """A row for each existing plan: whether it is valid, and every score that the input allows.
 
@@ -120,6 +119,7 @@ def score(
     A run folder or a Result may stand for the territory. There or as a plan, it brings its own
     criteria, under those that are stated.
     """
+    refuse_unknown(criteria, CriteriaKeywords.__annotations__)
     found = verdict(Source.of(territory), plans, criteria)
     for note in found.notes:
         warnings.warn(note, stacklevel=2)

@@ -8,6 +8,7 @@ from districting.display.phrases import rounded_up
 from districting.errors import NoValidPlanError
 from districting.model.problem import Band, Problem, Requirement
 from districting.model.scorer import written
+from districting.naming import option
 
 
 def check_requirements(problem: Problem) -> None:
@@ -23,10 +24,12 @@ def _check_band(band: Band) -> None:
     if not band.low - 1e-9 <= overall <= band.high + 1e-9:
         low = min(100 * band.low, math.floor(1000 * overall) / 10)
         high = max(100 * band.high, math.ceil(1000 * overall) / 10)
+        span = f"{band.figure.text}:{low:g}%-{high:g}%"
         raise NoValidPlanError(
             f"No plan has {band.figure.text} from {100 * band.low:g}% to {100 * band.high:g}% in "
             f"every zone, since the whole territory's is {overall:.2%}. What could work: "
-            f"--share {band.figure.text}:{low:g}%-{high:g}%, or wider."
+            f"{option('share', span)}, or wider.",
+            field="share",
         )
 
 
@@ -34,8 +37,8 @@ def _check_score(problem: Problem, required: Requirement) -> None:
     goal = required.goal
     if required.least > required.most:
         raise NoValidPlanError(
-            f"--require asks for {goal.name} of at least {written(goal, required.least)} and at "
-            f"most {written(goal, required.most)}. Drop one of them."
+            f"{option('require')} asks for {goal.name} of at least {written(goal, required.least)} "
+            f"and at most {written(goal, required.most)}. Drop one of them."
         )
     if goal.custom:
         return
@@ -53,5 +56,6 @@ def _check_score(problem: Problem, required: Requirement) -> None:
     offer = written(goal, nearest)
     raise NoValidPlanError(
         f"No plan has {goal.name}{sign}{written(goal, asked)}: by counting, with these units and "
-        f'sizes it is at {side} {offer}. What could work: --require "{goal.name}{sign}{offer}".'
+        f"sizes it is at {side} {offer}. What could work: "
+        f"{option('require', f'{goal.name}{sign}{offer}')}."
     )

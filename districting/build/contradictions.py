@@ -12,6 +12,7 @@ from districting.errors import NoValidPlanError, listing
 from districting.model.problem import Problem
 from districting.model.scorer import zone_pieces
 from districting.model.zones import zone_sums
+from districting.naming import option
 from districting.territory.core import Territory
 
 # Paths are traced for as many zones as this many edge visits allow; the search finds the rest.
@@ -34,8 +35,9 @@ def check_areas(problem: Problem, parts: Parts, fixtures: Fixtures) -> None:
                 for row in (unit, example[problem.groups[unit]])
             )
             raise NoValidPlanError(
-                f"--never-split keeps the area {problem.group_names[problem.groups[unit]]} whole, "
-                f"but {one}, and {other}. Drop one of them, or use --keep-together."
+                f"{option('never_split')} keeps the area "
+                f"{problem.group_names[problem.groups[unit]]} whole, but {one}, and {other}. Drop "
+                f"one of them, or use {option('keep_together')}."
             )
 
 
@@ -47,8 +49,8 @@ def check_locks(territory: Territory, problem: Problem, fixtures: Fixtures) -> N
     names = problem.roster.names
     if (homeless := np.asarray(banned.all(axis=1))[rule]).any():
         raise NoValidPlanError(
-            f"--bar leaves no zone for {unit_names(territory, np.flatnonzero(homeless))}. "
-            "Drop one of the bars."
+            f"{option('bar')} leaves no zone for "
+            f"{unit_names(territory, np.flatnonzero(homeless))}. Drop one of the bars."
         )
     if (shut := banned.all(axis=0)).any():
         raise NoValidPlanError(
@@ -63,8 +65,9 @@ def check_locks(territory: Territory, problem: Problem, fixtures: Fixtures) -> N
         only = of_area[problem.groups]
         for unit in np.flatnonzero((only >= 0) & banned[rule, only])[:1]:
             raise NoValidPlanError(
-                f"--never-split ties {unit_names(territory, [unit])} to zone {names[only[unit]]} "
-                "with the rest of its area, and --bar keeps it out. Drop one of them."
+                f"{option('never_split')} ties {unit_names(territory, [unit])} to zone "
+                f"{names[only[unit]]} with the rest of its area, and {option('bar')} keeps it out. "
+                "Drop one of them."
             )
     _check_loads(problem, fixtures, only)
     if problem.contiguous:
@@ -75,7 +78,7 @@ def check_locks(territory: Territory, problem: Problem, fixtures: Fixtures) -> N
 def _causes(fixtures: Fixtures, units: Bools | None = None) -> str:
     causes = set(fixtures.cause if units is None else fixtures.cause[units]) - {""}
     if units is None:
-        causes |= {"--bar" * bool(len(fixtures.bars)), fixtures.reach} - {""}
+        causes |= {option("bar") * bool(len(fixtures.bars)), fixtures.reach} - {""}
     return " and ".join(sorted(causes))
 
 
@@ -90,7 +93,7 @@ def _check_loads(problem: Problem, fixtures: Fixtures, only: np.ndarray) -> None
     for banned, loads in zip(problem.locks.banned, by_rule, strict=True):
         allowed[~banned] += loads
     for zone, column in np.argwhere((bounds.excess(tied) > 0) & (tied > bounds.upper))[:1]:
-        whole = " with --never-split" if problem.never_split else ""
+        whole = f" with {option('never_split')}" if problem.never_split else ""
         raise NoValidPlanError(
             f"The units tied to zone {names[zone]} by {_causes(fixtures, only == zone)}{whole} "
             f"have {figure(tied[zone, column])} of {problem.loads[column].name}, and the zone may "
@@ -110,9 +113,9 @@ def _check_frozen(problem: Problem, fixtures: Fixtures) -> None:
         pieces = zone_pieces(problem, fixtures.only)
         if len(broken := np.flatnonzero((pieces > 1) & fixtures.frozen[: len(pieces)])):
             raise NoValidPlanError(
-                "--freeze keeps zones that are not contiguous: "
+                f"{option('freeze')} keeps zones that are not contiguous: "
                 f"{listing(problem.roster.names[zone] for zone in broken)}. Leave them out of "
-                "--freeze, or join their pieces with --links."
+                f"{option('freeze')}, or join their pieces with {option('links')}."
             )
 
 

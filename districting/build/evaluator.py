@@ -7,7 +7,6 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import coo_array
 
 from districting.arrays import Ints
-from districting.build.options.criteria import Criteria
 from districting.build.options.zones import Names
 from districting.build.problem import Request
 from districting.errors import NoValidPlanError
@@ -15,14 +14,15 @@ from districting.model import travel
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan, score_plan
 from districting.model.zones import zone_sums
+from districting.spec import Spec
 from districting.territory.core import Territory
 
 
 class Evaluator:
     """Impossible sizes are not refused here: a plan is scored, and flagged where it fails."""
 
-    def __init__(self, territory: Territory, criteria: Criteria) -> None:
-        self._request = Request(territory, criteria, [])
+    def __init__(self, territory: Territory, spec: Spec) -> None:
+        self._request = Request(territory, spec, [])
         # What reading the criteria assumed. Later notes are about a search, and are left out.
         self.notes = [note.message for note in self._request.notes]
         self._problems: dict[tuple[str, ...], Problem] = {}
@@ -71,8 +71,8 @@ class Evaluator:
         assert roster is not None
         named = Names(roster.names).find(zone_names)
         named[np.setdiff1d(np.arange(len(named)), np.unique(named, return_index=True)[1])] = -1
-        # The zones of --within alone are numbered by us, so a plan's names say nothing.
-        if (named >= 0).any() and request.naming != ["--within"]:
+        # The zones of `within` alone are numbered by us, so a plan's names say nothing.
+        if (named >= 0).any() and request.naming != ["within"]:
             return named
         return _by_place(problem, labels, len(zone_names))
 

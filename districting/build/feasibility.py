@@ -9,13 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.build.options.criteria import MOST_ZONES
 from districting.build.parts import Parts
 from districting.display.phrases import counted, figure, percent, rounded_up, unit_names
 from districting.errors import NoValidPlanError, listing
 from districting.model.problem import ROUNDING_SLACK, Load, Problem
 from districting.model.zones import zone_sums
+from districting.naming import option
 from districting.notes import Note
+from districting.spec.sizes import MOST_ZONES
 from districting.territory.core import Territory
 
 _BISECTIONS = 50
@@ -30,7 +31,7 @@ class _Lumps:
         self._noun, values = "unit", load.values[rows]
         if problem.never_split and problem.groups is not None:
             _, first, lump = np.unique(problem.groups[rows], return_index=True, return_inverse=True)
-            self._noun, values, rows = "--never-split area", zone_sums(lump, values), rows[first]
+            self._noun, values, rows = "whole area", zone_sums(lump, values), rows[first]
         order = np.argsort(-values, kind="stable")
         self._rows, self._values = rows[order], values[order]
         self._ascending = self._values[::-1].copy()
@@ -113,10 +114,10 @@ def possible_counts(territory: Territory, problem: Problem, notes: list[Note]) -
     column, reason = next((n, why) for n, each in enumerate(lumps) if (why := each.evenly(zones)))
     fewer = next(filter(fits, range(zones - 1, 0, -1)), None)
     more = next(filter(fits, range(asked[-1] + 1, min(len(lumps[0]), MOST_ZONES) + 1)), None)
-    remedies = [f"--zones {count}" for count in (fewer, more) if count]
+    remedies = [option("zones", count) for count in (fewer, more) if count]
     target = np.array([problem.loads[column].total / zones])
     remedies += _looser_limits(lumps[column], column, zones, target)
-    remedies.append("dropping --never-split" if problem.never_split else "smaller units")
+    remedies.append(f"dropping {option('never_split')}" if problem.never_split else "smaller units")
     load = problem.loads[column]
     span = f"{zones:,} to {asked[-1]:,} zones" if len(asked) > 1 else counted(zones, "zone")
     raise NoValidPlanError(
@@ -141,7 +142,7 @@ def check_roster(
             if reason is None:
                 continue
             if from_table and column == 0:
-                limits = "the sizes in --zone-table"
+                limits = f"the sizes in {option('zone_table')}"
                 remedies = ["other sizes", "heading them share, to scale them to the total"]
             else:
                 limits = _limits(load)
@@ -162,8 +163,8 @@ def _offer(remedies: list[str]) -> str:
 
 def _limits(load: Load) -> str:
     given = [] if load.tolerance is None else [f"a tolerance of {percent(load.tolerance)}"]
-    given += [f"--min-size {figure(load.minimum)}"] if load.minimum else []
-    given += [f"--max-size {figure(load.maximum)}"] if load.maximum else []
+    given += [option("min_size", load.minimum)] if load.minimum else []
+    given += [option("max_size", load.maximum)] if load.maximum else []
     return f"{' and '.join(given) or 'any size'} on {load.name}"
 
 
@@ -186,9 +187,10 @@ def _looser_limits(lumps: _Lumps, column: int, zones: int, target: Floats) -> It
             middle = (passing + failing) / 2
             passing, failing = (middle, failing) if passes(middle) else (passing, middle)
         if limit == "tolerance":
-            option = f"--balance {load.name}:" if column else "--tolerance "
-            yield f"{option}{percent(rounded_up(passing))} or more"
+            share = percent(rounded_up(passing))
+            offer = option("balance", f"{load.name}:{share}") if column else option(limit, share)
+            yield f"{offer} or more"
         elif limit == "maximum":
-            yield f"--max-size {rounded_up(passing):.12g} or more"
+            yield f"{option('max_size', rounded_up(passing))} or more"
         else:
-            yield f"--min-size {-rounded_up(-passing):.12g} or less"
+            yield f"{option('min_size', -rounded_up(-passing))} or less"

@@ -17,6 +17,7 @@ from districting.errors import InputError, NoValidPlanError, listing
 from districting.model.problem import ROUNDING_SLACK, Problem
 from districting.model.scorer import components
 from districting.model.zones import is_cut, zone_sums
+from districting.naming import option
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,8 @@ def divide(
             return "what is not frozen"
         return f"the piece of {counted(size, 'unit')} around {problem.ids[unit]}"
 
-    options = ["--within"] * (regions is not None) + ["--freeze"] * bool(fixtures.frozen.any())
+    given = {"within": regions is not None, "freeze": fixtures.frozen.any()}
+    options = [option(field) for field, dividing in given.items() if dividing]
     return Parts(
         of_unit,
         example,
@@ -68,7 +70,7 @@ def divide(
         " with ".join(options) or "the disconnected graph",
         f"drop {' or '.join(options)}"
         if options
-        else "join the pieces (--islands bridge, --links)",
+        else f"join the pieces ({option('islands', 'bridge')}, {option('links')})",
     )
 
 
@@ -110,8 +112,9 @@ def allot(
     rest = np.flatnonzero(part_of_zone < 0)
     if sizes is None and (~parts.frozen).sum() > 1 and len(rest):
         raise InputError(
-            f"With {parts.cause}, each zone of --zone-table needs a home or a --pin to say where "
-            f"it lies. These have none: {listing(names.names[zone] for zone in rest)}."
+            f"With {parts.cause}, each zone of {option('zone_table')} needs a home or a "
+            f"{option('pin')} to say where it lies. These have none: "
+            f"{listing(names.names[zone] for zone in rest)}."
         )
     places = np.repeat(np.arange(len(parts)), room)
     if len(places) < len(rest):

@@ -1,18 +1,17 @@
 """Criteria become a `Problem`, or a refusal that says why they cannot."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
 from districting.arrays import Ints
 from districting.build import attainable, contradictions, feasibility, radius
 from districting.build.homes import hold_homes
-from districting.build.options import objectives as goals
-from districting.build.options import zones
+from districting.build.options import objectives, zones
 from districting.build.options.areas import read_areas
-from districting.build.options.criteria import Criteria, within_limit
 from districting.build.options.loads import read_loads, with_default_tolerance
 from districting.build.options.locks import Fixtures, as_locks, fix_units, read_pairs
 from districting.build.options.regions import join_exclaves, read_regions
@@ -22,94 +21,107 @@ from districting.build.options.zone_table import read_zone_table
 from districting.build.options.zones import Names
 from districting.build.parts import Parts, allot, divide
 from districting.build.plans.reading import read_plan
+from districting.build.plans.zones import Assignment
 from districting.display.phrases import counted, figure
-from districting.errors import DistrictingError, InputError, NoValidPlanError, listing
+from districting.errors import DistrictingError, InputError, NoValidPlanError, concerning, listing
 from districting.files.names import comma_separated
 from districting.model.problem import Bounds, Problem, ZoneSpecs
 from districting.model.scorer import components
 from districting.model.zones import zone_sums
+from districting.naming import option
 from districting.notes import Note
 from districting.scores.registry import OBJECTIVES
 from districting.scores.shape.cut_weight import edge_weights
-from districting.spec.flags import flag
+from districting.spec import Spec
+from districting.spec.sizes import within_limit
 from districting.territory.core import Territory
+
+Read = TypeVar("Read")
 
 _MOST_NAMED_COUNTS = 50
 # These give zones identities.
 _NAMING = ("zone_table", "start", "within", "pin", "bar", "freeze")
 
 
-def build_problem(
-    territory: Territory, criteria: Criteria, notes: list[Note] | None = None
-) -> Problem:
+def build_problem(territory: Territory, spec: Spec, notes: list[Note] | None = None) -> Problem:
     """The problem to search. What was assumed on the way is appended to `notes`."""
-    request = Request(territory, criteria, [] if notes is None else notes)
+    request = Request(territory, spec, [] if notes is None else notes)
     if request.counts is None:
         raise InputError(
-            "Say how many zones: --zones 4, --zones 4-6, --zones max, --target-size LOAD, "
-            "--zone-table FILE or --start PLAN."
+            f"Say how many zones: {option('zones', 4)}, {option('zones', '4-6')}, "
+            f"{option('zones', 'max')}, {option('target_size')}, {option('zone_table')} or "
+            f"{option('start')}.",
+            field="zones",
         )
     problem = request.problem(request.counts, to_search=True)
-    attainable.check_requirements(problem)
-    request.notes += goals.idle_options(criteria, problem)
+    with concerning("require"):
+        attainable.check_requirements(problem)
+    request.notes += objectives.idle_options(spec, problem)
     request.notes[:] = dict.fromkeys(request.notes)
-    if criteria.target_size is not None:
+    if spec.target_size is not None:
         count, load = problem.zone_counts[0], problem.loads[0]
         message = (
-            f"--target-size {figure(criteria.target_size)} makes {counted(count, 'zone')}, "
+            f"A target size of {figure(spec.target_size)} makes {counted(count, 'zone')}, "
             f"with {figure(load.total / count)} of {load.name} on average."
         )
         request.notes.append(Note("zones", message))
     return problem
 
 
+def _read_start(territory: Territory, given: Any, notes: list[Note]) -> Assignment:
+    start = read_plan(territory, given)
+    notes += [Note("start", message) for message in start.notes]
+    return start
+
+
 class Request:
     """The criteria with their columns and files read."""
 
-    def __init__(self, territory: Territory, criteria: Criteria, notes: list[Note]) -> None:
-        if not isinstance(territory, Territory):
+    def __init__(self, territory: Territory, spec: Spec, notes: list[Note]) -> None:
+        if spec.no_enclaves and territory.outer is None:
             raise InputError(
-                f"Expected a Territory, not a {type(territory).__name__}. "
-                "Make one with districting.read(...)."
+                f"{option('no_enclaves')} needs to know which units touch the outside, and "
+                f"{territory.name} does not say. Use a layer of polygons or points.",
+                field="no_enclaves",
             )
-        if criteria.no_enclaves and territory.outer is None:
-            raise InputError(
-                f"--no-enclaves needs to know which units touch the outside, and {territory.name} "
-                "does not say. Use a layer of polygons or points."
-            )
-        self.territory, self.criteria, self.notes = territory, criteria, notes
-        self.naming = [flag(name) for name in _NAMING if getattr(criteria, name) is not None]
-        self.loads = read_loads(territory, criteria)
-        self.table = self.start = self.regions = None
-        if criteria.zone_table is not None:
-            self.table = read_zone_table(territory, criteria.zone_table, notes)
-        if criteria.start is not None:
-            self.start = read_plan(territory, criteria.start)
-            notes += [Note("start", message) for message in self.start.notes]
-        if criteria.within is not None:
-            self.regions = read_regions(territory, criteria.within, notes)
-        self.pins = read_pairs(territory, criteria.pin, "--pin", notes)
-        self.bars = read_pairs(territory, criteria.bar, "--bar", notes)
-        self.freeze = comma_separated(criteria.freeze, self.start.zone_names if self.start else ())
+        self.territory, self.spec, self.notes = territory, spec, notes
+        self.naming = [name for name in _NAMING if spec.has(name)]
+        with concerning("balance"):
+            self.loads = read_loads(territory, spec)
+        self.table = self._read("zone_table", read_zone_table)
+        self.start = self._read("start", _read_start)
+        self.regions = self._read("within", read_regions)
+        self.pins = read_pairs(territory, spec.pin, "pin", notes)
+        self.bars = read_pairs(territory, spec.bar, "bar", notes)
+        self.freeze = comma_separated(spec.freeze, self.start.zone_names if self.start else ())
         region = self.regions.of_unit if self.regions else None
-        self.counts = zones.asked_counts(criteria, self.loads[0], self.table, region)
+        with concerning("zones"):
+            self.counts = zones.asked_counts(spec, self.loads[0], self.table, region)
         if self.counts is None and self.start is not None:
             count = within_limit(len(self.start.zone_names))
             self.counts = range(count, count + 1)
         self._base = self._without_zones()
 
+    def _read(self, name: str, reader: Callable[[Territory, Any, list[Note]], Read]) -> Read | None:
+        if not self.spec.has(name):
+            return None
+        with concerning(name):
+            return reader(self.territory, getattr(self.spec, name), self.notes)
+
     def _without_zones(self) -> Problem:
-        territory, criteria = self.territory, self.criteria
+        territory, spec = self.territory, self.spec
+        with concerning("edge_weight"):
+            edge_weight = edge_weights(territory, spec.edge_weight)
         problem = Problem(
             ids=territory.ids,
             edges=territory.edges,
             loads=(with_default_tolerance(self.loads[0]), *self.loads[1:]),
             zone_counts=(),
             objectives=(),
-            contiguous=not criteria.no_contiguity,
-            no_enclaves=bool(criteria.no_enclaves),
-            most_zones=zones.wants_most(criteria),
-            edge_weight=edge_weights(territory, criteria.edge_weight),
+            contiguous=not spec.no_contiguity,
+            no_enclaves=spec.no_enclaves,
+            most_zones=zones.wants_most(spec),
+            edge_weight=edge_weight,
             border=territory.border,
             seams=territory.seams,
             seam_border=territory.seam_border,
@@ -118,16 +130,17 @@ class Request:
             perimeter=territory.perimeter,
             outer=territory.outer,
             water=territory.water,
-            inputs=goals.read_inputs(territory, criteria, self.notes),
-            shares=read_shares(territory, criteria.share, self.notes),
+            inputs=objectives.read_inputs(territory, spec, self.notes),
+            shares=self._read("share", read_shares) or (),
             reports=tuple(OBJECTIVES.values()),
-            **read_areas(territory, criteria, self.notes),
+            **read_areas(territory, spec, self.notes),
         )
-        tallies = read_tallies(territory, criteria.tally, problem, self.notes)
+        with concerning("tally"):
+            tallies = read_tallies(territory, spec.tally, problem, self.notes)
         problem = replace(problem, tallies=tallies)
         if self.start is not None and (blank := self.start.labels < 0).any():
             problem = replace(problem, inputs={**problem.inputs, "start": blank})
-        if ways := read_travel(territory, criteria, self.table, problem.load, self.notes):
+        if ways := read_travel(territory, spec, self.table, problem.load, self.notes):
             problem = replace(problem, inputs={**problem.inputs, **ways})
         if self.regions is not None and problem.contiguous:
             return join_exclaves(problem, self.regions, self.notes)
@@ -142,13 +155,15 @@ class Request:
         pieces = components(len(problem), problem.edges).max() + 1 if by_graph else 1
         if self.naming and problem.most_zones:
             raise InputError(
-                f"{' and '.join(self.naming)} cannot be used with --zones max. Give a range."
+                f"{' and '.join(map(option, self.naming))} cannot be used with "
+                f"{option('zones', 'max')}. Give a range."
             )
         # A misspelt objective is the smaller fault, and is reported before impossible sizes.
         sketch = self._sketch(problem)
-        problem = goals.with_goals(self.territory, self.criteria, problem, sketch, self.notes)
+        problem = objectives.with_objectives(self.territory, self.spec, problem, sketch, self.notes)
         if to_search and self.regions is None and not (self.table and self.table.has_sizes):
-            possible = feasibility.possible_counts(self.territory, problem, self.notes)
+            with concerning("zones"):
+                possible = feasibility.possible_counts(self.territory, problem, self.notes)
             problem = replace(problem, zone_counts=possible)
         if not self.naming and pieces == 1:
             return problem
@@ -160,9 +175,13 @@ class Request:
     def _by_count(self, problem: Problem, *, to_search: bool) -> Problem:
         """Zones with identities differ from one number of zones to the next."""
         if problem.most_zones or len(problem.zone_counts) > _MOST_NAMED_COUNTS:
-            cause = " and ".join(self.naming) or "a graph in pieces (--links would join them)"
+            cause = (
+                " and ".join(map(option, self.naming))
+                or f"a graph in pieces ({option('links')} would join them)"
+            )
             raise InputError(
-                f"With {cause}, --zones takes a range of at most {_MOST_NAMED_COUNTS} numbers."
+                f"With {cause}, {option('zones')} takes a range of at most {_MOST_NAMED_COUNTS} "
+                "numbers."
             )
         each, refusals = [], {}
         for count in problem.zone_counts:

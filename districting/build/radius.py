@@ -11,6 +11,7 @@ from districting.errors import InputError, NoValidPlanError
 from districting.model import travel
 from districting.model.problem import Locks, Problem, Requirement
 from districting.model.scorer import components
+from districting.naming import option
 from districting.territory.core import Territory
 
 # Zones are traced from their homes while this many edge visits last; the search finds the rest.
@@ -56,7 +57,7 @@ def within_reach(
         return problem, fixtures
     cause, remedy = "the pairs that are out of reach", "Add costs or roads for them"
     if radius is not None:
-        cause, remedy = f'--require "{travel.LONGEST}<={radius.most:g}"', "Raise the bound"
+        cause, remedy = option("require", f"{travel.LONGEST}<={radius.most:g}"), "Raise the bound"
 
     def refuse_left_out(why: str, other_remedy: str) -> None:
         if len(rows := np.flatnonzero(banned.all(axis=1))):
@@ -72,11 +73,11 @@ def within_reach(
         of_area = np.zeros((problem.groups.max() + 1, zones), dtype=bool)
         np.logical_or.at(of_area, problem.groups, banned)
         banned = of_area[problem.groups]
-        refuse_left_out("no one home reaches all of their area", "drop --never-split")
+        refuse_left_out("no one home reaches all of their area", f"drop {option('never_split')}")
     if problem.contiguous:
         _ban_detached(problem, fixtures, banned)
         why = "a zone that reaches them would have to cross units that it may not have"
-        refuse_left_out(why, "give --no-contiguity")
+        refuse_left_out(why, f"give {option('no_contiguity')}")
     _, first, rule = np.unique(
         np.packbits(banned, axis=1), axis=0, return_index=True, return_inverse=True
     )
@@ -90,7 +91,8 @@ def _check_nearest(territory: Territory, problem: Problem, radius: Requirement |
     if len(rows := np.flatnonzero(np.isinf(way))):
         raise NoValidPlanError(
             f"No home reaches {counted(len(rows), 'unit')} with {problem.loads[0].name}: "
-            f"{unit_names(territory, rows)}. Add their rows to --distances, or leave them out."
+            f"{unit_names(territory, rows)}. Add their rows to {option('distances')}, or leave "
+            "them out."
         )
     if radius is not None and len(rows := np.flatnonzero(_too_far(problem, nearest))):
         rows, unit = rows[np.argsort(-way[rows], kind="stable")], travel.unit_of(problem)
@@ -102,7 +104,7 @@ def _check_nearest(territory: Territory, problem: Problem, radius: Requirement |
             f"No home is within {figure(radius.most)} {unit} of {counted(len(rows), 'unit')}: "
             f"{unit_names(territory, rows)}. The first is {figure(longest)} {unit} from its "
             "nearest. What could work: another home, or "
-            f'--require "{travel.LONGEST}<={offer:.10g}".'
+            f"{option('require', f'{travel.LONGEST}<={offer:.10g}')}."
         )
 
 

@@ -16,8 +16,8 @@ from districting.cli.commands.graph import graph
 from districting.cli.commands.inspect import inspect
 from districting.cli.commands.run import run
 from districting.cli.commands.score import score
-from districting.cli.options.repeats import NotingRepeats
 from districting.cli.progress import say
+from districting.cli.repeats import NotingRepeats
 from districting.errors import DistrictingError
 from districting.naming import as_flag, options_named
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -18,6 +17,7 @@ from districting.results.columns import is_named
 from districting.results.record import Record
 from districting.results.result import ResultData
 from districting.results.summary import ProblemSummary
+from districting.spec import Spec
 from districting.territory.core import Territory
 
 # What files give as the zone of a unit that has none. Plans are read back the same way.
@@ -34,8 +34,8 @@ class PlanExport:
     references: tuple[ScoredPlan, ...]
     marks: ProblemSummary
     objectives: tuple[str, ...]
-    # The options that it is judged by, as run.json has them.
-    settings: Mapping[str, Any]
+    # The request that it is judged by.
+    spec: Spec
     # The sheet `plans` of a workbook.
     scores: pd.DataFrame
     # Sentences on where it comes from, and the search that found it, if one did.
@@ -71,7 +71,7 @@ class PlanExport:
             references=result.references,
             marks=result.marks if fits else replace(result.marks, start=None),
             objectives=result.objectives,
-            settings=result.record.settings,
+            spec=result.record.spec,
             scores=result.scores,
             origin=tuple(origin),
             record=result.record,

@@ -26,6 +26,7 @@ from districting.page.places import places
 from districting.page.rebalancing import rebalancing
 from districting.results.summary import ProblemSummary
 from districting.scores.registry import OBJECTIVES, known
+from districting.spec import Spec
 from districting.territory.core import Territory
 
 _SCRIPTS = (
@@ -70,7 +71,7 @@ def plan_map(
     bounds: Mapping[str, float] | None = None,
     references: Sequence[ScoredPlan] = (),
     marks: ProblemSummary | None = None,
-    settings: Mapping[str, Any] | None = None,
+    spec: Spec | None = None,
     title: str | None = None,
     tiles: str | None = None,
     cdn: bool = False,
@@ -78,7 +79,7 @@ def plan_map(
     """A page of `plans`, beside the existing plans `references`.
 
     `listed` are the scores for the table of plans. `bounds` holds the least that a score can be,
-    where that is proven. `settings` are the options that the plans were made or scored with, from
+    where that is proven. `spec` is the request that the plans were made or scored with, from
     which the page writes a command.
     """
     marks = marks or ProblemSummary()
@@ -142,7 +143,7 @@ def plan_map(
             "key": _key(territory, everything),
             "live": live(Source(territory, marks, load_names), [each["key"] for each in measures]),
             "places": places(territory, set(load_names)),
-            "command": rebalancing(territory, settings, objectives, marks.own),
+            "command": rebalancing(spec, objectives, marks.own),
         }
     fallback = _score_table(display, everything, objectives)
     return document("plan-page", _SCRIPTS, data, fallback=fallback, tiles=tiles, cdn=cdn)

@@ -1,5 +1,9 @@
-"""Each option, declared once for the command line, the settings file and Python.
+"""The request as typed, frozen data, to and from flags, TOML, JSON and Python keywords.
 
-An option is a key of a `TypedDict`: its type is what Python takes, and its `Flag` is how it is
-typed. Nothing here loads NumPy, so that `--help` is quick.
+Each option is one annotated field, in the module of its group. Nothing here loads NumPy, so that
+`--help` is quick.
 """
+
+from districting.spec.core import OPTIONS, Spec
+
+__all__ = ["OPTIONS", "Spec"]

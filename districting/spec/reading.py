@@ -1,90 +1,135 @@
-"""The options that say how to read the units. docs/input.md and docs/geography.md explain them."""
+"""The options that say how to read the units."""
 
-from collections.abc import Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias, TypedDict, Union
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Annotated, Any
 
-from districting.spec.flags import Flag
-from districting.spec.kinds import Names, Table
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from districting.territory.geometry.projection import CrsLike
-    from districting.territory.graphs.weights import WeightsSource
-    from districting.territory.joining import JoinSource
+from districting.spec.declaration import Names, Option
+from districting.spec.paths import on_disk
+from districting.spec.values import Source
 
 _READING = "Reading the units"
 
-# A file, a frame or a GeoSeries.
-Layer: TypeAlias = Union[Table, "pd.Series"]
-Gathered: TypeAlias = Layer | tuple[Layer, Names]
+
+def _crs(given: Any) -> Any:
+    if isinstance(given, Integral):
+        return f"EPSG:{given}"
+    return given.to_wkt() if hasattr(given, "to_wkt") else given
 
 
-class ReadKeywords(TypedDict, total=False):
-    id: Annotated[str | None, Flag(_READING, "COL", "Unit ids. Default: the row number.")]
-    layer: Annotated[str | None, Flag(_READING, "NAME", "The layer, in a file with several.")]
+def _layers(given: Any) -> Any:
+    """A layer with its columns is one item, and not two layers."""
+    if not isinstance(given, tuple) or len(given) != 2 or isinstance(given[0], tuple):
+        return given
+    columns = isinstance(given[1], list) or (isinstance(given[1], str) and not on_disk(given[1]))
+    return [given] if columns else given
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Reading:
+    id: Annotated[
+        str | None,
+        Option(_READING, "Id column", "COL", "Unit ids. Default: the row number.", Names.COLUMN),
+    ] = None
+    layer: Annotated[
+        str | None, Option(_READING, "Layer", "NAME", "The layer, in a file with several.")
+    ] = None
     crs: Annotated[
-        "CrsLike | None", Flag(_READING, "EPSG:N", "The coordinate system, if missing or wrong.")
-    ]
-    encoding: Annotated[
-        str | None, Flag(_READING, "NAME", "Of legacy text, such as cp1252. Default: detected.")
-    ]
-    contiguity: Annotated[
-        Literal["rook", "queen", "strict"],
-        Flag(
+        str | None,
+        Option(
             _READING,
+            "Coordinate system",
+            "EPSG:N",
+            "The coordinate system, if missing or wrong.",
+            convert=_crs,
+        ),
+    ] = None
+    encoding: Annotated[
+        str | None,
+        Option(_READING, "Encoding", "NAME", "Of legacy text, such as cp1252. Default: detected."),
+    ] = None
+    contiguity: Annotated[
+        str,
+        Option(
+            _READING,
+            "Neighbours",
             "RULE",
             "rook (a border), queen (any point), or strict (rook, no flaws mended).",
-            default="rook",
+            choices=("rook", "queen", "strict"),
         ),
-    ]
+    ] = "rook"
     snap: Annotated[
         float | None,
-        Flag(
+        Option(
             _READING,
+            "Widest gap",
             "METRES",
             "The widest gap between neighbours. Default: up to 1, or a street.",
-            float,
+            least=0,
         ),
-    ]
+    ] = None
     islands: Annotated[
-        Literal["bridge", "error", "keep"],
-        Flag(
+        str,
+        Option(
             _READING,
+            "Islands",
             "RULE",
             "bridge (to the nearest land), error (refuse), or keep (apart).",
-            default="bridge",
+            choices=("bridge", "error", "keep"),
         ),
-    ]
+    ] = "bridge"
     links: Annotated[
-        Table | None,
-        Flag(_READING, "FILE", "A table of two ids a row, then add (default) or remove.", Path),
-    ]
-    weights: Annotated[
-        "WeightsSource | None",
-        Flag(_READING, "FILE", "Your own graph: .gal, .gwt or a JSON neighbour list.", Path),
-    ]
-    water: Annotated[
-        str | None, Flag(_READING, "COL[=VALUES]", "Units that join no shores, such as ALAND=0.")
-    ]
-    barriers: Annotated[
-        Layer | Sequence[Layer] | None,
-        Flag(_READING, "FILE", "Lines or polygons that part neighbours. Repeatable.", list[str]),
-    ]
-    join: Annotated[
-        "JoinSource | None",
-        Flag(_READING, "FILE", "Bring columns from a CSV or Excel table.", Path),
-    ]
-    on: Annotated[
-        str | None, Flag(_READING, "COL", "The ids in that table, or LAYER_COL=TABLE_COL.")
-    ]
-    gather: Annotated[
-        Gathered | Sequence[Gathered] | None,
-        Flag(
+        Source | None,
+        Option(
             _READING,
-            "FILE[:A,B]",
-            "Sum or share out another layer's columns; points give count too. Repeatable.",
-            list[str],
+            "Links",
+            "FILE",
+            "A table of two ids a row, then add (default) or remove.",
+            Names.FILE,
         ),
-    ]
+    ] = None
+    weights: Annotated[
+        Source | None,
+        Option(
+            _READING,
+            "Own graph",
+            "FILE",
+            "Your own graph: .gal, .gwt or a JSON neighbour list.",
+            Names.FILE,
+        ),
+    ] = None
+    water: Annotated[
+        str | None,
+        Option(
+            _READING,
+            "Water",
+            "COL[=VALUES]",
+            "Units that join no shores, such as ALAND=0.",
+            Names.COLUMN,
+        ),
+    ] = None
+    barriers: Annotated[
+        tuple[Source, ...],
+        Option(_READING, "Barriers", "FILE", "Lines or polygons that part neighbours.", Names.FILE),
+    ] = ()
+    join: Annotated[
+        Source | None,
+        Option(
+            _READING, "Join a table", "FILE", "Bring columns from a CSV or Excel table.", Names.FILE
+        ),
+    ] = None
+    on: Annotated[
+        str | None,
+        Option(_READING, "Join on", "COL", "The ids in that table, or LAYER_COL=TABLE_COL."),
+    ] = None
+    gather: Annotated[
+        tuple[Source, ...],
+        Option(
+            _READING,
+            "Gather a layer",
+            "FILE[:A,B]",
+            "Sum or share out another layer's columns; points give count too.",
+            Names.FILE,
+            convert=_layers,
+        ),
+    ] = ()

@@ -1,40 +1,74 @@
 """The options that say how to search, and what to keep of it."""
 
-from collections.abc import Sequence
-from typing import Annotated, TypedDict
+from dataclasses import dataclass
+from typing import Annotated
 
-from districting.spec.flags import COLUMN_OR_FILE, Flag, switch
-from districting.spec.kinds import Plan
-from districting.spec.problem import ProblemKeywords
+from districting.spec.declaration import Names, Option
+from districting.spec.values import Source
 
 SEARCH, RESULTS = "Search", "Results"
 
 
-class BudgetKeywords(TypedDict, total=False):
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Effort:
     seed: Annotated[
-        int, Flag(SEARCH, "N", "Without --time-limit, one seed gives one result.", int, 0)
-    ]
+        int,
+        Option(SEARCH, "Seed", "N", "Without a time limit, one seed gives one result.", least=0),
+    ] = 0
     generations: Annotated[
-        int | None, Flag(SEARCH, "N", "Stop after this many. Default: when progress ends.", int)
-    ]
+        int | None,
+        Option(
+            SEARCH,
+            "Generations",
+            "N",
+            "Stop after this many. Default: when progress ends.",
+            least=1,
+        ),
+    ] = None
     time_limit: Annotated[
         float | None,
-        Flag(SEARCH, "SECONDS", "Search this long; loading and compiling are extra.", float),
-    ]
-    workers: Annotated[int | None, Flag(SEARCH, "N", "Cores to use. Default: all.", int)]
+        Option(
+            SEARCH, "Time limit", "SECONDS", "Search this long; loading and compiling are extra."
+        ),
+    ] = None
+    workers: Annotated[
+        int | None, Option(SEARCH, "Cores", "N", "Cores to use. Default: all.", least=1)
+    ] = None
 
 
-class RunKeywords(TypedDict, total=False):
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Search:
     algorithm: Annotated[
-        str, Flag(SEARCH, "NAME", "moea, or a baseline such as nsga2, gcma or metis.", str, "moea")
-    ]
-    resume: Annotated[bool, switch(SEARCH, "Go on from the checkpoint in --out.")]
-    plans: Annotated[int, Flag(RESULTS, "N", "The most plans to keep.", int, 50)]
+        str,
+        Option(SEARCH, "Algorithm", "NAME", "moea, or a baseline such as nsga2, gcma or metis."),
+    ] = "moea"
+    param: Annotated[
+        tuple[str, ...],
+        Option(SEARCH, "Parameters", "NAME=VALUE", "A parameter of the algorithm.", joint="="),
+    ] = ()
+    steps: Annotated[
+        int | None,
+        Option(
+            SEARCH,
+            "Steps",
+            "N",
+            "Stop after this much work, to repeat a timed run. Its settings.toml has the number.",
+            least=0,
+        ),
+    ] = None
+    resume: Annotated[bool, Option(SEARCH, "Resume", "", "Go on from the run's checkpoint.")] = (
+        False
+    )
+    plans: Annotated[
+        int, Option(RESULTS, "Plans to keep", "N", "The most plans to keep.", least=1)
+    ] = 50
     compare_with: Annotated[
-        Plan | Sequence[Plan] | None,
-        Flag(RESULTS, COLUMN_OR_FILE, "An existing plan to show beside the new ones.", list[str]),
-    ]
-
-
-class PartitionKeywords(ProblemKeywords, BudgetKeywords, RunKeywords, total=False):
-    pass
+        tuple[Source, ...],
+        Option(
+            RESULTS,
+            "Compare with",
+            "COL|FILE",
+            "An existing plan to show beside the new ones.",
+            Names.PLAN,
+        ),
+    ] = ()

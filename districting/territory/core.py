@@ -14,6 +14,7 @@ from districting import pairs
 from districting.arrays import Bools, Floats, Ints, Texts
 from districting.files.cells import as_texts
 from districting.notes import Note
+from districting.spec import Spec
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -58,6 +59,8 @@ class Territory:
     # The input's file name, without its folder, and a hash of its content.
     name: str = "units"
     fingerprint: str = ""
+    # The options that it was read with, if it was read and not loaded with a run.
+    request: Spec | None = None
     # The index of the frame that was read, one label per unit; None for a file.
     index: pd.Index | None = None
     # The units that `water` named. Each is linked to one neighbour, and so joins no others.

@@ -8,7 +8,7 @@ import shapely
 
 import districting
 from districting.build import build_problem
-from districting.build.options.criteria import Criteria
+from districting.spec import Spec
 
 
 def grid(rows, columns, **values):
@@ -43,4 +43,5 @@ def town():
 
 
 def problem_of(territory=None, notes=None, **criteria):
-    return build_problem(territory or town(), Criteria.of(criteria), notes)
+    territory = territory or town()
+    return build_problem(territory, Spec.of(criteria, territory.table), notes)

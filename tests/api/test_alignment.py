@@ -67,7 +67,7 @@ def test_pins_follow_the_index_or_a_shared_column():
     for id in ("code", None):
         territory = districting.read(frame, id=id)
         for given in (wanted["old"], wanted[["code", "old"]], wanted.set_index("code")["old"]):
-            pins = read_pairs(territory, given, "--pin", [])
+            pins = read_pairs(territory, [given], "pin", [])
             assert (list(frame.index[pins.units]), pins.zones) == ([2, 4], ["2", "1"])
 
 

@@ -8,8 +8,8 @@ import pytest
 
 import districting
 from districting.build import Evaluator
-from districting.build.options.criteria import Criteria
 from districting.model.scorer import breaches
+from districting.spec import Spec
 from tests.api.layers import grid, problem_of, town, town_layer
 
 
@@ -121,7 +121,7 @@ def test_the_pieces_of_an_unbridged_graph_share_the_zones():
     territory = districting.read(grid(1, 7).drop(index=2), islands="keep")
     result = districting.partition(territory, zones=3, generations=2)
     assert result.plans["plan_1"].tolist() == [1, 1, 2, 2, 3, 3]
-    with pytest.raises(districting.NoValidPlanError, match=r"piece of \d units.*--links"):
+    with pytest.raises(districting.NoValidPlanError, match=r"piece of \d units.*links="):
         districting.partition(territory, zones=2)
 
 
@@ -147,7 +147,7 @@ def test_many_zones_need_no_table_of_units_by_zones():
 
 
 def judged(labels, zone_names, **criteria):
-    judge = Evaluator(town(), Criteria.of({"balance": "pop", **criteria}))
+    judge = Evaluator(town(), Spec.of({"balance": "pop", **criteria}))
     return judge.score("theirs", np.array(labels), zone_names)
 
 

@@ -54,11 +54,13 @@ def test_thinning_keeps_the_extremes():
     assert few["recommended"].sum() == 1
 
 
+@pytest.mark.usefixtures("flags")
 def test_a_search_that_finds_nothing_says_how_close_it_came(run_with):
     with pytest.raises(NoValidPlanError, match=r"(?s)deviation of 6.67%.*--tolerance 6.67%"):
         run_with(offering(LOPSIDED, SCATTERED, ROWS), tolerance=0)
 
 
+@pytest.mark.usefixtures("flags")
 def test_an_algorithm_is_refused_a_criterion_that_it_does_not_declare(run_with):
     solve = offering(ROWS)
     with pytest.raises(InputError, match=r"given cannot honour locks.*use moea"):
@@ -83,6 +85,7 @@ def test_parameters_are_converted_and_checked(run_with):
 @pytest.mark.parametrize(
     "option", [{"seed": -1}, {"workers": 0}, {"plans": 0}, {"time_limit": 0}, {"generations": 0}]
 )
+@pytest.mark.usefixtures("flags")
 def test_an_empty_budget_is_refused(option):
     with pytest.raises(InputError, match="--" + next(iter(option)).replace("_", "-")):
         districting.partition(town(), zones=3, **option)

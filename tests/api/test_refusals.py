@@ -11,10 +11,12 @@ from hypothesis import strategies as st
 
 import districting
 from districting import InputError, NoValidPlanError
-from districting.build.options.criteria import Criteria
 from districting.build.problem import Request
+from districting.spec import Spec
 from tests.api.layers import grid, problem_of, town
 from tests.enumeration import valid_plans
+
+pytestmark = pytest.mark.usefixtures("flags")
 
 
 def table(names="xy", **columns):
@@ -72,11 +74,11 @@ IMPOSSIBLE = [
     ({"zones": 2, "max_size": 40}, "adds up to 90.*--zones 3; --max-size 45 or more"),
     ({"zones": 4, "min_size": 30}, "--zones 3; --min-size 22 or less"),
     ({"zones": "max", "min_size": 91}, "--min-size 90 or less"),
-    ({"zones": 4, "never_split": "county"}, "--never-split area A alone"),
+    ({"zones": 4, "never_split": "county"}, "whole area A alone"),
     ({"zone_table": table(capacity=[40, 40])}, "--zone-table.*can hold only 80"),
     ({"zone_table": table(target=[1, 2])}, "heading them share"),
     ({"zone_table": table(home=["a", "a"])}, "tied to zone x by its home.*zone y"),
-    ({"zone_table": table(home=["a", "i"]), "pin": "a=y"}, "--zone-table.*--pin"),
+    ({"zone_table": table(home=["a", "i"]), "pin": "a=y"}, "table of zones.*--pin"),
     ({"pin": ["a=1", "a=2"], **LOOSE}, "zone 1 by --pin, and to zone 2 by --pin"),
     ({"pin": "a=1", "bar": "a=1", **LOOSE}, "--pin, and kept out of it by --bar"),
     ({"bar": {"a": [1, 2, 3]}, **LOOSE}, "--bar leaves no zone for a"),
@@ -156,12 +158,12 @@ def test_no_request_with_a_valid_plan_is_refused(loads, criteria):
         edges=whole.edges[np.all(whole.edges < 6, axis=1)],
         **dict.fromkeys(["border", "xy", "area", "perimeter", "outer", "geometry", "shapes"]),
     )
-    criteria = Criteria.of({"balance": "pop", **criteria})
+    criteria = Spec.of({"balance": "pop", **criteria})
     request = Request(territory, criteria, [])
     try:
         unchecked = request.problem(request.counts, to_search=False)
     except NoValidPlanError:
-        assert criteria.pin.items() & criteria.bar.items()
+        assert criteria.pin[0].items() & criteria.bar[0].items()
         return
     try:
         request.problem(request.counts, to_search=True)

@@ -154,6 +154,7 @@ HOMED = {"zone_table": NAMES.assign(home=["a", "i"])}
         ),
     ],
 )
+@pytest.mark.usefixtures("flags")
 def test_what_no_plan_can_reach_is_named_before_the_search(criteria, words):
     given = {"zone_table": NAMES, "distances": LONG, "balance": "pop", "tolerance": "none"}
     with pytest.raises(NoValidPlanError, match=words):
@@ -166,7 +167,7 @@ def test_what_no_plan_can_reach_is_named_before_the_search(criteria, words):
         ({"distances": LONG, "zone_table": None, "zones": 2}, "needs --zone-table"),
         ({"distances": LONG, "roads": "a.osm"}, "Give one"),
         ({"travel_by": "walk"}, "needs --roads"),
-        ({"roads": "a.osm", "travel_by": "fly"}, "drive or walk"),
+        ({"roads": "a.osm", "travel_by": "fly"}, "drive, walk"),
         ({"roads": "a.osm"}, "These have none: West, East"),
         ({"distances": WIDE[["West"]]}, "no cost for the zones East"),
         ({"distances": LONG.assign(id="z")}, "pairs no unit with a zone"),
@@ -176,6 +177,7 @@ def test_what_no_plan_can_reach_is_named_before_the_search(criteria, words):
         ({"zone_table": NAMES.assign(lon=[-93, 36.1], lat=[36.14, -93])}, "East are nowhere near"),
     ],
 )
+@pytest.mark.usefixtures("flags")
 def test_bad_requests(criteria, words):
     with pytest.raises(InputError, match=words):
         problem_of(**{"zone_table": NAMES} | criteria)

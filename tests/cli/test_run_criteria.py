@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,9 +13,11 @@ from pypdf import PdfReader
 
 import districting
 from districting.build import Evaluator
-from districting.build.options.criteria import Criteria, settings
+from districting.results.record import as_settings
+from districting.spec import Spec
 from tests.results.made import HALVES, IDS, ROW, STEPS, result_of, squares
 
+AS_RELEASED = False
 TABLE = "name,capacity,home\nWest,100,0101\nEast,85,0104\n"
 
 
@@ -26,15 +29,26 @@ def _study(tmp_path, monkeypatch):
     pd.DataFrame({"code": IDS, "zone": STEPS + 1}).to_csv("edited.csv", index=False)
 
 
+@pytest.fixture(autouse=True, params=["with a spec", "as released"])
+def _layout(request, monkeypatch):
+    monkeypatch.setattr(sys.modules[__name__], "AS_RELEASED", request.param == "as released")
+
+
 def saved(folder="run", reading=None, recorded=None, plans=(HALVES,), **criteria):
     criteria = {"balance": "people"} | (criteria or {"zones": 2})
     reading = {"id": "code"} | (reading or {})
-    territory, own = districting.read("units.gpkg", **reading), Criteria.of(criteria)
-    record = {"settings": reading | settings(own) | (recorded or {})}
-    result = result_of(territory, plans, record=record, **criteria)
+    territory, own = districting.read("units.gpkg", **reading), Spec.of(criteria)
+    result = result_of(territory, plans, **criteria)
+    settings = as_settings(reading | criteria | (recorded or {}))
+    spec = result.record.spec.updated(recorded or {})
+    result = replace(result, record=replace(result.record, settings=settings, spec=spec))
     if "start" in criteria:
         result = replace(result, references=(Evaluator(territory, own).score("old", STEPS, "12"),))
     result.save(folder, map=False)
+    if AS_RELEASED:
+        run = json.loads(Path(folder, "run.json").read_text())
+        del run["spec"]
+        Path(folder, "run.json").write_text(json.dumps(run))
     return result
 
 
@@ -117,7 +131,8 @@ def test_the_run_stands_in_for_what_is_gone(score, in_memory):
     assert limits(own) == [(0, 100), (0, 85)] and own["valid"]
     assert [zone["home"] for zone in own["per_zone"]] == ["0101", "0104"]
     assert edited["breaches"] == ["Units in a zone they are locked out of: 0102"]
-    assert err.count("was data in memory" if in_memory else "is not to be found") == 2
+    lost = err.count("was data in memory" if in_memory else "is not to be found")
+    assert lost == (0 if in_memory and not AS_RELEASED else 2)
     assert "no longer" not in err
 
 

@@ -48,7 +48,7 @@ def test_a_runs_plan():
         "4 of 16 units change zone, with 39 of people, which is 24.4% of the total",
         "2 1 19 0102, 0106",
         "Seed 1",
-        "--keep-together county",
+        "Keep together county",
         f"districting {districting.__version__}",
     ):
         assert said in text

@@ -11,10 +11,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from libpysal.graph import read_gal
 
+from districting import read
 from districting.errors import InputError
 from districting.files.graphs import read_graph, read_weights
 from districting.territory.columns import numbers
-from districting.territory.reading import read
 from tests.territory.made import borders, edges, grid_edges, layer, said, squares, written
 
 FORMS = st.sampled_from(["json", "graph", "gal", "gwt"])
@@ -185,7 +185,7 @@ def test_a_graph_file_is_read_without_the_slow_imports(tmp_path):
     nodes = [{"id": row, "x": row, "y": 0} for row in range(2)]
     path = written(tmp_path / "g.json", json.dumps({"nodes": nodes, "adjacency": [[], []]}))
     script = (
-        "import sys; from districting.territory.reading import read; "
+        "import sys; from districting import read; "
         "print(len(read(sys.argv[1]).bridges), {'geopandas', 'libpysal'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, path]).strip() == b"1 set()"

@@ -6,9 +6,9 @@ import zipfile
 
 import pytest
 
+from districting import read
 from districting.errors import InputError
 from districting.files import limits
-from districting.territory.reading import read
 from tests.territory.made import edges, grid_edges, layer, said, squares, written
 
 CODES = ["000", "001", "002", "003"]

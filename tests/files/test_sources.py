@@ -12,11 +12,11 @@ from pathlib import Path
 
 import pytest
 
+from districting import read
 from districting.errors import InputError
 from districting.files import limits
 from districting.files.graphs import read_neighbour_list
 from districting.files.tables import read_table
-from districting.territory.reading import read
 from tests.territory.made import edges, grid_edges, layer, said, squares, written
 
 CODES = ["000", "001", "002", "003"]

@@ -6,11 +6,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from districting import read
 from districting.errors import InputError
 from districting.files.cells import parse_numbers
 from districting.files.tables import match_ids, read_table
 from districting.territory.columns import numbers, texts
-from districting.territory.reading import read
 from tests.territory.made import layer, noted, said, squares, written
 
 CLEAN = "code,name,pop\n003,Besançon,1200.5\n001,São João,0\n000,Köln,35\n002,Doña Ana,7.25\n"

@@ -6,9 +6,9 @@ import shapely
 
 import districting
 from districting.build import Evaluator
-from districting.build.options.criteria import Criteria
 from districting.page import plan_map
 from districting.results.summary import ProblemSummary
+from districting.spec import Spec
 
 UTM = 32615
 WEST, SOUTH, SIDE = 500_000, 4_600_000, 1000
@@ -43,7 +43,7 @@ def six_by_six_plans():
 
 def scored(territory, plans, names=None, **criteria):
     """Plans by name, and the problem that they were scored under."""
-    judge = Evaluator(territory, Criteria.of({"balance": "people", "tolerance": "60%"} | criteria))
+    judge = Evaluator(territory, Spec.of({"balance": "people", "tolerance": "60%"} | criteria))
     result = {
         name: judge.score(name, labels, names or [str(n + 1) for n in range(labels.max() + 1)])
         for name, labels in plans.items()

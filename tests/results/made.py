@@ -6,10 +6,11 @@ import shapely
 
 import districting
 from districting.api.result import Result
+from districting.api.runs.recording import recorded
 from districting.build import build_problem
-from districting.build.options.criteria import Criteria
 from districting.model.scorer import score_plan
 from districting.results.record import Record
+from districting.spec import Spec
 
 COLUMN, ROW = np.arange(16) % 4, np.arange(16) // 4
 HALVES = COLUMN // 2
@@ -33,8 +34,10 @@ def squares(**columns):
 
 
 def result_of(territory, plans=(HALVES, STEPS), *, references=(), record=None, **criteria):
-    problem = build_problem(territory, Criteria.of(criteria or {"zones": 2, "balance": "people"}))
-    facts = {"settings": criteria, "seed": 1, "algorithm": "moea", "search_seconds": 0.5}
+    spec = Spec.of(criteria or {"zones": 2, "balance": "people"}, territory.table)
+    problem = build_problem(territory, spec)
+    facts = {"spec": recorded(territory, spec), "settings": criteria}
+    facts |= {"seed": 1, "algorithm": "moea", "search_seconds": 0.5}
     return Result.of(
         territory,
         problem,
@@ -54,13 +57,13 @@ def square_result(plans=(HALVES, STEPS), frame=None, **rest):
 def with_result(monkeypatch, outcome):
     """Have `districting run` get this result, or error, in the place of a search."""
 
-    def partition(territory, **options):
+    def search(territory, *request, **options):
         found = outcome(territory) if callable(outcome) else outcome
         if isinstance(found, Exception):
             raise found
         return found
 
-    monkeypatch.setattr("districting.api.partitioning.partition", partition)
+    monkeypatch.setattr("districting.api.partitioning.search", search)
 
 
 def contents(folder):

@@ -52,7 +52,7 @@ def test_a_run_folder_of_any_name_is_whole_and_opens(result, tmp_path, monkeypat
     result.save(name, map=False)
     districting.load(name).export(f"{name}/plan.gpkg", plan=2)
     files = {"plans.csv", "scores.csv", "zones.csv", "arrays.npz", "recommended.gpkg", "run.json"}
-    assert set(os.listdir(name)) == files | {"plan.gpkg"}
+    assert set(os.listdir(name)) == files | {"settings.toml", "plan.gpkg"}
     assert set(os.listdir()) == {name, "temp!;", "units.gpkg"}
     copy = Path(name, "plan.gpkg").rename("copy.gpkg")
     assert gpd.read_file(copy)["zone"].tolist() == list(STEPS + 1)

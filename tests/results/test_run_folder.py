@@ -17,6 +17,7 @@ import shapely
 import districting
 from districting import InputError
 from districting.notes import Note
+from districting.spec import Spec
 from tests.results.made import HALVES, IDS, ROW, STEPS, result_of, square_result, squares
 
 FORMAT_1 = Path(__file__).parents[1] / "report" / "format_1"
@@ -30,9 +31,12 @@ def saved(tmp_path):
 
 def assert_same(one, other):
     """Compare field by field, so that a new field which is not stored fails here."""
-    if dataclasses.is_dataclass(one):
-        for field in dataclasses.fields(one):
-            assert_same(getattr(one, field.name), getattr(other, field.name))
+    if isinstance(one, Spec):
+        assert one.seen_from(Path()).as_json() == other.seen_from(Path()).as_json()
+    elif dataclasses.is_dataclass(one):
+        # How the units were read is stored in the record's spec.
+        for name in {field.name for field in dataclasses.fields(one)} - {"request"}:
+            assert_same(getattr(one, name), getattr(other, name))
     elif isinstance(one, gpd.GeoSeries):
         assert one.crs == other.crs
         assert shapely.equals(one.to_numpy(), other.to_numpy()).all()

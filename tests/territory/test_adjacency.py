@@ -8,9 +8,9 @@ import shapely
 from libpysal.graph import Graph
 from shapely import box
 
+from districting import read
 from districting.errors import InputError
 from districting.territory.graphs import islands
-from districting.territory.reading import read
 from tests.territory.made import borders, edges, grid_edges, layer, noted, said, squares, written
 
 

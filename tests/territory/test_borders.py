@@ -14,10 +14,9 @@ from libpysal.graph import Graph
 from shapely import Polygon, box
 
 from benchmarks import generated
-from districting import pairs
+from districting import pairs, read
 from districting.errors import InputError
 from districting.territory.pieces import scattered_note
-from districting.territory.reading import read
 from tests.territory.made import borders, edges, grid_edges, layer, noted, squares
 
 SAMPLES = Path(__file__).parents[2] / "sample_data"

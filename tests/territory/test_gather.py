@@ -149,7 +149,7 @@ def test_units_that_are_points():
         ((other([Point(1, 1)] * 2, jobs=[5, -666666666]), "jobs"), "code for no data"),
         (pd.DataFrame({"jobs": [1]}), "no coordinates"),
         ("nowhere.csv:jobs", "finds no file"),
-        (3, "not a int"),
+        (3, "finds no file 3"),
     ],
 )
 def test_refusals(source, error):

@@ -13,9 +13,8 @@ from pyproj.crs.coordinate_operation import UTMConversion
 from scipy.spatial import Delaunay
 from shapely import LineString, Point, Polygon, box
 
-from districting import pairs
+from districting import pairs, read
 from districting.errors import InputError
-from districting.territory.reading import read
 from tests.territory.made import borders, edges, grid_edges, layer, noted, said, squares, written
 
 BOWTIE = Polygon([(1000, 0), (2000, 1000), (2000, 0), (1000, 1000)])

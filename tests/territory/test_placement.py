@@ -6,8 +6,8 @@ import shapely
 from pyproj import CRS
 from shapely import box
 
+from districting import read
 from districting.errors import InputError
-from districting.territory.reading import read
 from tests.territory.made import edges, grid_edges, layer, noted, said, squares
 
 

@@ -7,10 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely import box
 
-from districting import score
+from districting import read, score
 from districting.errors import InputError
 from districting.territory.pieces import scattered_note
-from districting.territory.reading import read
 from tests.territory.made import edges, grid_edges, layer, noted, said, squares, written
 
 # A bay of two cells runs north from the middle of the south side of a 3×3 grid.

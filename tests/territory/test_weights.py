@@ -8,8 +8,8 @@ from libpysal.graph import Graph
 from libpysal.weights import W
 from shapely import box
 
+from districting import read
 from districting.errors import InputError
-from districting.territory.reading import read
 from tests.territory.made import edges, grid_edges, layer, said, squares, written
 
 GRID = layer(squares(5))

@@ -1,1 +1,1 @@
-"""Earlier runs, as the source of the criteria that plans are judged by."""
+"""Requests as runs keep them, and earlier runs as the source of criteria."""

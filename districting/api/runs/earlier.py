@@ -1,9 +1,9 @@
 """What an earlier run remembers, from its folder or its Result."""
 
 import os
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,26 +12,21 @@ import pandas as pd
 
 from districting.arrays import Texts
 from districting.errors import InputError
-from districting.files.sources.paths import exists
 from districting.files.writing import local
 from districting.model.problem import Locks
 from districting.model.scorer import ScoredPlan
 from districting.model.travel import COSTS, HOMES
-from districting.results.record import Record, record_of
+from districting.results.record import Record
 from districting.results.result import ResultData
 from districting.results.store import arrays_file, closest, folder, run_files
 from districting.results.summary import ProblemSummary
-
-_MOST_FOLDERS_UP = 4
-_PATH = re.compile(r".*([/\\]|\.[A-Za-z]\w{1,7}([:!].*)?$)")
-_IN_MEMORY = re.compile(r"<\w+>")
+from districting.spec import Spec
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Run:
     # What messages call it.
     name: str
-    place: Path | None
     input_name: str
     id_column: str
     ids: Texts
@@ -44,7 +39,6 @@ class Run:
     def of(cls, result: ResultData, place: Path | None = None) -> "Run":
         return cls(
             name="the result" if place is None else f"the run {place}",
-            place=place,
             input_name=result.territory.name,
             id_column=result.territory.id_column,
             ids=result.territory.ids,
@@ -54,9 +48,9 @@ class Run:
             record=result.record,
         )
 
-    @property
-    def settings(self) -> Mapping[str, Any]:
-        return self.record.settings
+    @cached_property
+    def spec(self) -> Spec:
+        return self.record.spec.seen_from(Path())
 
     def by_id(self, plan: ScoredPlan) -> pd.DataFrame:
         """One of its plans, in a form that is read as any other plan is."""
@@ -64,42 +58,6 @@ class Run:
         return pd.DataFrame(
             {self.id_column: self.ids, "zone" + "_name" * (self.id_column == "zone"): zones}
         )
-
-    def located(self, text: str) -> str | None:
-        """Where a file that it was given is now. The folder that it was started in is not known."""
-        here, places = Path.cwd(), []
-        if self.place is not None:
-            own = self.place.resolve()
-            places = list(own.parents[:_MOST_FOLDERS_UP])
-        places.insert(1, here)
-        name = re.split(r"[/\\]", text)[-1]
-        tries = [place / os.path.expanduser(text) for place in places]
-        if self.place is not None and name:
-            tries += [self.place.resolve().parent / name, self.place.resolve() / name]
-        for path in tries:
-            # The run's own zones.csv is not the --zone-table of that name.
-            if (exists(path) or _names_a_plan(str(path))) and not _is_output(path):
-                return str(path.relative_to(here) if path.is_relative_to(here) else path)
-        return None
-
-
-def _is_output(path: Path) -> bool:
-    return (
-        path.name == folder.ZONES and _is_run(path.parent) and not folder.has_own_zones(path.parent)
-    )
-
-
-def _names_a_plan(text: str) -> bool:
-    return ":" in text and _is_run(Path(text.rpartition(":")[0]))
-
-
-def is_path(value: Any) -> bool:
-    return isinstance(value, str) and bool(_PATH.match(value))
-
-
-def was_in_memory(value: Any) -> bool:
-    """run.json names only the type of such data."""
-    return isinstance(value, str) and bool(_IN_MEMORY.fullmatch(value))
 
 
 def _is_run(place: Path) -> bool:
@@ -144,17 +102,17 @@ def _marks(arrays: arrays_file.Stored) -> ProblemSummary:
 def _read(place: Path) -> Run:
     with folder.opened(place) as run:
         arrays = run_files.stored_arrays(place, run)
+        record = run_files.stored_record(place, run, arrays)
     try:
         return Run(
             name=f"the run {place}",
-            place=place,
             input_name=run["input"]["name"],
             id_column=run["input"]["id_column"],
             ids=arrays_file.unit_ids(arrays),
             plans=arrays_file.unpack_plans("plans", arrays),
             references=arrays_file.unpack_plans("references", arrays),
             marks=_marks(arrays),
-            record=record_of(run | {"settings": dict(run["settings"])}),
+            record=record,
         )
     except (LookupError, TypeError, ValueError) as error:
         raise InputError(

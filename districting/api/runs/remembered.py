@@ -8,9 +8,9 @@ import pandas as pd
 import shapely
 
 from districting.api.runs.earlier import Run
-from districting.build.options.criteria import DEFAULT_TOLERANCE
 from districting.model.scorer import ScoredPlan
 from districting.model.travel import COSTS, HOMES
+from districting.spec.sizes import DEFAULT_TOLERANCE
 from districting.territory.core import Territory
 
 _MOST_BARS = 500_000
@@ -38,10 +38,8 @@ def _zone_table(run: Run) -> pd.DataFrame:
     target, lower, upper = (side[:, 0] for side in run.plans[0].bounds)
     # A target brings a tolerance with it, which a zone that had only a capacity did not have.
     slack = target * DEFAULT_TOLERANCE + 1
-    limited = any(
-        run.settings.get(name) is not None for name in ("tolerance", "min_size", "max_size")
-    )
-    limited |= ":" in str(run.settings.get("balance"))
+    limited = any(map(run.spec.has, ("tolerance", "min_size", "max_size")))
+    limited |= any(":" in load for load in run.spec.balance)
     aimed = limited | ((upper <= target + slack) & (lower >= target - slack))
     return pd.DataFrame(
         {

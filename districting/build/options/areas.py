@@ -1,4 +1,4 @@
-"""`--keep-together` and `--never-split`: areas from columns, or from the zones of other plans."""
+"""`keep_together` and `never_split`: areas from columns, or from the zones of other plans."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from districting.arrays import Ints, Texts
-from districting.build.options.criteria import Criteria
 from districting.build.plans.reading import read_plan
+from districting.errors import concerning
 from districting.files.keys import parts_named
-from districting.files.names import find_name, several
+from districting.files.names import find_name
 from districting.model.problem import Areas
 from districting.model.scorer import components
 from districting.notes import Note
+from districting.spec import Spec
 from districting.territory.columns import texts
 from districting.territory.core import Territory
 
@@ -31,20 +32,12 @@ def labels_of(
     return plan.name, np.array([*plan.zone_names, ""], dtype=object)[plan.labels]
 
 
-def _each(territory: Territory, given: Any) -> list[Any]:
-    """A list names several kinds, unless it is itself a zone for each row."""
-    if isinstance(given, np.ndarray):
-        return [given]
-    items = several(given)
-    of_rows = len(items) == len(territory) and isinstance(given, Sequence) and items != [given]
-    columns = all(isinstance(item, str) and item in territory.table for item in items)
-    return [given] if of_rows and not columns else items
-
-
-def _kinds(territory: Territory, given: Any, known: list[Areas], notes: list[Note]) -> list[Areas]:
+def _kinds(
+    territory: Territory, given: Sequence[Any], known: list[Areas], notes: list[Note]
+) -> list[Areas]:
     """The kinds that are given. Those that are new are also added to `known`."""
     kinds = []
-    for item in _each(territory, given):
+    for item in given:
         kind, labels = labels_of(territory, item, notes, blanks=True)
         blank = labels == ""
         names, named = np.unique(labels[~blank], return_inverse=True)
@@ -72,11 +65,13 @@ def _chained(kinds: list[Areas]) -> tuple[Ints, tuple[str, ...]]:
     return chain, tuple(" with ".join(filter(None, own)) for own in names)
 
 
-def read_areas(territory: Territory, criteria: Criteria, notes: list[Note]) -> dict[str, Any]:
+def read_areas(territory: Territory, spec: Spec, notes: list[Note]) -> dict[str, Any]:
     """The problem's fields for these options."""
     areas: list[Areas] = []
-    _kinds(territory, criteria.keep_together, areas, notes)
-    whole = _kinds(territory, criteria.never_split, areas, notes)
+    with concerning("keep_together"):
+        _kinds(territory, spec.keep_together, areas, notes)
+    with concerning("never_split"):
+        whole = _kinds(territory, spec.never_split, areas, notes)
     if not areas:
         return {}
     groups, names = _chained(whole or areas[:1])

@@ -1,7 +1,7 @@
-"""`--pin`, `--bar`, `--freeze` and homes: which unit may join which zone."""
+"""`pin`, `bar`, `freeze` and homes: which unit may join which zone."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,19 +13,20 @@ from districting.build.options.zones import Names, zone_number
 from districting.build.plans.matching import named_pairings
 from districting.build.plans.zones import labelled, with_names
 from districting.display.phrases import unit_names
-from districting.errors import InputError, NoValidPlanError, listing
+from districting.errors import InputError, NoValidPlanError, concerning, listing
 from districting.files.cells import as_texts
 from districting.files.names import several
 from districting.files.sources.paths import exists
 from districting.files.tables import match_ids, read_table
 from districting.model.problem import Locks
+from districting.naming import option
 from districting.notes import Note
 from districting.territory.attributes import alignment
 from districting.territory.core import Territory
 
 # The table of locks has a row for each distinct set of allowed zones, and a byte for each zone.
 MOST_CELLS = 250_000_000
-HOME, _PIN, _FREEZE = "its home in --zone-table", "--pin", "--freeze"
+HOME = "its home in the table of zones"
 
 
 class Pairs(NamedTuple):
@@ -36,38 +37,43 @@ class Pairs(NamedTuple):
     # For a zone's name in an exported table: the number beside it.
     numbers: Mapping[str, str] = {}
 
-    def among(self, names: Names, option: str) -> Ints:
+    def among(self, names: Names, field: str) -> Ints:
         """Zones that have only numbers are known by those."""
         plain = all(zone_number(name) is not None for name in names.names)
         words = [self.numbers.get(zone, zone) for zone in self.zones] if plain else self.zones
-        return names.require(words, option)
+        return names.require(words, field)
 
 
-def read_pairs(territory: Territory, given: Any, option: str, notes: list[Note]) -> Pairs:
+def read_pairs(territory: Territory, given: Sequence[Any], field: str, notes: list[Note]) -> Pairs:
+    with concerning(field):
+        return _pairs(territory, given, field, notes)
+
+
+def _pairs(territory: Territory, given: Sequence[Any], field: str, notes: list[Note]) -> Pairs:
     pairs: list[tuple[Any, Any]] = []
     numbers: dict[str, str] = {}
-    for item in several(given):
+    for item in given:
         if isinstance(item, Mapping) or getattr(item, "ndim", None) == 1:
-            pairs += _keyed_pairs(territory, item, option, notes)
+            pairs += _keyed_pairs(territory, item, field, notes)
         elif hasattr(item, "iloc") or (isinstance(item, str | os.PathLike) and exists(item)):
-            pairs += _table_pairs(territory, item, option, notes, numbers)
+            pairs += _table_pairs(territory, item, field, notes, numbers)
         elif isinstance(item, str) and "=" in item:
             unit, _, zone = item.rpartition("=")
             pairs.append((unit.strip(), zone.strip()))
         else:
-            raise InputError(f"{option} takes ID=ZONE or a table's file; {item} is neither.")
+            raise InputError(f"{option(field)} takes ID=ZONE or a table's file; {item} is neither.")
     keys = np.array([str(unit) for unit, _ in pairs], dtype=object)
     units = match_ids(territory.ids, keys) if pairs else np.empty(0, dtype=np.intp)
     if (units < 0).any():
         raise InputError(
-            f"{option}: no unit has {territory.id_column} {listing(keys[units < 0])}. "
-            "Correct that, or use --id to name the column that holds the ids."
+            f"In {option(field)}, no unit has {territory.id_column} {listing(keys[units < 0])}. "
+            f"Correct that, or use {option('id')} to name the column that holds the ids."
         )
     return Pairs(units, [str(zone) for _, zone in pairs], numbers)
 
 
 def _keyed_pairs(
-    territory: Territory, given: Any, option: str, notes: list[Note]
+    territory: Territory, given: Any, field: str, notes: list[Note]
 ) -> list[tuple[Any, Any]]:
     """From a dict or a Series, by id or by the layer's index. A blank leaves its unit free."""
     if not len(given):
@@ -82,34 +88,36 @@ def _keyed_pairs(
         taken = found[0]
         if taken.how == alignment.BY_POSITION:
             raise InputError(
-                f"{option}: the index is neither the units' ids nor that of the layer. "
+                f"In {option(field)}, the index is neither the units' ids nor that of the layer. "
                 + alignment.remedy(territory)
             )
         keys = np.where(taken.rows >= 0, territory.ids[taken.rows], keys)
         if len(found) > 1:
-            notes.append(Note("locks", alignment.doubt(option, taken, found, territory)))
+            notes.append(Note("locks", alignment.doubt(option(field), taken, found, territory)))
     zones = (as_texts(several(zones)) for zones in given)
     return [(key, zone) for key, own in zip(keys, zones, strict=True) for zone in own if zone]
 
 
 def _table_pairs(
-    territory: Territory, source: Any, option: str, notes: list[Note], numbers: dict[str, str]
+    territory: Territory, source: Any, field: str, notes: list[Note], numbers: dict[str, str]
 ) -> list[tuple[str, str]]:
     table = read_table(source, header=territory.ids, expect=["assignment"])
     notes += table.notes
     if isinstance(source, pd.DataFrame) and len(table.frame.columns) == 1:
-        return _keyed_pairs(territory, source.iloc[:, 0], option, notes)
+        return _keyed_pairs(territory, source.iloc[:, 0], field, notes)
     pairings = named_pairings(territory, table.frame.columns)
     shared = next((each for each in pairings if len(set(each[2])) == len(territory)), None)
     zone, unit = table.find("zone"), shared[0] if shared else table.find("id", "unit")
     rest = [column for column in table.frame.columns if column not in (zone, unit)]
     if len(table.frame.columns) != 2 and None in (zone, unit):
         raise InputError(
-            f"{option}: {table.name} needs two columns, {territory.id_column} and zone. "
+            f"In {option(field)}, {table.name} needs two columns, {territory.id_column} and zone. "
             f"It has: {listing(table.frame.columns)}."
         )
     if (zone, unit) == (None, None) and rest != ["1", "2"]:
-        message = f"{option}: the row {listing(rest)} of {table.name} is read as a header."
+        message = (
+            f"In {option(field)}, the row {listing(rest)} of {table.name} is read as a header."
+        )
         notes.append(Note("locks", message))
     units, zones = table.column(unit or rest[0]), table.column(zone or rest[-1])
     if shared and shared[1] != territory.id_column:
@@ -118,11 +126,11 @@ def _table_pairs(
             units = territory.ids[rows]
             notes.append(Note("locks", f"The units of {table.name} are matched by {shared[1]}."))
         elif not alignment.has_ids(territory):
-            raise InputError(f"{option}: no unit has {shared[1]} {listing(units[rows < 0])}.")
+            raise InputError(
+                f"In {option(field)}, no unit has {shared[1]} {listing(units[rows < 0])}."
+            )
     if (blank := zones == "").any():
-        message = (
-            f"{option}: {table.name} has no zone for {listing(units[blank])}, which stay free."
-        )
+        message = f"{table.name} has no zone for {listing(units[blank])}, which stay free."
         notes.append(Note("locks", message))
     units, zones = units[~blank], zones[~blank]
     if zone and len(zones) and (named := table.find("zone_name")):
@@ -177,28 +185,35 @@ def fix_units(
         return f"is tied to zone {names.names[only[unit]]} by {cause[unit]}"
 
     if staying and start is not None:
-        only[:], cause[start >= 0] = start, '--require "moved<=0"'
+        only[:], cause[start >= 0] = start, option("require", "moved<=0")
     if freeze:
         if start is None:
-            raise InputError("--freeze needs --start, the plan whose zones it keeps.")
-        frozen[names.require(freeze, _FREEZE)] = True
+            raise InputError(
+                f"{option('freeze')} needs {option('start')}, the plan whose zones it keeps.",
+                field="freeze",
+            )
+        frozen[names.require(freeze, "freeze")] = True
         inside = (start >= 0) & frozen[start]
-        only[inside], cause[inside] = start[inside], _FREEZE
+        only[inside], cause[inside] = start[inside], option("freeze")
         if (empty := frozen & ~np.isin(np.arange(len(frozen)), start)).any():
-            raise InputError(f"--freeze: --start has no zone {names.names[empty.argmax()]}.")
+            raise InputError(
+                f"The start has no zone {names.names[empty.argmax()]} to freeze.", field="freeze"
+            )
     ties = [(unit, zone, HOME) for zone, unit in enumerate(homes) if unit >= 0]
-    ties += [(*pair, _PIN) for pair in zip(pins.units, pins.among(names, _PIN), strict=True)]
-    for unit, zone, option in ties:
+    ties += [
+        (*pair, option("pin")) for pair in zip(pins.units, pins.among(names, "pin"), strict=True)
+    ]
+    for unit, zone, why in ties:
         if only[unit] == zone:
             continue
         if only[unit] >= 0:
-            raise refuse(unit, f"{tie(unit)}, and to zone {names.names[zone]} by {option}")
-        only[unit], cause[unit] = zone, option
+            raise refuse(unit, f"{tie(unit)}, and to zone {names.names[zone]} by {why}")
+        only[unit], cause[unit] = zone, why
         if frozen[zone]:
-            raise refuse(unit, f"{tie(unit)}, but --freeze lets no unit join that zone")
-    barred = np.column_stack([bars.units, bars.among(names, "--bar")])
+            raise refuse(unit, f"{tie(unit)}, but {option('freeze')} lets no unit join that zone")
+    barred = np.column_stack([bars.units, bars.among(names, "bar")])
     for unit in barred[only[barred[:, 0]] == barred[:, 1], 0][:1]:
-        raise refuse(unit, f"{tie(unit)}, and kept out of it by --bar")
+        raise refuse(unit, f"{tie(unit)}, and kept out of it by {option('bar')}")
     return Fixtures(only, cause, frozen, barred)
 
 
@@ -219,8 +234,8 @@ def as_locks(fixtures: Fixtures, part_of_unit: Ints, part_of_zone: Ints) -> Lock
     _, examples, rule = np.unique(key, return_index=True, return_inverse=True)
     if len(examples) * count > MOST_CELLS:
         raise InputError(
-            f"The locks make {len(examples):,} different sets of allowed zones, and with this "
-            f"many zones the limit is {MOST_CELLS // count:,}. Use fewer bars, or --within."
+            f"The locks make {len(examples):,} different sets of allowed zones, and with this many "
+            f"zones the limit is {MOST_CELLS // count:,}. Use fewer bars, or {option('within')}."
         )
     banned = part_of_unit[examples, None] != part_of_zone
     listed = [list(zones) for zones in lists]

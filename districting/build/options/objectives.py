@@ -1,19 +1,19 @@
-"""`--objectives`, and the data that objectives count."""
+"""`objectives`, and the data that objectives count."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
 from districting.build.options import custom, custom_file
-from districting.build.options.criteria import Criteria
 from districting.build.options.requirements import read_requirements
-from districting.errors import InputError, suggestion
+from districting.errors import InputError, concerning, suggestion
 from districting.files.names import comma_separated, find_name
 from districting.model import travel
 from districting.model.problem import Objective, Problem
+from districting.naming import option
 from districting.notes import Note
 from districting.scores.registry import OBJECTIVES, instances_of
-from districting.spec.flags import flag
+from districting.spec import Spec
 from districting.territory.core import Territory
 
 # The default objectives that these options add come in this order, and any others after them.
@@ -22,8 +22,8 @@ _FIRST_OPTIONS = ("start", "keep_together", "similar", "edge_weight")
 _RESERVED = ("plan", "zones", "recommended", "contiguous", "valid")
 
 
-def with_goals(
-    territory: Territory, criteria: Criteria, problem: Problem, sketch: Problem, notes: list[Note]
+def with_objectives(
+    territory: Territory, spec: Spec, problem: Problem, sketch: Problem, notes: list[Note]
 ) -> Problem:
     """Add objectives, requirements and reports. `sketch` shows what can be measured."""
     instances = {goal: list(instances_of(goal, sketch)) for goal in OBJECTIVES.values()}
@@ -43,13 +43,12 @@ def with_goals(
             raise InputError(f"The {what} {goal.name} needs {lack}.")
         return goal
 
-    wanted = comma_separated(criteria.objectives, known)
-    if criteria.objectives is None:
-        wanted = _defaults(territory, criteria, sketch)
-    if not wanted:
-        raise InputError(f"--objectives needs at least one of: {', '.join(OBJECTIVES)}.")
-    goals = tuple(dict.fromkeys(find(item, "objective") for item in wanted))
-    required = read_requirements(criteria.require, lambda item: find(item, "score"), notes)
+    wanted = comma_separated(spec.objectives, known)
+    with concerning("objectives"):
+        wanted = wanted or _defaults(territory, spec, sketch)
+        goals = tuple(dict.fromkeys(find(item, "objective") for item in wanted))
+    with concerning("require"):
+        required = read_requirements(spec.require, lambda item: find(item, "score"), notes)
     reports = [
         each
         for goal, several in instances.items()
@@ -68,20 +67,20 @@ def _check_free(name: str, own: Collection[str], problem: Problem) -> None:
         )
 
 
-def _defaults(territory: Territory, criteria: Criteria, problem: Problem) -> list[str]:
+def _defaults(territory: Territory, spec: Spec, problem: Problem) -> list[str]:
     # The cells around points are an artefact, and their shapes say little.
     points = territory.geometry is not None and territory.geometry.geom_type.iloc[0] == "Point"
     shapes = ["travel", "spread"] if points else ["travel", "polsby-popper", "spread"]
     shape = [name for name in shapes if not OBJECTIVES[name].lacks(problem)][:1]
-    asked = [goal.name for goal in _asked_for(criteria) if not goal.report_only]
+    asked = [goal.name for goal in _asked_for(spec) if not goal.report_only]
     return ["cut-edges", "deviation", *shape, *asked]
 
 
-def _asked_for(criteria: Criteria) -> list[Objective]:
+def _asked_for(spec: Spec) -> list[Objective]:
     """The objectives whose options are given."""
-    options = dict.fromkeys([*_FIRST_OPTIONS, *(goal.option for goal in OBJECTIVES.values())])
-    given = [option for option in options if option and getattr(criteria, option) is not None]
-    return [goal for option in given for goal in OBJECTIVES.values() if goal.option == option]
+    names = dict.fromkeys([*_FIRST_OPTIONS, *(goal.option for goal in OBJECTIVES.values())])
+    given = [name for name in names if name and spec.has(name)]
+    return [goal for name in given for goal in OBJECTIVES.values() if goal.option == name]
 
 
 def _named(
@@ -100,9 +99,9 @@ def _named(
     raise InputError(f"There is no {what} {item!r}. {suggestion(str(item), [*known, *own])}")
 
 
-def named_objectives(criteria: Criteria, problem: Problem) -> list[str]:
+def named_objectives(spec: Spec, problem: Problem) -> list[str]:
     """The objectives that the user went out of their way to ask for."""
-    asked = {goal.name for goal in _asked_for(criteria)}
+    asked = {goal.name for goal in _asked_for(spec)}
     return [goal.name for goal in problem.objectives if _bare(goal) in asked or goal.custom]
 
 
@@ -121,23 +120,28 @@ def reported_scores(problem: Problem) -> list[str]:
     return [name for name in dict.fromkeys(names) if name not in chosen]
 
 
-def idle_options(criteria: Criteria, problem: Problem) -> Iterator[Note]:
+def idle_options(spec: Spec, problem: Problem) -> Iterator[Note]:
     in_use = (*problem.objectives, *(required.goal for required in problem.requirements))
     steering = {_bare(goal) for goal in in_use}
-    for goal in _asked_for(criteria):
+    for goal in _asked_for(spec):
         kin = {
             each.name
             for each in OBJECTIVES.values()
             if goal.instances and each.instances is goal.instances
         }
         if not goal.report_only and not steering & {goal.name, *kin}:
-            option = flag(str(goal.option))
-            message = f"{option} steers the search only if {goal.name} is among --objectives."
+            message = (
+                f"{option(str(goal.option))} steers the search only if {goal.name} is among "
+                f"{option('objectives')}."
+            )
             yield Note("objectives", message)
 
 
-def read_inputs(territory: Territory, criteria: Criteria, notes: list[Note]) -> dict[str, Any]:
+def read_inputs(territory: Territory, spec: Spec, notes: list[Note]) -> dict[str, Any]:
     """What the criteria that were asked for read for themselves."""
-    readers = {str(goal.option): goal.read for goal in _asked_for(criteria) if goal.read}
-    found = {key: read(territory, getattr(criteria, key), notes) for key, read in readers.items()}
-    return {key: value for key, value in found.items() if value is not None}
+    readers = {str(goal.option): goal.read for goal in _asked_for(spec) if goal.read}
+    found = {}
+    for name, read in readers.items():
+        with concerning(name):
+            found[name] = read(territory, getattr(spec, name), notes)
+    return {name: value for name, value in found.items() if value is not None}

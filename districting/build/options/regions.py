@@ -1,4 +1,4 @@
-"""`--within`: regions that are zoned each on its own."""
+"""`within`: regions that are zoned each on its own."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +12,7 @@ from districting.errors import InputError, NoValidPlanError, listing
 from districting.model.problem import Problem
 from districting.model.scorer import components
 from districting.model.zones import is_cut
+from districting.naming import option
 from districting.notes import Note
 from districting.territory.core import Territory
 
@@ -26,7 +27,7 @@ def read_regions(territory: Territory, given: Any, notes: list[Note] | None = No
     name, labels = labels_of(territory, given, notes, blanks=False)
     if (blank := labels == "").any():
         raise InputError(
-            f"--within needs a region for every unit, and {name} has none for "
+            f"{option('within')} needs a region for every unit, and {name} has none for "
             f"{listing(territory.ids[blank])}. Assign them first."
         )
     names, of_unit = np.unique(labels, return_inverse=True)
@@ -43,8 +44,9 @@ def join_exclaves(problem: Problem, regions: Regions, notes: list[Note]) -> Prob
         return problem
     if problem.xy is None:
         raise NoValidPlanError(
-            f"These regions of --within are in several pieces: "
-            f"{listing(regions.names[number] for number in broken)}. Join the pieces with --links."
+            f"These regions of {option('within')} are in several pieces: "
+            f"{listing(regions.names[number] for number in broken)}. Join the pieces with "
+            f"{option('links')}."
         )
     bridges = []
     for number in broken:

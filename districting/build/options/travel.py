@@ -1,73 +1,73 @@
-"""`--distances`, `--roads` and `--travel-by`."""
+"""`distances`, `roads` and `travel_by`."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from districting.arrays import Floats, Ints, Texts
-from districting.build.options.criteria import Criteria
 from districting.build.options.zone_table import ZoneTable
 from districting.build.options.zones import Names
-from districting.errors import InputError, listing
+from districting.errors import InputError, concerning, listing
 from districting.files.tables import match_ids
 from districting.model.travel import COSTS, HOMES, UNIT
+from districting.naming import option
 from districting.notes import Note, unit_note
 from districting.routing.cost_table import read_costs
 from districting.routing.limits import check_pairs
-from districting.routing.profiles import MODES
 from districting.routing.times import road_minutes
+from districting.spec import Spec
 from districting.territory.core import Territory
 
 
 def read_travel(
     territory: Territory,
-    criteria: Criteria,
+    spec: Spec,
     table: ZoneTable | None,
     load: Floats,
     notes: list[Note],
 ) -> dict[str, Any]:
     """The entries of `Problem.inputs`. Straight lines to home units need none."""
-    option = _option(criteria)
+    source = _source(spec)
     if table is None:
-        if option:
-            raise InputError(f"{option} needs --zone-table, with a row for each zone and its home.")
+        if source:
+            raise InputError(
+                f"{option(source)} needs {option('zone_table')}, with a row for each zone and its "
+                "home.",
+                field=source,
+            )
         return {}
     inputs: dict[str, Any] = {HOMES: _places(territory, table)} if table.sites else {}
-    if not option:
+    if not source:
         return inputs
     names = np.array(table.names, dtype=object)
-    check_pairs(len(territory), len(names), option)
-    if criteria.distances is not None:
-        costs, unit = read_costs(
-            territory,
-            criteria.distances,
-            names,
-            lambda words: _zones(territory, table, words),
-            notes,
-        )
-    else:
-        costs, unit = _over_roads(territory, criteria, table, notes), "min"
+    with concerning(source):
+        check_pairs(len(territory), len(names), option(source))
+        if spec.distances is not None:
+            zones = partial(_zones, territory, table)
+            costs, unit = read_costs(territory, spec.distances, names, zones, notes)
+        else:
+            costs, unit = _over_roads(territory, spec, table, notes), "min"
     missing = np.isinf(costs) & (load > 0)[:, None]
-    what = f"{option} has no way for {missing.sum():,} of {costs.size:,} pairs of unit and home"
+    what = f"There is no way for {missing.sum():,} of {costs.size:,} pairs of unit and home"
     advice = "Those units cannot join those zones."
     notes += unit_note("out-of-reach", what, territory.ids[missing.any(axis=1)], advice)
     return inputs | {COSTS: costs, UNIT: unit}
 
 
-def _mode(criteria: Criteria) -> str:
-    return str(criteria.travel_by or "drive").strip().lower()
-
-
-def _option(criteria: Criteria) -> str | None:
-    if _mode(criteria) not in MODES:
-        raise InputError(f"--travel-by takes {' or '.join(MODES)}, not {criteria.travel_by!r}.")
-    if criteria.roads is not None:
-        if criteria.distances is not None:
-            raise InputError("--distances and --roads each say how far the homes are. Give one.")
-        return "--roads"
-    if criteria.travel_by is not None:
-        raise InputError("--travel-by needs --roads, an .osm.pbf or a layer of lines.")
-    return None if criteria.distances is None else "--distances"
+def _source(spec: Spec) -> str | None:
+    """The option that says how far the homes are."""
+    if spec.roads is not None and spec.distances is not None:
+        raise InputError(
+            f"{option('distances')} and {option('roads')} each give the travel. Give one.",
+            field="roads",
+        )
+    if spec.roads is None and spec.travel_by is not None:
+        raise InputError(
+            f"{option('travel_by')} needs {option('roads')}, an .osm.pbf or a layer of lines.",
+            field="travel_by",
+        )
+    return next(filter(spec.has, ("roads", "distances")), None)
 
 
 def _places(territory: Territory, table: ZoneTable) -> Floats:
@@ -85,17 +85,18 @@ def _zones(territory: Territory, table: ZoneTable, words: Texts) -> Ints:
     return max(named, homed, key=lambda zones: len(set(zones[zones >= 0])))
 
 
-def _over_roads(
-    territory: Territory, criteria: Criteria, table: ZoneTable, notes: list[Note]
-) -> Floats:
+def _over_roads(territory: Territory, spec: Spec, table: ZoneTable, notes: list[Note]) -> Floats:
     if territory.shapes is None:
         raise InputError(
-            f"--roads needs units on a map, and {territory.name} has no shapes. Use --distances."
+            f"{option('roads')} needs units on a map, and {territory.name} has no shapes. Use "
+            f"{option('distances')}."
         )
     places = _places(territory, table)
     if (lost := np.flatnonzero(np.isnan(places).any(axis=1))).size:
         raise InputError(
-            "--roads needs each zone's home in --zone-table, as lon and lat or a unit's id. "
-            f"These have none: {listing(table.names[zone] for zone in lost)}."
+            f"{option('roads')} needs each zone's home in {option('zone_table')}, as lon and lat "
+            f"or a unit's id. These have none: {listing(table.names[zone] for zone in lost)}."
         )
-    return road_minutes(territory, criteria.roads, _mode(criteria), places, table.names, notes)
+    return road_minutes(
+        territory, spec.roads, spec.travel_by or "drive", places, table.names, notes
+    )

@@ -1,4 +1,4 @@
-"""`--zone-table`: zones with names, sizes and homes of their own."""
+"""`zone_table`: zones with names, sizes and homes of their own."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from districting.arrays import Floats, Ints
-from districting.build.options.criteria import DEFAULT_TOLERANCE, within_limit
 from districting.errors import InputError, listing
 from districting.files.cells import parse_numbers
 from districting.files.tables import match_ids, read_table
 from districting.model.problem import Load
+from districting.naming import option
 from districting.notes import Note
 from districting.routing.homes import COORDINATE, Sites, read_sites
+from districting.spec.sizes import DEFAULT_TOLERANCE, within_limit
 from districting.territory.core import Territory
 from districting.territory.labels import folded
 
@@ -94,7 +95,7 @@ def read_zone_table(territory: Territory, source: Any, notes: list[Note]) -> Zon
     if (lost := (homes < 0) & (cells("home") != "")).any():
         raise InputError(
             f"{table.name}: the homes {listing(cells('home')[lost])} are not among the ids in "
-            f"{territory.id_column}. Use --id to name the column that holds them."
+            f"{territory.id_column}. Use {option('id')} to name the column that holds them."
         )
     sites = read_sites(territory, source, table, found["name"], homes < 0, notes)
     unused = [column for column in table.frame.columns if column not in found.values()]

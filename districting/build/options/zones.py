@@ -10,14 +10,15 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from districting.arrays import Floats, Ints
-from districting.build.options.criteria import MOST_ZONES, Criteria, parse_zones, within_limit
 from districting.build.options.zone_table import ZoneTable
-from districting.display.phrases import counted, figure
+from districting.display.phrases import counted
 from districting.errors import InputError, listing, suggestion
 from districting.model.problem import ROUNDING_SLACK, Load, Problem
 from districting.model.zones import zone_sums
+from districting.naming import option
 from districting.notes import Note
-from districting.spec.flags import flag
+from districting.spec import Spec
+from districting.spec.sizes import MOST_ZONES, parse_zones, within_limit
 from districting.territory.labels import folded
 
 _COUNTING = ("zones", "target_size", "zone_table")
@@ -58,45 +59,46 @@ class Names:
     def numbered(self) -> bool:
         return any(zone_number(name) is not None for name in self.names)
 
-    def require(self, words: Sequence[Any], option: str) -> Ints:
+    def require(self, words: Sequence[Any], field: str) -> Ints:
         zones = self.find(words)
         if not self.numbered:
             zones = np.where(zones < 0, self.by_number(words), zones)
         if (zones < 0).any():
             wrong = str(words[int(zones.argmin())])
             raise InputError(
-                f"{option}: there is no zone {wrong!r}. {suggestion(wrong, self.names)}"
+                f"There is no zone {wrong!r} for {option(field)}. {suggestion(wrong, self.names)}",
+                field=field,
             )
         return zones
 
 
-def wants_most(criteria: Criteria) -> bool:
-    return criteria.zones is not None and parse_zones(criteria.zones) is None
+def wants_most(spec: Spec) -> bool:
+    return spec.zones is not None and parse_zones(spec.zones) is None
 
 
 def asked_counts(
-    criteria: Criteria, load: Load, table: ZoneTable | None, regions: Ints | None
+    spec: Spec, load: Load, table: ZoneTable | None, regions: Ints | None
 ) -> range | None:
     """The numbers of zones that the criteria ask for, or None where they do not say."""
-    given = [flag(name) for name in _COUNTING if getattr(criteria, name) is not None]
+    given = [option(name) for name in _COUNTING if spec.has(name)]
     if len(given) > 1:
-        if table is None or criteria.target_size is not None or wants_most(criteria):
+        if table is None or spec.target_size is not None or wants_most(spec):
             raise InputError(f"{' and '.join(given)} each set the number of zones. Give one.")
-        if parse_zones(criteria.zones) != _just(len(table.names)):
+        if parse_zones(str(spec.zones)) != _just(len(table.names)):
             raise InputError(
-                f"--zones {criteria.zones} contradicts --zone-table, which lists "
-                f"{counted(len(table.names), 'zone')}. Drop --zones."
+                f"{option('zones', spec.zones)} contradicts {option('zone_table')}, which lists "
+                f"{counted(len(table.names), 'zone')}. Drop {option('zones')}."
             )
     if table is not None:
         return _just(len(table.names))
-    if criteria.target_size is not None:
+    if spec.target_size is not None:
         totals = np.array([load.total]) if regions is None else zone_sums(regions, load.values)
         with np.errstate(over="ignore"):
-            shares = np.floor(totals / criteria.target_size + 0.5).clip(1, 1e15)
+            shares = np.floor(totals / spec.target_size + 0.5).clip(1, 1e15)
         return _just(within_limit(int(shares.sum())))
-    if criteria.zones is None:
+    if spec.zones is None:
         return None
-    return parse_zones(criteria.zones) or range(1, _most_possible(load) + 1)
+    return parse_zones(spec.zones) or range(1, _most_possible(load) + 1)
 
 
 def _just(zones: int) -> range:
@@ -105,12 +107,15 @@ def _just(zones: int) -> range:
 
 def _most_possible(load: Load) -> int:
     if not load.minimum:
-        raise InputError("--zones max needs --min-size, the least load that a zone may have.")
+        raise InputError(
+            f"{option('zones', 'max')} needs {option('min_size')}, the least load that a zone may "
+            "have."
+        )
     # What a unit holds beyond the minimum helps no other zone.
     most = int(np.minimum(load.values / load.minimum, 1.0).sum() * (1 + ROUNDING_SLACK))
     if most > MOST_ZONES:
         raise InputError(
-            f"--min-size {figure(load.minimum)} allows up to {most:,} zones, and the limit is "
+            f"{option('min_size', load.minimum)} allows up to {most:,} zones, and the limit is "
             f"{MOST_ZONES:,}. Raise it, or run each part of the territory on its own."
         )
     return max(most, 1)
@@ -155,19 +160,25 @@ def start_zones(labels: Ints, own: Sequence[str], names: Names, notes: list[Note
         taken = listing(
             f"{number} is {names.names[z]}" for number, z in zip(own, zones, strict=True)
         )
-        message = f"--start has only numbers, which count the rows of --zone-table: {taken}."
+        message = (
+            f"{option('start')} has only numbers, which count the rows of {option('zone_table')}: "
+            f"{taken}."
+        )
         notes.append(Note("start", message))
     if (zones < 0).all():
         raise InputError(
-            f"The zones of --start ({listing(own)}) are not those of --zone-table "
-            f"({listing(names.names)}). Give them the same names."
+            f"The zones of {option('start')} ({listing(own)}) are not those of "
+            f"{option('zone_table')} ({listing(names.names)}). Give them the same names."
         )
     if closed := [name for name, zone in zip(own, zones, strict=True) if zone < 0]:
-        message = f"These zones of --start are closed, and their units move: {listing(closed)}."
+        message = (
+            f"These zones of {option('start')} are closed, and their units move: {listing(closed)}."
+        )
         notes.append(Note("start", message))
     if unassigned := int((labels < 0).sum()):
         message = (
-            f"--start has no zone for {counted(unassigned, 'unit')}. Placing those is no move."
+            f"{option('start')} has no zone for {counted(unassigned, 'unit')}. Placing those is no "
+            "move."
         )
         notes.append(Note("start", message))
     return np.append(zones, -1).astype(np.int32)[labels]

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from math import isnan
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from districting.cli.options.drawing import MapOptions
-from districting.cli.options.groups import with_option_groups
-from districting.cli.options.problem import ProblemOptions, panel
-from districting.cli.options.reading import ReadOptions, Units
-from districting.cli.options.search import SearchOptions
+from districting.cli.options import Cdn, Config, Stated, Tiles, Units, panel, with_options
 from districting.cli.progress import progress_bar, say
+from districting.cli.units import read
 from districting.errors import InputError, NoValidPlanError, listing, suggestion
+from districting.spec import Spec
+from districting.spec.criteria import Criteria
+from districting.spec.reading import Reading
+from districting.spec.search import Effort
 
 if TYPE_CHECKING:
     from districting.benchmark.standings import Standings
@@ -24,7 +26,7 @@ _MOST_SEEDS = 10_000
 _FILES = ("table.csv", "runs.csv", "plans.csv", "plot.png")
 
 
-@with_option_groups
+@with_options(Criteria, Reading, Effort)
 def benchmark(
     units: Units,
     *,
@@ -44,10 +46,10 @@ def benchmark(
     ] = None,
     out: Annotated[Path | None, _race("DIR", "The folder for the tables, plot and map.")] = None,
     no_map: Annotated[bool, _race(None, "Skip map.html.", "--no-map")] = False,
-    problem: ProblemOptions,
-    reading: ReadOptions,
-    search: SearchOptions,
-    drawing: MapOptions,
+    config: Config = None,
+    stated: Stated,
+    tiles: Tiles = None,
+    cdn: Cdn = False,
 ) -> None:
     """Race algorithms on your problem, with equal time and several seeds."""
     from districting.files.writing import check_output
@@ -64,32 +66,30 @@ def benchmark(
     from districting.benchmark.standings import Standings
     from districting.benchmark.trials import run_trials
     from districting.build import build_problem
-    from districting.build.options.criteria import Criteria
     from districting.notes import Note
     from districting.search.execution.stopping import stop_on_signals
 
-    limits = search.keywords()
-    if search.time_limit is None and search.generations is None:
-        limits["time_limit"] = _SECONDS
+    spec = Spec.of({**stated, "units": units})
+    if spec.time_limit is None and spec.generations is None:
+        spec = replace(spec, time_limit=_SECONDS)
     # Slips that need no territory are reported before a large one is read.
-    make_budget(**limits)
+    make_budget(spec)
     for name, parameters in entrants.items():
         solver(name, parameters)
-    criteria = Criteria.of(problem.criteria())
 
-    territory = reading.read(units, problem.balance, contiguous=not problem.no_contiguity)
+    territory = read(spec)
     notes: list[Note] = []
-    task = build_problem(territory, criteria, notes)
+    task = build_problem(territory, spec, notes)
     solvers = {name: solver(name, parameters, task) for name, parameters in entrants.items()}
     for note in notes:
         say(f"Note: {note.message}")
     runs = seeds * len(solvers)
-    if search.generations is not None:
+    if spec.generations is not None:
         say("Note: A generation is not the same work in each algorithm; --time-limit is fairer.")
     else:
-        say(f"Racing: {runs} runs of {limits['time_limit']:g} s.")
+        say(f"Racing: {runs} runs of {spec.time_limit:g} s.")
     with progress_bar("Racing") as show:
-        budget = make_budget(**limits, progress=show)
+        budget = make_budget(spec, show)
         with stop_on_signals(budget):
             trials = run_trials(task, solvers, seeds, budget)
     if not trials:
@@ -98,7 +98,7 @@ def benchmark(
     with stop_on_signals(budget):
         try:
             if out is not None:
-                _save(out, territory, standings, None if no_map else drawing)
+                _save(out, territory, standings, None if no_map else {"tiles": tiles, "cdn": cdn})
         finally:
             _print(standings)
     if len(trials) < runs:
@@ -159,7 +159,7 @@ def _print(standings: "Standings") -> None:
 
 
 def _save(
-    out: Path, territory: "Territory", standings: "Standings", page: MapOptions | None
+    out: Path, territory: "Territory", standings: "Standings", page: dict[str, Any] | None
 ) -> None:
     import numpy as np
     import pandas as pd
@@ -190,8 +190,7 @@ def _save(
             objectives=standings.objectives,
             marks=ProblemSummary.of(standings.problem),
             title=f"Each algorithm's best plan for {territory.name}",
-            tiles=page.tiles,
-            cdn=page.cdn,
+            **page,
         ).save(str(temporary))
 
 

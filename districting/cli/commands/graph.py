@@ -6,11 +6,13 @@ from typing import Annotated
 import typer
 
 from districting.cli.notices import warnings_as_notes
-from districting.cli.options.groups import with_option_groups
-from districting.cli.options.reading import ReadOptions, Units
+from districting.cli.options import Stated, Units, with_options
+from districting.cli.units import check_apart, read
+from districting.spec import Spec
+from districting.spec.reading import Reading
 
 
-@with_option_groups
+@with_options("balance", Reading)
 def graph(
     *,
     units: Units,
@@ -18,20 +20,17 @@ def graph(
         Path,
         typer.Option(metavar="FILE", help="NetworkX adjacency .json, .gal, or METIS .graph."),
     ],
-    balance: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COL", help="The load by which --gather shares large polygons out."),
-    ] = None,
-    reading: ReadOptions,
+    stated: Stated,
 ) -> None:
     """Write the contiguity graph, with units in input order."""
     from districting.exports.graphs import graph_writer
     from districting.files.writing import check_output, local, writing
 
     writer = graph_writer(out)
-    reading.check_apart(units, local(out).absolute())
+    spec = Spec.of({**stated, "units": units})
+    check_apart(spec, local(out).absolute())
     check_output(out)
-    territory = reading.read(units, balance)
+    territory = read(spec)
     with (
         warnings_as_notes(),
         writing(out) as temporary,

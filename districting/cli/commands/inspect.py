@@ -1,17 +1,19 @@
 """`districting inspect`."""
 
-import shlex
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from districting.cli.options.drawing import MapOptions
-from districting.cli.options.groups import with_option_groups
-from districting.cli.options.reading import ReadOptions, Units
+from districting.cli.options import Cdn, Stated, Tiles, Units, with_options
 from districting.cli.progress import say
+from districting.cli.units import read
 from districting.errors import InputError, listing
+from districting.naming import quoted
+from districting.spec import Spec
+from districting.spec.reading import Reading
 
 if TYPE_CHECKING:
     from districting.model.problem import Load
@@ -20,24 +22,17 @@ if TYPE_CHECKING:
 _USUAL_ZONES = 4
 
 
-@with_option_groups
+@with_options("balance", "tolerance", Reading)
 def inspect(
     *,
     units: Units,
-    balance: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COL[:10%]", help="The load to even out. Default: the likeliest."),
-    ] = None,
-    tolerance: Annotated[
-        str | None,
-        typer.Option(metavar="SHARE", help="How far a zone may be from its ideal. Default 5%."),
-    ] = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Draw the graph, bridges and repairs on a .html map."),
     ] = None,
-    reading: ReadOptions,
-    drawing: MapOptions,
+    stated: Stated,
+    tiles: Tiles = None,
+    cdn: Cdn = False,
 ) -> None:
     """Show what is in a file, what is wrong with it, and a command to try."""
     from districting.files.writing import check_output, writing
@@ -49,13 +44,14 @@ def inspect(
 
     from districting.display.terminal import printable
 
-    territory = reading.read(units, balance, quiet=True)
-    for title, text in _findings(territory, units, balance, tolerance, reading):
+    spec = Spec.of({**stated, "units": units})
+    territory = read(spec, quiet=True)
+    for title, text in _findings(territory, spec):
         print(f"{title:<13}{printable(text)}")
     if out is not None:
         from districting.page import territory_map
 
-        page = territory_map(territory, tiles=drawing.tiles, cdn=drawing.cdn)
+        page = territory_map(territory, tiles=tiles, cdn=cdn)
         with writing(out) as temporary:
             page.save(str(temporary))
         say(f"Wrote {out}.")
@@ -63,20 +59,15 @@ def inspect(
 
 def _findings(
     territory: "Territory",
-    units: str,
-    balance: list[str] | None,
-    tolerance: str | None,
-    reading: ReadOptions,
+    spec: Spec,
 ) -> Iterator[tuple[str, str]]:
-    from districting.build.options.criteria import Criteria
     from districting.build.options.loads import read_loads, with_default_tolerance
     from districting.display.terminal import amount
-    from districting.files.names import several
     from districting.territory import survey
 
     yield from _layout(territory)
     ids = survey.id_columns(territory.table)
-    naming = "" if reading.id else "; without --id, units go by row number from 0"
+    naming = "" if spec.id else "; without --id, units go by row number from 0"
     yield "Id columns", (listing(ids) or "none") + naming
     totals, faults = survey.load_columns(territory)
     described = (f"{name} (total {amount(total)})" for name, total in totals.items())
@@ -86,8 +77,8 @@ def _findings(
         yield "" if index else "Notes", text
 
     amounts = [name for name in totals if survey.is_named_as_load(name) or name not in ids]
-    balance = balance or amounts[:1]
-    first, *others = read_loads(territory, Criteria(balance=balance, tolerance=tolerance))
+    spec = replace(spec, balance=spec.balance or tuple(amounts[:1]))
+    first, *others = read_loads(territory, spec)
     loads = [with_default_tolerance(first), *others]
     limits = [_most_zones(load) for load in loads]
     for index, (load, most) in enumerate(zip(loads, limits, strict=True)):
@@ -98,18 +89,12 @@ def _findings(
             f"{territory.ids[row]}, has {amount(load.values[row])} of {amount(load.total)}",
         )
 
-    defaults = ReadOptions().keywords()
-    stated = {name: v for name, v in reading.settings().items() if v != defaults[name]}
-    options = [(name, each) for name, given in stated.items() for each in several(given)]
     # With --join or --weights, another id column could change what is matched.
-    if ids and not (reading.id or reading.join or reading.weights or reading.links):
-        options.append(("id", ids[0]))
-    options += [("balance", load) for load in balance]
-    options += [("tolerance", tolerance)] if tolerance else []
-    options += [("zones", min(_USUAL_ZONES, *limits)), ("out", "zones")]
-    words = [word for name, value in options for word in (f"--{name}", str(value))]
+    if ids and not any(map(spec.has, ("id", "join", "weights", "links"))):
+        spec = replace(spec, id=ids[0])
     apart = any(note.kind == "components" for note in territory.notes)
-    yield "Try", shlex.join(["districting", "run", units, *words, *["--no-contiguity"] * apart])
+    spec = replace(spec, zones=str(min(_USUAL_ZONES, *limits)), no_contiguity=apart)
+    yield "Try", " ".join(map(quoted, [*spec.command(), "--out", "zones"]))
 
 
 def _layout(territory: "Territory") -> Iterator[tuple[str, str]]:

@@ -2,106 +2,108 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from districting.cli.notices import warnings_as_notes
-from districting.cli.options.drawing import MapOptions
-from districting.cli.options.groups import with_option_groups
-from districting.cli.options.problem import ProblemOptions, panel
-from districting.cli.options.reading import ReadOptions, Units
-from districting.cli.options.search import RunOptions, SearchOptions, search_option
+from districting.cli.options import Cdn, Config, Stated, Tiles, Units, panel, with_options
 from districting.cli.progress import progress_bar, say
+from districting.cli.units import of_run, read
 from districting.errors import InputError, NoValidPlanError
+from districting.naming import counted
+from districting.spec import Spec
+from districting.spec.criteria import Criteria
+from districting.spec.reading import Reading
+from districting.spec.search import RESULTS, SEARCH, Effort, Search
 
 if TYPE_CHECKING:
     from districting.api.result import Result
 
-_result = panel("Results")
+_result = panel(RESULTS)
 _SECONDS_TO_CONNECT = 10
 
 
-@with_option_groups
+@with_options(Criteria, Reading, Effort, Search)
 def run(
-    units: Units,
-    problem: ProblemOptions,
-    reading: ReadOptions,
-    search: SearchOptions,
-    how: RunOptions,
     *,
-    param: Annotated[
-        list[str] | None, search_option("NAME=VALUE", "A parameter of the algorithm. Repeatable.")
-    ] = None,
+    units: Units,
+    config: Config = None,
+    stated: Stated,
     scheduler: Annotated[
-        str | None, search_option("ADDRESS", "Search on the workers of this Dask scheduler.")
+        str | None, panel(SEARCH)("ADDRESS", "Search on the workers of this Dask scheduler.")
     ] = None,
     out: Annotated[Path | None, _result("DIR", "The run folder to write.")] = None,
     no_map: Annotated[bool, _result(None, "Skip map.html.", "--no-map")] = False,
-    drawing: MapOptions,
+    tiles: Tiles = None,
+    cdn: Cdn = False,
 ) -> None:
     """Search for valid plans, and keep those that no other beats on every objective."""
-    from districting.results.store.folder import prepare
+    from districting.files.writing import local
+    from districting.results.store.folder import reserved
 
-    if how.resume and out is None:
+    spec = Spec.of({**stated, "units": units})
+    if spec.resume and out is None:
         raise InputError("--resume needs --out, the folder of the run to go on with.")
-    checkpoint = None if out is None else prepare(out, with_map=not no_map)
-    folder = None if checkpoint is None else checkpoint.parent
-    parameters = _parameters(param or [])
-
-    from districting.api import algorithms, partitioning
-    from districting.build.options.criteria import Criteria
-    from districting.display.terminal import print_result
-    from districting.results.store.checks import check_saving
-    from districting.search.execution.stopping import stop_on_signals
-
-    # Slips that need no territory are reported before a large one is read.
-    algorithms.find(how.algorithm)
-    budget = partitioning.make_budget(**search.keywords())
-    Criteria.of(problem.criteria())
-
-    with _connected(scheduler) as client:
-        territory = reading.read(units, problem.balance, contiguous=not problem.no_contiguity)
-        unsaved = ["Without --out, the plans are listed but not saved."]
-        for message in unsaved if folder is None else check_saving(territory, folder):
-            say(f"Note: {message}")
-        with _keeping_closest(folder), progress_bar() as show:
-            result = partitioning.partition(
-                territory,
-                **problem.criteria(),
-                **search.keywords(),
-                **how.keywords(),
-                parameters=parameters,
-                checkpoint=checkpoint,
-                client=client,
-                progress=show,
-                on_note=lambda message: say(f"Note: {message}"),
-            )
-        with stop_on_signals(budget):
-            settings = {**reading.settings(), **result.record.settings}
-            result = replace(result, record=replace(result.record, settings=settings))
-            try:
-                if folder is not None:
-                    with warnings_as_notes():
-                        _save(result, folder, None if no_map else drawing)
-            finally:
-                # Saving comes first, since a closed pipe would end the program here.
-                print_result(result)
-    record = result.record
-    effort = f"{record.search_seconds:.1f} s and {record.generations:,} generations"
+    page = {"map": not no_map, "tiles": tiles, "cdn": cdn}
+    with nullcontext() if out is None else reserved(out, with_map=not no_map) as checkpoint:
+        record = _search(spec, stated, scheduler, checkpoint, page).record
+    effort = f"{record.search_seconds:.1f} s and {counted(record.generations, 'generation')}"
     say(f"Stopped early, after {effort}." if record.interrupted else f"Searched for {effort}.")
     if out is not None:
-        mapped = folder is not None and not no_map and (folder / "map.html").exists()
+        mapped = not no_map and (local(out) / "map.html").exists()
         say(f"Wrote {out}." + f" Open {out / 'map.html'} to choose a plan." * mapped)
     if checkpoint is not None and checkpoint.exists():
         say("To go on searching, repeat the command with --resume.")
 
 
-def _save(result: "Result", folder: Path, page: MapOptions | None) -> None:
+def _search(
+    spec: Spec, stated: Stated, scheduler: str | None, checkpoint: Path | None, page: dict[str, Any]
+) -> "Result":
+    from districting.api import algorithms, partitioning
+    from districting.display.terminal import print_result
+    from districting.results.store.checks import check_saving
+    from districting.search.execution.stopping import stop_on_signals
+
+    # Slips that need no territory are reported before a large one is read.
+    algorithms.find(spec.algorithm)
+    algorithms.parameters_of(spec.param, lambda _: None)
+    budget = partitioning.make_budget(spec)
+    folder = None if checkpoint is None else checkpoint.parent
+
+    with _connected(scheduler) as client:
+        source = of_run(str(spec.units), stated)
+        territory = source.territory if source else read(spec)
+        if source:
+            say(f"Note: The units are those of the run {spec.units}. Its criteria are not taken.")
+        unsaved = ["Without --out, the plans are listed but not saved."]
+        for message in unsaved if folder is None else check_saving(territory, folder):
+            say(f"Note: {message}")
+        with _keeping_closest(folder), progress_bar() as show:
+            result = partitioning.search(
+                territory,
+                spec,
+                replace(budget, on_progress=show),
+                given=_as_released(spec),
+                checkpoint=checkpoint,
+                client=client,
+                say=lambda message: say(f"Note: {message}"),
+            )
+        with stop_on_signals(partitioning.make_budget(spec)):
+            try:
+                if folder is not None:
+                    with warnings_as_notes():
+                        _save(result, folder, page)
+            finally:
+                # Saving comes first, since a closed pipe would end the program here.
+                print_result(result)
+    return result
+
+
+def _save(result: "Result", folder: Path, options: dict[str, Any]) -> None:
     """If the folder has changed during the search, the result goes into a new one inside it."""
-    options: dict[str, Any] = {"tiles": page.tiles, "cdn": page.cdn} if page else {"map": False}
     try:
         result.save(folder, **options)
     except InputError as error:
@@ -131,16 +133,15 @@ def _keeping_closest(folder: Path | None) -> Iterator[None]:
         raise NoValidPlanError(f"{error}\n{fate}") from error
 
 
-def _parameters(pairs: list[str]) -> dict[str, str]:
-    found: dict[str, str] = {}
-    for pair in pairs:
-        name, sign, value = pair.partition("=")
-        if not sign:
-            raise InputError(f"--param takes NAME=VALUE, as in population=50; not {pair!r}.")
-        if found.get(name.strip(), value) != value:
-            say(f"Note: --param gives {name.strip()} twice. The last, {value}, is used.")
-        found[name.strip()] = value
-    return found
+def _as_released(spec: Spec) -> dict[str, Any]:
+    """The options in the forms that `settings` in run.json has always had for them."""
+    given: dict[str, Any] = spec.keywords(Reading, Criteria, Effort) | {
+        "compare_with": list(spec.compare_with) or None
+    }
+    for name in ("objectives", "keep_together", "never_split"):
+        if len(given.get(name, ())) == 1 or (name == "objectives" and name in given):
+            given[name] = ",".join(given[name])
+    return {"contiguity": spec.contiguity, "islands": spec.islands} | given
 
 
 @contextmanager

@@ -1,32 +1,29 @@
 """The criteria and whether each is met, the scores, and how the plan was made."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
 import numpy as np
 
-from districting import __version__
 from districting.display.fields import Display
 from districting.errors import listing
 from districting.exports.report.content import Content
 from districting.exports.report.pdf import GREEN, GREY, RED, Pdf, marked
 from districting.exports.report.typesetting import shortened
-from districting.files.names import several
 from districting.formats import Format, allowed, amount
 from districting.model.scorer import Breach, ScoredPlan
 from districting.naming import counted
 from districting.results.zones import deviations
-from districting.spec.flags import flag
+from districting.spec import OPTIONS
+from districting.version import VERSION
 
 _LOCKING = ("pin", "bar", "freeze", "within")
 _MOST_NOTES = 30
 
 
 def _spelt(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key}={_spelt(item)}" for key, item in value.items())
-    if isinstance(value, list | tuple):
+    if isinstance(value, list):
         return ", ".join(map(_spelt, value))
     return "yes" if value is True else str(value)
 
@@ -68,7 +65,7 @@ def _limits(display: Display, plan: ScoredPlan) -> Iterator[list[str]]:
 
 
 def _rules(content: Content) -> Iterator[list[str]]:
-    plan, settings = content.plan, content.export.settings
+    plan, spec = content.plan, content.export.spec
     broken: dict[str, list[Breach]] = {}
     for breach in plan.breaches:
         broken.setdefault(breach.constraint, []).append(breach)
@@ -78,20 +75,19 @@ def _rules(content: Content) -> Iterator[list[str]]:
         return _row(criterion, not found, " ".join(f"{breach.message}." for breach in found))
 
     yield row("Every unit is in a zone", "unassigned")
-    asked = settings.get("zones")
-    count = "-".join(map(str, several(asked))) if asked else ""
+    count = spec.zones or ""
     if count not in ("", "max") or broken.keys() & {"zones", "empty"}:
         yield row(f"The number of zones is {count or 'as asked'}", "zones", "empty")
     for constraint in ("size", "share", "require"):
         broken.pop(constraint, None)
     yield from _sizes(content.display, plan)
-    if not settings.get("no_contiguity"):
+    if not spec.no_contiguity:
         yield row("Each zone is in one piece", "contiguity")
-    if settings.get("no_enclaves"):
+    if spec.no_enclaves:
         yield row("No zone lies wholly inside another", "enclave")
-    if kept := settings.get("never_split"):
+    if kept := spec.as_json().get("never_split"):
         yield row(f"No area of {_spelt(kept)} is split", "splits")
-    locks = [flag(name) for name in _LOCKING if settings.get(name)]
+    locks = [OPTIONS[name].label.lower() for name in _LOCKING if spec.has(name)]
     locks += ["homes"] * bool((content.export.marks.homes >= 0).any())
     if locks or "locks" in broken:
         yield row(f"Units lie only in the zones open to them ({listing(locks)})", "locks")
@@ -154,10 +150,10 @@ def provenance(pdf: Pdf, content: Content) -> None:
             ["Seed", str(record.seed)],
             ["Versions", ", ".join(f"{name} {own}" for name, own in record.versions.items())],
         ]
-    for name, value in export.settings.items():
-        if name not in ("seed", "algorithm") and value not in (None, [], {}) and value is not False:
-            rows.append([flag(name), _spelt(value)])
-    rows.append(["This report", f"districting {__version__}, {date.today().isoformat()}"])
+    for name, value in export.spec.as_json().items():
+        if name not in ("units", "seed", "algorithm"):
+            rows.append([OPTIONS[name].label, _spelt(value)])
+    rows.append(["This report", f"districting {VERSION}, {date.today().isoformat()}"])
     pdf.grid(["Item", "Value"], rows)
     notes = list(dict.fromkeys([*export.notes, *(note.message for note in territory.notes)]))
     if notes:

@@ -3,12 +3,12 @@
 import logging
 from pathlib import Path
 
-from districting import __version__
 from districting.exports.fonts import UNPRINTABLE
 from districting.exports.plan_export import PlanExport
 from districting.exports.report import changes, criteria, overview, zones
 from districting.exports.report.content import Content
 from districting.exports.report.pdf import RED, Pdf
+from districting.version import VERSION
 
 # It reports each table of a font that it has no use for.
 logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
@@ -19,7 +19,7 @@ def write_report(export: PlanExport, path: Path, *, zone_pages: bool) -> None:
     # The footer cuts a long title short, which must not lose the verdict.
     pdf = Pdf(name if export.plan.valid else f"Not valid · {name}")
     pdf.set_title(export.display.title(export.plan).encode(errors="replace").decode())
-    pdf.set_creator(f"districting {__version__}")
+    pdf.set_creator(f"districting {VERSION}")
     pdf.set_lang("en")
     pdf.add_page()
     splits = changes.splits_of(content)

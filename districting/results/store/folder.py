@@ -10,7 +10,7 @@ import json
 import os
 import shutil
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -40,7 +40,10 @@ LAYERS = "recommended.gpkg"
 ARRAYS = "arrays.npz"
 MAP = "map.html"
 CHECKPOINT = "checkpoint.npz"
-_RESULT_FILES = (PLANS, SCORES, ZONES, LAYERS, ARRAYS, MAP)
+SETTINGS = "settings.toml"
+COPIES = "copies.zip"
+_RESULT_FILES = (PLANS, SCORES, ZONES, LAYERS, ARRAYS, MAP, SETTINGS, COPIES)
+_ALWAYS_WRITTEN = (RUN, PLANS, SCORES, LAYERS, ARRAYS)
 
 SAVING = ".districting-saving"
 SAVED = ".districting-saved"
@@ -95,7 +98,7 @@ def _finish_move(folder: Path) -> None:
         )
         with closed(folder / RUN, waiting), suppress(FileNotFoundError):
             (folder / RUN).replace(replaced / RUN)
-        stale = _listed(replaced).keys() - _listed(saved).keys()
+        stale = _listed(replaced).keys() - _listed(saved).keys() - {SETTINGS}
         for name in (*_RESULT_FILES, RUN):
             arriving = (saved / name).exists()
             with closed(folder / name, waiting):
@@ -128,16 +131,19 @@ def unchanged(folder: Path, run: dict[str, Any], name: str) -> bool:
     return (folder / name).is_file() and run["files"].get(name) == digest(folder / name)
 
 
-def has_own_zones(folder: Path) -> bool:
-    """Whether zones.csv there is the user's. It is a likely name for a --zone-table."""
-    return os.path.lexists(folder / ZONES) and ZONES not in _listed(folder)
+def is_users(folder: Path, name: str) -> bool:
+    """Whether a file there is not a run's. Users have their own zones.csv or settings.toml."""
+    run = _manifest(folder) or {"files": {}}
+    edited = name == SETTINGS and not unchanged(folder, run, name)
+    return os.path.lexists(folder / name) and (edited or name not in run["files"])
 
 
-def _refuse_foreign(folder: Path, with_map: bool, with_zones: bool = False) -> None:
+def _refuse_foreign(folder: Path, optional: Collection[str]) -> None:
+    """`optional` are the files that will be written, of those that need not be."""
     run = _manifest(folder)
     ours = {RUN, *run["files"]} if run else set()
-    unwritten = {name for name, written in ((MAP, with_map), (ZONES, with_zones)) if not written}
-    wanted = [name for name in (RUN, *_RESULT_FILES) if name in ours or name not in unwritten]
+    written = {*_ALWAYS_WRITTEN, *optional} | (ours - {SETTINGS})
+    wanted = [name for name in (RUN, *_RESULT_FILES) if name in written]
     present = [name for name in wanted if os.path.lexists(folder / name)]
     foreign = [name for name in present if name not in ours]
     if os.path.lexists(folder / CHECKPOINT) and not _is_checkpoint(folder / CHECKPOINT):
@@ -164,7 +170,7 @@ def prepare(out: PathLike, *, with_map: bool = True) -> Path:
         if folder.is_dir():
             with _locked(folder):
                 _finish_move(folder)
-                _refuse_foreign(folder, with_map)
+                _refuse_foreign(folder, [MAP] * with_map)
         elif os.path.lexists(folder):
             raise InputError(f"{folder} is a file. Give the name of a folder.")
         check_writable(folder.absolute())
@@ -216,7 +222,7 @@ def replace(out: PathLike, write: Callable[[Path], dict[str, Any]], *, with_map:
                     flush(stage / name)
                 # Writing takes a while, and the folder is the user's in the meantime.
                 _finish_move(folder)
-                _refuse_foreign(folder, MAP in names, ZONES in names)
+                _refuse_foreign(folder, names)
                 stage.replace(folder / SAVED)
             except BaseException:
                 shutil.rmtree(stage, ignore_errors=True)

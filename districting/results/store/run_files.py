@@ -1,4 +1,4 @@
-"""The content of a run folder, format 1. docs/results.md describes it."""
+"""The content of a run folder, format 1. docs/reference/results.md describes it."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from districting.files.spreadsheet import write_csv
 from districting.files.writing import PathLike
 from districting.results import layers, record
 from districting.results.result import ResultData, assignments
-from districting.results.store import arrays_file, closest, folder, units
+from districting.results.store import arrays_file, closest, folder, request_files, units
 from districting.territory.core import Territory
 
 if TYPE_CHECKING:
@@ -61,17 +61,23 @@ def save(result: ResultData, out: PathLike, draw: Callable[[], folium.Map] | Non
             fields = _write_layers(result, path)
         arrays_file.write_arrays(arrays | units.pack(territory, fields), stage / folder.ARRAYS)
         with optional(stage / folder.ZONES) as path:
-            if folder.has_own_zones(stage.parent):
+            if folder.is_users(stage.parent, folder.ZONES):
                 raise FileExistsError("a file of yours has that name")
             write_csv(result.zones, path)
         if draw is not None:
             with optional(stage / folder.MAP) as path, path.open("wb") as file:
                 draw().save(file, close_file=False)
+        request = request_files.write_copies(result.record.spec, stage)
+        with optional(stage / folder.SETTINGS) as path:
+            if folder.is_users(stage.parent, folder.SETTINGS):
+                raise FileExistsError("a file of yours has that name")
+            path.write_bytes(request_files.settings_file(request, result.record))
         zones = zip(result.zone_numbers or (), result.plan().zone_names, strict=False)
         return {
             "objectives": result.objectives,
             "recommended": result.recommended,
             "why": result.why,
+            "spec": request.as_json(),
             "zones": [{"zone": int(number), "name": name} for number, name in zones],
         } | record.describe(result.record, territory)
 
@@ -106,12 +112,18 @@ def stored_arrays(place: Path, run: dict[str, Any]) -> arrays_file.Arrays:
         return arrays_file.read_arrays(place / folder.ARRAYS)
 
 
+def stored_record(place: Path, run: dict[str, Any], arrays: arrays_file.Stored) -> record.Record:
+    with _reading(place / folder.RUN):
+        return record.record_of(run, request_files.read(place, run, arrays))
+
+
 def read(place: Path) -> dict[str, Any]:
     """The fields of the Result that was saved in a folder."""
     with folder.opened(place) as run:
         arrays = stored_arrays(place, run)
         with _reading(place / (folder.LAYERS if units.needs_layer(arrays) else folder.ARRAYS)):
             found = units.unpack(place / folder.LAYERS, arrays)
+        facts = stored_record(place, run, arrays)
         if (place / folder.PLANS).exists() and not folder.unchanged(place, run, folder.PLANS):
             warnings.warn(
                 f"{place / folder.PLANS} changed after the run. The run's own plans are used; "
@@ -130,5 +142,5 @@ def read(place: Path) -> dict[str, Any]:
             "references": arrays_file.unpack_plans("references", arrays),
             "zone_numbers": zone_numbers(run),
             "marks": arrays_file.unpack_marks(arrays, territory, run["settings"]),
-            "record": record.record_of(run),
+            "record": facts,
         }

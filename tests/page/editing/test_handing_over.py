@@ -3,7 +3,6 @@
 import shlex
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -14,6 +13,7 @@ from playwright.sync_api import expect
 
 import districting
 from districting.page.rebalancing import rebalancing
+from districting.spec import Spec
 from tests.page.editing.planner import Planner
 from tests.page.made import grid, page_of, six_by_six_plans
 
@@ -141,13 +141,13 @@ def test_the_pages_files_and_command_keep_the_edits_and_mend_the_rest(
     assert after.plan().load_names == (load,) and after.scores["deviation"].max() == 0
 
 
-def test_settings_from_python_become_words_or_are_named_as_gaps(land):
+def test_settings_from_python_become_words_or_are_named_as_gaps():
     settings = {
         "zones": "3-5",
         "balance": {"people": "2%", "area": None},
-        "bar": {"001": [1, 2]},
-        "zone_table": "<DataFrame>",
-        "objectives": ["cut_edges", "<lambda>", "mine.py:fair"],
+        "bar": ["001=1", "001=2"],
+        "zone_table": pd.DataFrame(),
+        "objectives": ["cut_edges", lambda plan: 0, "mine.py:fair"],
         "no_enclaves": True,
         "max_size": 2e6,
         "start": "today",
@@ -156,10 +156,10 @@ def test_settings_from_python_become_words_or_are_named_as_gaps(land):
         "contiguity": "rook",
         "join": Path("more.csv"),
     }
-    found = rebalancing(land, settings, [])
+    found = rebalancing(Spec.of(settings), [])
     assert " ".join(found["words"]) == (
-        "districting run UNITS --balance people:2% --balance area --bar 001=1 --bar 001=2 "
-        "--zone-table FILE --no-enclaves --max-size 2000000 --join more.csv --id id"
+        "districting run UNITS --join more.csv --zone-table FILE --balance people:2% "
+        "--balance area --max-size 2000000 --no-enclaves --bar 001=1 --bar 001=2"
     )
     assert found["objectives"] == "moved,cut_edges,mine.py:fair"
     assert pd.Series(found["gaps"]).str.extract("(<lambda>|UNITS|--zone-table)")[0].tolist() == [
@@ -167,10 +167,10 @@ def test_settings_from_python_become_words_or_are_named_as_gaps(land):
         "UNITS",
         "--zone-table",
     ]
-    assert rebalancing(replace(land, name="-a.shp"), {}, ["moved"])["words"][2] == "./-a.shp"
+    assert rebalancing(Spec(units="-a.shp"), ["moved"])["words"][2] == "./-a.shp"
 
 
-def test_electoral_settings_from_python_become_words(land):
+def test_electoral_settings_from_python_become_words():
     settings = {
         "election": [["A", "B"], "C,D"],
         "majority": {"x/y": 0.4, "z/y": None},
@@ -179,11 +179,11 @@ def test_electoral_settings_from_python_become_words(land):
         "objectives": ["seats", "splits:town"],
         "require": [{"splits": ["<=5", ">=1"]}, "seats>=2"],
     }
-    found = rebalancing(land, settings, [], own=["seats"])
+    found = rebalancing(Spec.of(settings), [], own=["seats"])
     assert " ".join(found["words"][3:]) == (
-        "--election A,B --election C,D --majority x/y:0.4 --majority z/y --share x/y:20%-50% "
-        "--share z/y:-7% --keep-together county --keep-together town --require splits<=5 "
-        "--require splits>=1 --id id"
+        "--require splits<=5 --require splits>=1 --keep-together county --keep-together town "
+        "--share x/y:20%-50% --share z/y:-7% --majority x/y:0.4 --majority z/y "
+        "--election A,B --election C,D"
     )
     assert found["objectives"] == "moved,splits:town"
     assert sum("seats" in gap for gap in found["gaps"]) == 2
