@@ -6,15 +6,13 @@ import re
 import zlib
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import folium
 from branca.element import Element, Figure
 from folium.template import Template
 from xstatic.pkg import leaflet
 
-from districting.display.colours import GENTLE, PALETTE
-from districting.page.basemap import basemap
 from districting.page.bundle import import_map, specifier, stylesheet
 
 _LEAFLET_CDN = "https://cdn.jsdelivr.net/npm/leaflet@1.9.4/dist"
@@ -90,16 +88,10 @@ def _packed(payload: dict[str, Any]) -> str:
 
 
 def document(
-    layout: str, _: object, data: dict[str, Any], *, fallback: str, tiles: str | None, cdn: bool
+    kind: Literal["plan", "territory"], payload: dict[str, Any], *, fallback: str, cdn: bool
 ) -> folium.Map:
-    """The page that assets/`layout`.js draws. `fallback` is HTML for where no script runs."""
-    payload = data | {
-        "tiles": None if tiles is None else basemap(tiles),
-        "palette": {"colours": PALETTE, "gentle": GENTLE},
-    }
-    payload["topology"] = payload.pop("atlas")
-    title, module = escape(payload["title"]), f"{layout}.js"
-    page_class = layout.title().replace("-", "")
+    """The page that assets/`kind`-page.js draws. `fallback` is HTML for where no script runs."""
+    title, module, page_class = escape(payload["title"]), f"{kind}-page.js", f"{kind.title()}Page"
     head = f"""<title>{title}</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">

@@ -11,14 +11,16 @@ import numpy as np
 
 from districting.arrays import Ints
 from districting.display import highlights
+from districting.display.colours import PALETTE
 from districting.display.fields import Display, Field
 from districting.display.zones import home_names
-from districting.formats import PERCENTS
+from districting.formats import PERCENTS, Format
 from districting.model.scorer import ScoredPlan
 from districting.model.travel import COSTS, HOMES, LONGEST, MEAN
 from districting.model.zones import zone_sums
 from districting.page import topology
 from districting.page.attributes import identities, json_numbers, shading_columns
+from districting.page.basemap import basemap
 from districting.page.criteria import criteria, groupings
 from districting.page.document import document
 from districting.page.live import Source, live
@@ -29,38 +31,16 @@ from districting.scores.registry import OBJECTIVES, known
 from districting.spec import Spec
 from districting.territory.core import Territory
 
-_SCRIPTS = (
-    "matching",
-    "colouring",
-    "plans",
-    "axis",
-    "chart",
-    "sliders",
-    "table",
-    "shading",
-    "electoral/tallies",
-    "electoral/votes",
-    "electoral/splits",
-    "overlays",
-    "zones",
-    "pane",
-    "download",
-    "editing/tally",
-    "editing/elections",
-    "editing/travel",
-    "editing/scores",
-    "editing/breaches",
-    "editing/draft",
-    "editing/keeping",
-    "editing/upload",
-    "editing/picking",
-    "editing/gestures",
-    "editing/rebalance",
-    "editing/editor",
-)
-
 
 def plan_map(
+    territory: Territory, plans: Sequence[ScoredPlan], *, cdn: bool = False, **options: Any
+) -> folium.Map:
+    """The page as one file. `options` are those of `plan_payload`."""
+    payload = plan_payload(territory, plans, **options)
+    return document("plan", payload, fallback=_score_table(payload), cdn=cdn)
+
+
+def plan_payload(
     territory: Territory,
     plans: Sequence[ScoredPlan],
     *,
@@ -74,9 +54,8 @@ def plan_map(
     spec: Spec | None = None,
     title: str | None = None,
     tiles: str | None = None,
-    cdn: bool = False,
-) -> folium.Map:
-    """A page of `plans`, beside the existing plans `references`.
+) -> dict[str, Any]:
+    """The data for a page of `plans`, beside the existing plans `references`.
 
     `listed` are the scores for the table of plans. `bounds` holds the least that a score can be,
     where that is proven. `spec` is the request that the plans were made or scored with, from
@@ -99,7 +78,9 @@ def plan_map(
     data = {
         "title": title or display.title(),
         "words": asdict(display.words),
-        "atlas": topology.atlas(
+        "tiles": None if tiles is None else basemap(tiles),
+        "palette": {"colours": PALETTE},
+        "topology": topology.topology(
             territory, cells, lambda xy: marks.home_points(xy)[marks.homes >= 0]
         ),
         "units": identities(territory),
@@ -145,8 +126,7 @@ def plan_map(
             "places": places(territory, set(load_names)),
             "command": rebalancing(spec, objectives, marks.own),
         }
-    fallback = _score_table(display, everything, objectives)
-    return document("plan-page", _SCRIPTS, data, fallback=fallback, tiles=tiles, cdn=cdn)
+    return data
 
 
 def _key(territory: Territory, plans: Sequence[ScoredPlan]) -> str:
@@ -269,11 +249,11 @@ def _plan(
     }
 
 
-def _score_table(display: Display, plans: Sequence[ScoredPlan], objectives: Sequence[str]) -> str:
-    fields = [display.score(key) for key in objectives]
-    rows = [["plan", display.say("zones"), *(field.short_heading for field in fields)]]
-    for plan in plans:
-        scores = (field.text(plan.scores.get(field.key)) for field in fields)
-        rows.append([plan.name, str(len(plan.zone_names)), *scores])
+def _score_table(payload: dict[str, Any]) -> str:
+    goals = {at: each for at, each in enumerate(payload["measures"]) if each["objective"]}
+    rows = [["plan", payload["words"]["zones"], *(goal["label"] for goal in goals.values())]]
+    for plan in payload["plans"]:
+        scores = (Format(goal["form"]).text(plan["scores"][at]) for at, goal in goals.items())
+        rows.append([plan["name"], str(len(plan["zoneNames"])), *scores])
     cells = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows)
     return f"<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>"

@@ -1,6 +1,7 @@
 """The page that shows a territory's graph, islands, bridges and repairs."""
 
 from html import escape
+from typing import Any
 
 import folium
 import numpy as np
@@ -10,6 +11,7 @@ from districting import pairs
 from districting.arrays import Ints
 from districting.page import topology
 from districting.page.attributes import identities
+from districting.page.basemap import basemap
 from districting.page.document import document
 from districting.territory.core import Territory
 
@@ -17,6 +19,12 @@ from districting.territory.core import Territory
 def territory_map(
     territory: Territory, *, tiles: str | None = None, cdn: bool = False
 ) -> folium.Map:
+    fallback = "".join(f"<p>{escape(note.message)}</p>" for note in territory.notes)
+    payload = territory_payload(territory, tiles=tiles)
+    return document("territory", payload, fallback=fallback, cdn=cdn)
+
+
+def territory_payload(territory: Territory, *, tiles: str | None = None) -> dict[str, Any]:
     units, edges = len(territory), territory.edges
     bridged = pairs.among(edges, territory.bridges)
     component = pairs.components(units, edges[~bridged])
@@ -30,9 +38,10 @@ def territory_map(
     if not drawn:
         for rows in noted:
             cells = topology.divided(cells, np.isin(np.arange(units), rows).astype(np.int64))
-    data = {
+    return {
         "title": territory.name,
-        "atlas": topology.atlas(territory, cells, lambda xy: xy[territory.bridges.ravel()]),
+        "tiles": None if tiles is None else basemap(tiles),
+        "topology": topology.topology(territory, cells, lambda xy: xy[territory.bridges.ravel()]),
         "units": identities(territory),
         "adjacencies": len(edges),
         "components": component.max() + 1,
@@ -44,5 +53,3 @@ def territory_map(
             for note, rows in zip(territory.notes, noted, strict=True)
         ],
     }
-    fallback = "".join(f"<p>{escape(note.message)}</p>" for note in territory.notes)
-    return document("territory-page", (), data, fallback=fallback, tiles=tiles, cdn=cdn)

@@ -39,10 +39,12 @@ def one_unit_per_cell(cells: Ints) -> Ints:
     return np.unique(cells, return_index=True)[1]
 
 
-def atlas(territory: Territory, cells: Ints, pins: Callable[[Floats], Floats]) -> dict[str, Any]:
+def topology(
+    territory: Territory, cells: Ints, markers: Callable[[Floats], Floats]
+) -> dict[str, Any]:
     """The borders between cells, the centres of drawn units, and further points.
 
-    `pins` finds those from the centres of all units, which a sketch moves.
+    `markers` finds those from the centres of all units, which a sketch moves.
     """
     kind = _kind(territory)
     if territory.shapes is None:
@@ -52,7 +54,7 @@ def atlas(territory: Territory, cells: Ints, pins: Callable[[Floats], Floats]) -
     arcs = unit_arcs(territory).between(cells).simplified(areas, _MOST_POINTS)
     corners = shapely.get_coordinates(arcs.lines)
     centres = territory.xy if units_are_drawn(territory) else territory.xy[:0]
-    metric = np.vstack([corners, centres, pins(territory.xy)])
+    metric = np.vstack([corners, centres, markers(territory.xy)])
     metres = np.ptp(metric, axis=0).max()
     mercator = _web_mercator(territory, metric)
     points = (metric - metric[0]) * _PLACELESS_WIDTH / metres if mercator is None else mercator
