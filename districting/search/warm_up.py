@@ -61,9 +61,9 @@ def warm_up(
         if problem is not None:
             for job in (*areas.compilers(problem), *tight_balance.compilers(problem)):
                 job()
-        for job in _HALVES:
-            if job in _started:
-                _started[job].wait()
-            job()
+        for half in _HALVES:
+            if half in _started:
+                _started[half].wait()
+            half()
     if problem is not None:
         compile_terms(problem)

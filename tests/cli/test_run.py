@@ -114,3 +114,12 @@ def test_help_is_grouped_and_loads_nothing_heavy():
     assert "typer" in imported
     assert not imported & {"numpy", "pandas", "geopandas", "numba", "scipy", "pydantic"}
     assert all(title in done.stdout for title in ("Zones and their size", "Search", "Results"))
+
+
+@pytest.mark.parametrize(("algorithm", "started"), [("moea", [2]), ("kl", [])])
+def test_compiling_starts_before_the_units_are_read(study, monkeypatch, algorithm, started):
+    calls = []
+    monkeypatch.setattr("districting.search.warm_up.start_compiling", calls.append)
+    with pytest.raises(InputError, match="There is no file"):
+        run(study / "absent.gpkg", "-k", 2, "--workers", 2, "--algorithm", algorithm)
+    assert calls == started

@@ -66,12 +66,15 @@ def _search(
     from districting.display.terminal import print_result
     from districting.results.store.checks import check_saving
     from districting.search.execution.stopping import stop_on_signals
+    from districting.search.warm_up import start_compiling
 
     # Slips that need no territory are reported before a large one is read.
     algorithms.find(spec.algorithm)
     algorithms.parameters_of(spec.param, lambda _: None)
     budget = partitioning.make_budget(spec)
     folder = None if checkpoint is None else checkpoint.parent
+    if spec.algorithm == algorithms.DEFAULT:
+        start_compiling(budget.workers)
 
     with _connected(scheduler) as client:
         source = of_run(str(spec.units), stated)
