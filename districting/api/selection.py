@@ -34,16 +34,16 @@ def best_plans(
 ) -> Choice | None:
     """Up to `most` valid plans, with a front for each number of zones. None if none is valid."""
     # A user's own function may care which zone has which number.
-    required = [each.goal for each in problem.requirements]
-    renumber = problem.start is not None or all(goal.term for goal in problem.objectives)
-    renumber &= all(goal.term for goal in required)
+    opaque = problem.start is None and not all(goal.term for goal in problem.objectives)
 
     def if_valid(plan: Ints) -> Ints | None:
         if breaches(problem, plan):
             return None
-        numbered = renumbered(problem, plan) if renumber else plan
+        numbered = renumbered(problem, plan)
+        if opaque and not np.allclose(costs(problem, plan), costs(problem, numbered), 1e-9, 0):
+            return plan
         # Other numbers mean another `moved`, which a requirement may bound from below.
-        return plan if required and breaches(problem, numbered) else numbered
+        return plan if problem.requirements and breaches(problem, numbered) else numbered
 
     with ThreadPoolExecutor(min(workers, _MOST_THREADS)) as pool:
         valid = [plan for plan in pool.map(if_valid, outcome.plans) if plan is not None]

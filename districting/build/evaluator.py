@@ -74,12 +74,16 @@ class Evaluator:
         # The zones of `within` alone are numbered by us, so a plan's names say nothing.
         if (named >= 0).any() and request.naming != ["within"]:
             return named
-        return _by_place(problem, labels, len(zone_names))
+        return _by_place(problem, labels, named)
 
 
-def _by_place(problem: Problem, labels: Ints, zones: int) -> Ints:
-    """Break the fewest locks; then move least, travel least, or fit the zones' sizes best."""
+def _by_place(problem: Problem, labels: Ints, named: Ints) -> Ints:
+    """Break the fewest locks; then move least, travel least, or fit the zones' sizes best.
+
+    Among equals, a zone is its namesake.
+    """
     assert problem.roster is not None
+    zones = len(named)
     assigned, share = labels >= 0, problem.load / problem.loads[0].total
     cost = np.zeros((zones, len(problem.roster.names)))
     if problem.locks is not None:
@@ -96,9 +100,10 @@ def _by_place(problem: Problem, labels: Ints, zones: int) -> Ints:
             cost[:, home] += zone_sums(labels, np.isinf(way) * 1.0, zones)
             ways[:, home] = zone_sums(labels, share * np.nan_to_num(way, posinf=0.0), zones)
         cost += ways / (2 * ways.sum() or 1.0)
-    else:
+    elif problem.roster.facts.size is not None or problem.roster.facts.region is None:
         wanted = problem.roster.bounds.target[:, 0] / problem.loads[0].total
         cost += (zone_sums(labels, share, zones)[:, None] - wanted) ** 2 / 4
+    cost[np.flatnonzero(named >= 0), named[named >= 0]] -= 1e-12
     zone = np.full(zones, -1)
     rows, columns = linear_sum_assignment(cost)
     zone[rows] = columns

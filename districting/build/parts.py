@@ -3,12 +3,14 @@
 Regions, the components of a graph that is not bridged, and frozen zones all divide it so.
 """
 
-import heapq
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from districting.arrays import Bools, Floats, Ints
+from districting.arrays import Bools, Ints
+from districting.build.apportionment import Apportionment, apportion
+from districting.build.numbering import in_order
 from districting.build.options.locks import Fixtures
 from districting.build.options.regions import Regions
 from districting.build.options.zones import Names
@@ -18,6 +20,7 @@ from districting.model.problem import ROUNDING_SLACK, Problem
 from districting.model.scorer import components
 from districting.model.zones import is_cut, zone_sums
 from districting.naming import option
+from districting.notes import Note
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,14 +84,16 @@ def allot(
     names: Names,
     *,
     sizes: tuple[float, float] | None,
-    by_load: bool,
+    regions: Regions | None,
+    rule: Apportionment | None,
+    notes: list[Note],
 ) -> Ints:
     """The part of each zone. `sizes` is the least and the most of any zone, if all are alike.
 
-    Unless `by_load`, zones stay in the parts where they start, if sizes allow that.
+    Without regions, zones stay in the parts where they start, if sizes allow that.
     """
     zones = len(names.names)
-    if len(parts) == 1:
+    if len(parts) == 1 and rule is None:
         return np.zeros(zones, dtype=np.intp)
     part_of_zone = _anchors(problem, parts, fixtures, names)
     anchored = np.bincount(part_of_zone[part_of_zone >= 0], minlength=len(parts))
@@ -105,9 +110,9 @@ def allot(
         today = part_of_zone.copy()
         _follow_start(problem, parts, today, room)
         held = np.bincount(today[today >= 0], minlength=len(parts))
-        if not by_load and (today >= 0).all() and ((least <= held) & (held <= most)).all():
+        if regions is None and (today >= 0).all() and ((least <= held) & (held <= most)).all():
             return today
-        room = _apportion(zone_sums(parts.of_unit, problem.load), least, most, zones) - anchored
+        room = _shares(problem, parts, (least, most), zones, regions, rule, notes) - anchored
     _follow_start(problem, parts, part_of_zone, room)
     rest = np.flatnonzero(part_of_zone < 0)
     if sizes is None and (~parts.frozen).sum() > 1 and len(rest):
@@ -116,7 +121,9 @@ def allot(
             f"{option('pin')} to say where it lies. These have none: "
             f"{listing(names.names[zone] for zone in rest)}."
         )
-    places = np.repeat(np.arange(len(parts)), room)
+    by_name = regions is not None and regions.numbered
+    order = np.arange(len(parts)) if by_name else in_order(problem, parts.of_unit)
+    places = np.repeat(order, room[order])
     if len(places) < len(rest):
         raise NoValidPlanError(
             f"With {parts.cause}, no unit is left for the zones "
@@ -159,16 +166,35 @@ def _quota_range(
     return least, most
 
 
-def _apportion(totals: Floats, least: Ints, most: Ints, zones: int) -> Ints:
-    """Webster's method, which favours neither large parts nor small ones."""
-    counts = least.copy()
-    claims = [(-totals[part] / (counts[part] + 0.5), part) for part in np.flatnonzero(least < most)]
-    heapq.heapify(claims)
-    for _ in range(min(zones, most.sum()) - counts.sum()):
-        _, part = heapq.heappop(claims)
-        counts[part] += 1
-        if counts[part] < most[part]:
-            heapq.heappush(claims, (-totals[part] / (counts[part] + 0.5), part))
+def _shares(
+    problem: Problem,
+    parts: Parts,
+    ends: tuple[Ints, Ints],
+    zones: int,
+    regions: Regions | None,
+    rule: Apportionment | None,
+    notes: list[Note],
+) -> Ints:
+    """The zones of each part, between its `ends`. A rule is of regions, which may have several."""
+    totals, (least, most) = zone_sums(parts.of_unit, problem.load), ends
+    names: Sequence[str] = parts.names
+    if regions is None or rule is None:
+        counts, tied = apportion(totals, zones, least, most)
+    else:
+        names, region = regions.names, regions.of_unit[parts.example]
+        held, low, high = (np.bincount(region, own, len(names)) for own in (totals, least, most))
+        limits = rule.limits(names, low.astype(np.intp), high.astype(np.intp), zones)
+        of_region, tied = apportion(held, zones, *limits, rule.method)
+        counts = least.copy()
+        for number, count in enumerate(of_region):
+            own = region == number
+            counts[own] = apportion(totals[own], count, least[own], most[own])[0]
+    if tied and regions is not None:
+        message = (
+            f"These have equal claims to the last zones, which go to those named first: "
+            f"{listing(names[n] for n in tied)}. A table for {option('apportion')} can decide."
+        )
+        notes.append(Note("apportion", message))
     return counts
 
 

@@ -9,7 +9,9 @@ import numpy as np
 
 from districting.arrays import Ints
 from districting.build import attainable, contradictions, feasibility, radius
+from districting.build.apportionment import read_apportionment
 from districting.build.homes import hold_homes
+from districting.build.numbering import read_number_by
 from districting.build.options import objectives, zones
 from districting.build.options.areas import read_areas
 from districting.build.options.loads import read_loads, with_default_tolerance
@@ -17,6 +19,7 @@ from districting.build.options.locks import Fixtures, as_locks, fix_units, read_
 from districting.build.options.regions import join_exclaves, read_regions
 from districting.build.options.requirements import read_shares, read_tallies
 from districting.build.options.travel import read_travel
+from districting.build.options.words import read_words
 from districting.build.options.zone_table import read_zone_table
 from districting.build.options.zones import Names
 from districting.build.parts import Parts, allot, divide
@@ -25,11 +28,12 @@ from districting.build.plans.zones import Assignment
 from districting.display.phrases import counted, figure
 from districting.errors import DistrictingError, InputError, NoValidPlanError, concerning, listing
 from districting.files.names import comma_separated
-from districting.model.problem import Bounds, Problem, ZoneSpecs
+from districting.model.problem import Bounds, Problem, ZoneFacts, ZoneSpecs
 from districting.model.scorer import components
 from districting.model.zones import zone_sums
 from districting.naming import option
 from districting.notes import Note
+from districting.results.zones import hulls_of
 from districting.scores.registry import OBJECTIVES
 from districting.scores.shape.cut_weight import edge_weights
 from districting.spec import Spec
@@ -91,12 +95,21 @@ class Request:
         self.table = self._read("zone_table", read_zone_table)
         self.start = self._read("start", _read_start)
         self.regions = self._read("within", read_regions)
+        with concerning("apportion"):
+            self.rule = read_apportionment(spec.apportion, self.regions, notes)
+            if self.rule and self.table and self.table.has_sizes:
+                raise InputError(
+                    f"The sizes of {option('zone_table')} leave nothing to {option('apportion')}. "
+                    "Drop one of the two."
+                )
         self.pins = read_pairs(territory, spec.pin, "pin", notes)
         self.bars = read_pairs(territory, spec.bar, "bar", notes)
         self.freeze = comma_separated(spec.freeze, self.start.zone_names if self.start else ())
         region = self.regions.of_unit if self.regions else None
         with concerning("zones"):
             self.counts = zones.asked_counts(spec, self.loads[0], self.table, region)
+        if self.counts is None and self.rule and (count := self.rule.total):
+            self.counts = range(within_limit(count), count + 1)
         if self.counts is None and self.start is not None:
             count = within_limit(len(self.start.zone_names))
             self.counts = range(count, count + 1)
@@ -133,10 +146,12 @@ class Request:
             inputs=objectives.read_inputs(territory, spec, self.notes),
             shares=self._read("share", read_shares) or (),
             reports=tuple(OBJECTIVES.values()),
+            hulls=hulls_of(territory),
+            number_by=self._read("number_by", read_number_by),
             **read_areas(territory, spec, self.notes),
         )
         with concerning("tally"):
-            tallies = read_tallies(territory, spec.tally, problem, self.notes)
+            tallies = read_tallies(territory, spec, problem, self.notes)
         problem = replace(problem, tallies=tallies)
         if self.start is not None and (blank := self.start.labels < 0).any():
             problem = replace(problem, inputs={**problem.inputs, "start": blank})
@@ -161,6 +176,7 @@ class Request:
         # A misspelt objective is the smaller fault, and is reported before impossible sizes.
         sketch = self._sketch(problem)
         problem = objectives.with_objectives(self.territory, self.spec, problem, sketch, self.notes)
+        problem = replace(problem, words=read_words(self.spec, self._nameable(problem)))
         if to_search and self.regions is None and not (self.table and self.table.has_sizes):
             with concerning("zones"):
                 possible = feasibility.possible_counts(self.territory, problem, self.notes)
@@ -171,6 +187,16 @@ class Request:
             return self._by_count(problem, to_search=to_search)
         roster_names = self._names(problem.zone_counts[0], names)
         return self._with_roster(problem, roster_names, to_search=to_search)
+
+    def _nameable(self, problem: Problem) -> list[str]:
+        """All that may have a label."""
+        goals = (*problem.objectives, *problem.reports, *(r.goal for r in problem.requirements))
+        return [
+            *self.territory.table.columns,
+            *(each.name for each in (*problem.loads, *goals)),
+            *(tally.text for tally in problem.tallies),
+            *(areas.kind for areas in problem.areas),
+        ]
 
     def _by_count(self, problem: Problem, *, to_search: bool) -> Problem:
         """Zones with identities differ from one number of zones to the next."""
@@ -239,13 +265,16 @@ class Request:
         parts = divide(
             problem, self.regions, fixtures, names, by_graph=to_search and problem.contiguous
         )
+        said: list[Note] = []
         part_of_zone = allot(
             problem,
             parts,
             fixtures,
             names,
             sizes=self._common_sizes(problem),
-            by_load=bool(self.regions),
+            regions=self.regions,
+            rule=self.rule,
+            notes=said,
         )
         if to_search and len(empty := np.setdiff1d(np.arange(len(parts)), part_of_zone)):
             raise NoValidPlanError(
@@ -253,9 +282,13 @@ class Request:
                 f"Add a zone with its home there, or {parts.remedy}."
             )
         bounds = self._bounds(problem, parts, part_of_zone)
+        facts = table.facts(self.loads[0]) if table else ZoneFacts()
+        if self.regions is not None:
+            region = self.regions.of_unit[parts.example[part_of_zone]]
+            facts = facts._replace(region=np.array(self.regions.names, dtype=object)[region])
         problem = replace(
             problem,
-            roster=ZoneSpecs(names.numbers, names.names, bounds, homes),
+            roster=ZoneSpecs(names.numbers, names.names, bounds, homes, facts),
             locks=as_locks(fixtures, parts.of_unit, part_of_zone),
         )
         if to_search:
@@ -265,6 +298,7 @@ class Request:
             problem, fixtures = radius.within_reach(territory, problem, fixtures)
             contradictions.check_locks(territory, problem, fixtures)
             self._note_shares(parts, part_of_zone)
+            self.notes += said
         return problem
 
     def _with_sites(
@@ -307,5 +341,9 @@ class Request:
     def _note_shares(self, parts: Parts, part_of_zone: Ints) -> None:
         if (~parts.frozen).sum() > 1:
             counts = np.bincount(part_of_zone)
-            shares = (f"{counts[n]} in {parts.names[n]}" for n in np.flatnonzero(~parts.frozen))
-            self.notes.append(Note("zones", f"Zones are shared out: {listing(shares, 20)}."))
+            free = np.flatnonzero(~parts.frozen)
+            names = (parts.names[n].removeprefix("the region ") for n in free)
+            shares = (f"{counts[n]} in {name}" for n, name in zip(free, names, strict=True))
+            how = f" {self.rule.words}" if self.rule else ""
+            most = len(free) if self.regions else 20
+            self.notes.append(Note("zones", f"Zones are shared out{how}: {listing(shares, most)}."))

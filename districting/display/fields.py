@@ -12,6 +12,7 @@ from districting.arrays import Ints
 from districting.display.colours import zone_colours
 from districting.formats import Format
 from districting.model import pairing
+from districting.model.problem import Wording
 from districting.model.scorer import ScoredPlan
 from districting.model.travel import COSTS, LONGEST, MEAN, tally_name
 from districting.model.words import Words
@@ -21,11 +22,13 @@ from districting.scores import registry
 from districting.territory.core import Territory
 
 _VOTE_LIMITS = (0.45, 0.5, 0.55)
-_UNEVEN_FILL = {
-    "label": "Uneven fill",
-    "best": "Most evenly filled",
-    "meaning": "Largest gap between how full a zone is and how full all are, as a share of that",
-}
+# What `deviation` measures where zones have capacities and no ideal.
+_UNEVEN_FILL = Wording(
+    "Uneven fill",
+    "Most evenly filled",
+    "Largest gap between how full a zone is and how full all are, as a share of that",
+    "share",
+)
 
 
 class Field(NamedTuple):
@@ -97,12 +100,17 @@ class Display:
         """`deviation:voters` is the deviation of another load than the first."""
         summary, (bare, _, which) = self.summary, key.partition(":")
         words, ours = registry.wording(key, summary.own), registry.known(key, summary.own)
+        short = ""
         if ours and which:
             words = registry.wording(f"{bare}:{self.words.label(which)}")
         if ours and key == "deviation" and not self.has_ideal:
-            words = words._replace(**_UNEVEN_FILL)  # type: ignore[arg-type]
+            words, short = _UNEVEN_FILL, _UNEVEN_FILL.label.lower()
         elif ours and bare == "deviation" and len(self.anchor.load_names) > 1:
             words = words._replace(label=f"{self.words.label(which or self.load().key)} deviation")
+        if ours and key == "majority" and self.anchor.facts.seats is not None:
+            words = words._replace(
+                label="Majority seats", meaning=f"Seats of the {words.meaning.lower()}"
+            )
         if ours and ours.of_loads and self.anchor.facts.size is not None:
             per = "for their sizes" if self.anchor.facts.seats is None else "per seat"
             words = words._replace(meaning=f"{words.meaning}, {per}")
@@ -110,11 +118,9 @@ class Display:
         if ours:
             label, best, meaning = (self.say(_literal(text)) for text in words[:3])
         ends = (end for limit in summary.requirements if limit.name == key for end in limit[1:])
+        form, unit = Format(words.form).beside(ends), self._unit(words.unit)
         own = self.words.labels.get(key)
-        unit = self._unit(words.unit)
-        return Field(
-            key, own or label, Format(words.form).beside(ends), unit, meaning, best, own or ""
-        )
+        return Field(key, own or label, form, unit, meaning, best, own or short)
 
     def _unit(self, template: str) -> str:
         shapes, trip = self.territory.shapes, self.anchor.travel_unit
@@ -157,8 +163,7 @@ class Display:
 
         def readable(key: str) -> bool:
             goal = registry.known(key, self.summary.own)
-            unset = key == "deviation" and not self.has_ideal
-            return not (goal and (goal.technical or unset))
+            return not (goal and (goal.technical or (goal.is_balance and not self.has_ideal)))
 
         required = (limit.name for limit in self.summary.requirements)
         others = (key for plan in plans for key in plan.scores if readable(key))

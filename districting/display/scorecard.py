@@ -8,6 +8,7 @@ import numpy as np
 from districting.arrays import Ints
 from districting.display.fields import Display
 from districting.display.highlights import uncontested
+from districting.display.regions import region_columns
 from districting.display.terminal import printable, table_text, zones_text
 from districting.display.zones import home_names, zone_columns
 from districting.errors import listing
@@ -183,6 +184,9 @@ def scores_text(territory: Territory, problem: Problem, plans: Sequence[ScoredPl
         if len(plans) <= _MOST_IN_FULL or not plan.valid:
             zones = range(len(plan.zone_names))
             table = zones_text(display, plan, zone_columns(display, plan), zones)
+            if regions := region_columns(display, plan):
+                rows = zip(*(each.texts for each in regions), strict=True)
+                table += "\n\n" + table_text([each.field.short_heading for each in regions], rows)
             findings = [*_findings(display, card), *uncontested(display, plan)]
             parts.append("\n".join([printable(plan.name), table, *map(printable, findings)]))
     parts.append(_plans_table(display, cards))

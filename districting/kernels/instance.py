@@ -39,6 +39,14 @@ def compile_terms(problem: Problem) -> None:
             compiled(term.function)
 
 
+def narrowed(rules: Rules, least: Floats, most: Floats) -> Rules:
+    """With each zone's first load between these too, as far as its own bounds allow."""
+    lower, upper = rules.lower.copy(), rules.upper.copy()
+    lower[:, 0] = np.clip(least, rules.lower[:, 0], rules.upper[:, 0])
+    upper[:, 0] = np.clip(most, lower[:, 0], rules.upper[:, 0])
+    return rules._replace(lower=lower, upper=upper)
+
+
 class Instance:
     """Nodes are the units, reordered so that neighbours lie close in memory."""
 
@@ -76,6 +84,7 @@ class Instance:
             self._join_areas()
         self.load_spread = float(problem.load.std())
         self._rules: dict[int, Rules] = {}
+        self._windows: dict[int, Floats] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The addresses of functions mean nothing in another process."""
@@ -117,9 +126,28 @@ class Instance:
     def to_units(self, by_node: Ints) -> Ints:
         return by_node[self._node_of]
 
-    def rules(self, zones: int) -> Rules:
-        if zones in self._by_count:
-            return self._by_count[zones].rules(zones)
+    def windows(self, zones: int) -> Floats:
+        """Requirements on balance as sizes: each one × its first and last place × ends × zones."""
+        if zones not in self._windows:
+            found = [
+                [score.term.window(zones, required.most, place) for place in (0.0, 1.0)]
+                for required, score in self.required
+                if isinstance(score.term, Balance) and score.term.window and required.most < np.inf
+            ]
+            self._windows[zones] = np.reshape(found, (-1, 2, 2, zones))
+        return self._windows[zones]
+
+    def rules(self, zones: int, place: float = 0.5) -> Rules:
+        """Within their sizes a plan meets the requirements on balance. See `Balance.window`."""
+        own = self.at(zones)
+        rules, windows = own._loosest_rules(zones), own.windows(zones)
+        if not len(windows):
+            return rules
+        at_place = windows[:, 0] + place * (windows[:, 1] - windows[:, 0])
+        return narrowed(rules, at_place[:, 0].max(axis=0), at_place[:, 1].min(axis=0))
+
+    def _loosest_rules(self, zones: int) -> Rules:
+        """Those that every valid plan meets."""
         if zones not in self._rules:
             problem, layout = self.problem, self._layout
             target, lower, upper = (matrix([side]) for side in problem.bounds(zones))
@@ -133,11 +161,11 @@ class Instance:
             ]
             caps = [np.empty((0, len(terms) + 2))]
             for required, score in self.required:
-                quotas += score.exact_quotas(zones, required.least, required.most)
+                quotas += score.necessary_quotas(zones, required.least, required.most)
                 caps += score.caps(zones, required.least, required.most)
-                if isinstance(score.term, Balance) and score.term.function is worst_share:
-                    lower[:, 0] = np.fmax(lower[:, 0], target[:, 0] * (1 - required.most))
-                    upper[:, 0] = np.fmin(upper[:, 0], target[:, 0] * (1 + required.most))
+            for first, last in self.windows(zones):
+                lower[:, 0] = np.fmax(lower[:, 0], first[0])
+                upper[:, 0] = np.fmin(upper[:, 0], last[1])
             self._rules[zones] = Rules(
                 target=target,
                 lower=lower,
@@ -160,14 +188,14 @@ class Instance:
         """`level` is what the plans are on, if not the finest."""
         if zones in self._by_count:
             return self._by_count[zones].measure(plans, zones, level)
-        rules, count = self.rules(zones), len(plans)
+        rules, count = self._loosest_rules(zones), len(plans)
         values, violations = np.empty((count, len(rules.terms))), np.empty(count)
         sums, target = np.empty((count, zones, rules.summed)), rules.target[:, 0]
         measure(level or self.level, rules, plans, values, sums, violations)
         return Measures(values, sums, violations, worst_share(sums[:, :, LOAD] - target, target))
 
     def _values(self, score: Score, plans: Ints, measures: Measures, zones: int) -> Floats:
-        values = score.values(measures, self.rules(zones).target[:, 0])
+        values = score.values(measures, self._loosest_rules(zones).target[:, 0])
         # The plain score stands in where there is no term, and explains where one has no value.
         for row in np.flatnonzero(~np.isfinite(values)):
             with _ONE_CALL_AT_A_TIME:

@@ -118,7 +118,8 @@ class Score:
         for term, place in self.shares:
             part, whole = self.tracked.sums_of(place, sums)
             if isinstance(term, Count):
-                found.append((gaps(term, part, whole) == 0).sum(axis=1).astype(np.float64))
+                inside = gaps(term, part, whole) == 0
+                found.append((inside * (1.0 if term.seats is None else term.seats)).sum(axis=1))
             else:
                 found.append(term.function(part, whole))
         return found
@@ -151,10 +152,14 @@ class Score:
                 room = side * (bound - offset) + 1e-12 * abs(bound)
                 yield np.append(side * sign * self.factors(zones), [room, abs(bound) or 1.0])
 
-    def exact_quotas(self, zones: int, least: float, most: float) -> list[list[float]]:
-        """Rows of `Rules.quotas` that hold just when the score is in the range, if any do."""
+    def necessary_quotas(self, zones: int, least: float, most: float) -> list[list[float]]:
+        """Rows of `Rules.quotas` that hold whenever the score is in the range, if any do."""
         if not isinstance(term := self.term, Count):
             return []
+        if term.seats is not None:
+            rising = np.sort(term.seats)
+            least = np.searchsorted(np.cumsum([0, *rising[::-1]]), least).item()
+            most = np.searchsorted(np.cumsum(rising), most, side="right").item()
         quotas = count_quotas(term.low, term.high, zones, least, most)
         return [self.tracked.row(self.shares[0][1], quota) for quota in quotas]
 

@@ -306,6 +306,8 @@ class Problem:
     reports: tuple[Objective, ...] = field(default=(), compare=False)
     hulls: Hulls | None = field(default=None, compare=False)
     words: Words = field(default_factory=Words, compare=False)
+    # What zones are numbered by: north, west, a rank for each unit, or else reading order.
+    number_by: str | Ints | None = field(default=None, compare=False)
 
     def __len__(self) -> int:
         return len(self.ids)

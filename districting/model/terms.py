@@ -78,10 +78,10 @@ class Balance(NamedTuple):
     guide: ZoneSum | None = None
     # What one unit of the guide is worth, for each zone of the plan.
     guide_per_zone: float = 0.0
-    # `bounds(zones, most, None)` are the least and the most that each zone holds in any plan whose
-    # value is at most `most`. Where such plans may lie higher or lower, a place from 0 to 1 picks
-    # narrower bounds, within which every plan has such a value.
-    bounds: Callable[[int, float, float | None], tuple[Floats, Floats]] | None = None
+    # `window(zones, most, place)` gives a least and a most load for each zone, within which the
+    # value is at most `most`. Both rise evenly with `place`, and every such plan lies in the window
+    # of some place from 0 to 1.
+    window: Callable[[int, float, float], tuple[Floats, Floats]] | None = None
 
 
 class Guided(NamedTuple):

@@ -13,7 +13,10 @@ from districting.spec.values import Score, Source, several
 _SIZE, _GOAL = "Zones and their size", "Objectives and shape"
 _PLACE, _PEOPLE = "Today's plan, areas and locks", "People and votes"
 _TRAVEL = "Travel to the zones' homes"
+_WORDS = "Words and numbers on pages and reports"
 _PAIRS = Names.FILE | Names.PAIRS
+# These change what outputs say, and nothing of a plan.
+WORDS = ("title", "label", "zone_word")
 
 
 def _objectives(given: Any) -> list[Any]:
@@ -78,7 +81,7 @@ class Criteria:
             _SIZE,
             "Table of zones",
             "FILE",
-            "A row per zone, with name, target or capacity, and home or lon and lat.",
+            "A row per zone, with name; target, seats or capacity; and home or lon and lat.",
             Names.FILE,
         ),
     ] = None
@@ -146,9 +149,10 @@ class Criteria:
         Option(
             _GOAL,
             "Keep alike",
-            "COLS",
-            "Columns to keep alike within a zone (heterogeneity).",
+            "COL[:2]",
+            "Columns to keep alike within a zone (heterogeneity), each with any weight.",
             Names.COLUMN,
+            joint=":",
         ),
     ] = ()
     require: Annotated[
@@ -203,6 +207,17 @@ class Criteria:
             Names.PLAN,
         ),
     ] = None
+    apportion: Annotated[
+        tuple[Source, ...],
+        Option(
+            _PLACE,
+            "Apportion by",
+            "METHOD|FILE",
+            "How regions share the zones: webster (default), hill, adams, dhondt or hamilton; "
+            "or a table of each region's zones, or its minimum and maximum.",
+            Names.FILE | Names.WORD,
+        ),
+    ] = ()
     pin: Annotated[
         tuple[Source, ...],
         Option(_PLACE, "Pinned units", "ID=ZONE|FILE", "Keep a unit in a zone.", _PAIRS),
@@ -295,5 +310,38 @@ class Criteria:
             "COL|FILE",
             "Keep apart those counted here, or these points (pairings).",
             Names.COLUMN | Names.FILE,
+        ),
+    ] = None
+
+    number_by: Annotated[
+        str | None,
+        Option(
+            _WORDS,
+            "Number zones by",
+            "north|west|COL",
+            "Number zones from this side, or in a column's order. Default: as a page is read.",
+            Names.COLUMN,
+        ),
+    ] = None
+    title: Annotated[
+        str | None, Option(_WORDS, "Title", "TEXT", "The title of pages and reports.")
+    ] = None
+    label: Annotated[
+        tuple[str, ...],
+        Option(
+            _WORDS,
+            "Words for columns",
+            "COL=WORDS",
+            "What to call a column, tally, score or plan, as in TOTPOP=Residents.",
+            joint="=",
+        ),
+    ] = ()
+    zone_word: Annotated[
+        str | None,
+        Option(
+            _WORDS,
+            "Word for a zone",
+            "WORD",
+            "What to call a zone: ward, or with its plural, Wahlkreis,Wahlkreise.",
         ),
     ] = None

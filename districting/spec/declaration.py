@@ -19,6 +19,8 @@ class Names(enum.Flag):
     LABELS = enum.auto()
     # Units with zones, as ID=ZONE.
     PAIRS = enum.auto()
+    # A word of the option's own, such as a method. It comes before a file of its name.
+    WORD = enum.auto()
     PLAN = COLUMN | FILE | LABELS
 
 

@@ -79,7 +79,7 @@ class CriteriaKeywords(TypedDict, total=False):
     max_size: float | None
     objectives: Goal | Sequence[Goal] | None
     edge_weight: str | None
-    similar: Words | None
+    similar: Words | Mapping[str, float] | None
     require: Words | Mapping[Any, Words] | None
     no_contiguity: bool
     no_enclaves: bool
@@ -87,6 +87,7 @@ class CriteriaKeywords(TypedDict, total=False):
     keep_together: Plan | Sequence[Plan] | None
     never_split: Plan | Sequence[Plan] | None
     within: Plan | None
+    apportion: Table | Sequence[Table] | None
     pin: UnitsAndZones | None
     bar: UnitsAndZones | None
     freeze: str | int | Sequence[str | int] | None
@@ -98,6 +99,10 @@ class CriteriaKeywords(TypedDict, total=False):
     majority: Words | Mapping[str, Share] | None
     election: str | Sequence[Words] | None
     incumbents: Table | None
+    number_by: str | None
+    title: str | None
+    label: Words | Mapping[str, str] | None
+    zone_word: str | None
 
 
 class PartitionKeywords(CriteriaKeywords, total=False):

@@ -58,6 +58,7 @@ def marked(names: Names, item: Any, folder: Path, columns: Container[str]) -> An
     if Names.FILE not in names or not isinstance(item, str) or is_file(names, item):
         return item
     column = Names.COLUMN in names and item in columns
+    column |= Names.WORD in names and not Path(item).suffix
     return f"./{item}" if not column and item and on_disk(folder / item) else item
 
 

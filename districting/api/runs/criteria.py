@@ -204,7 +204,9 @@ class _Inherited:
         changed = [
             n for n in shared if not np.isclose(then.scores[n], now.scores[n], 1e-6, 1e-9, True)
         ]
-        old, new = (np.array(plan.bounds[1:]) for plan in (then, now))
+        old, new = (
+            np.array(plan.bounds[1:])[:, np.argsort(plan.zone_names)] for plan in (then, now)
+        )
         if not now.valid or old.shape != new.shape or not np.allclose(old, new):
             changed.append("what is allowed")
         if changed:

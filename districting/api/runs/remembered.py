@@ -36,20 +36,27 @@ def remembered(run: Run, option: str, territory: Territory) -> dict[str, Any] | 
 
 def _zone_table(run: Run) -> pd.DataFrame:
     target, lower, upper = (side[:, 0] for side in run.plans[0].bounds)
+    homes, facts = np.append(run.ids, "")[run.marks.homes], run.plans[0].facts
+    table = pd.DataFrame({"name": run.marks.zone_names, "home": homes})
+    if facts.has_ideal is not None and facts.size is None:
+        return table
     # A target brings a tolerance with it, which a zone that had only a capacity did not have.
     slack = target * DEFAULT_TOLERANCE + 1
     limited = any(map(run.spec.has, ("tolerance", "min_size", "max_size")))
     limited |= any(":" in load for load in run.spec.balance)
     aimed = limited | ((upper <= target + slack) & (lower >= target - slack))
-    return pd.DataFrame(
-        {
-            "name": run.marks.zone_names,
-            "target": np.where(aimed, target.clip(lower, upper), np.nan),
-            "minimum": np.where(lower > 0, lower, np.nan),
-            "capacity": np.where(np.isfinite(upper), upper, np.nan),
-            "home": np.append(run.ids, "")[run.marks.homes],
-        }
-    )
+    sizes = {
+        "target": np.where(aimed, target.clip(lower, upper), np.nan),
+        "minimum": np.where(lower > 0, lower, np.nan),
+        "capacity": np.where(np.isfinite(upper), upper, np.nan),
+    }
+    # Older folders do not say which of the bounds were the table's own.
+    if facts.has_ideal is not None:
+        sizes["target"] = np.where(facts.has_ideal, sizes["target"], np.nan)
+        sizes |= {"capacity": facts.capacity, "seats": facts.seats}
+    if facts.seats is not None:
+        del sizes["target"]
+    return table.assign(**{name: own for name, own in sizes.items() if own is not None})
 
 
 def _with_sites(run: Run, table: pd.DataFrame, territory: Territory) -> pd.DataFrame:

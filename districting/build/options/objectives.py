@@ -60,7 +60,7 @@ def with_objectives(
 def _check_free(name: str, own: Collection[str], problem: Problem) -> None:
     """The name of a criterion that cannot be measured here is free, as it was before it existed."""
     ours = name in OBJECTIVES and not OBJECTIVES[name].lacks(problem)
-    if ours or name in (*own, *_RESERVED):
+    if (ours and not OBJECTIVES[name].yields_name) or name in (*own, *_RESERVED):
         raise InputError(
             f"The name {name} is taken. Give the objective another, with "
             "districting.objective(function, name=...)."
@@ -115,6 +115,9 @@ def reported_scores(problem: Problem) -> list[str]:
     chosen = {goal.name for goal in problem.objectives}
     names = [required.goal.name for required in problem.requirements]
     names += [g.name for g in reports if (_bare(g) in chosen if ":" in g.name else g.report_only)]
+    in_use = (*problem.objectives, *(required.goal for required in problem.requirements))
+    if any(goal.of_loads for goal in in_use):
+        names += [goal.name for goal in reports if goal.of_loads and goal.given(problem)]
     if travel.is_given(problem) and travel.has_homes(problem):
         names += [travel.MEAN, travel.LONGEST]
     return [name for name in dict.fromkeys(names) if name not in chosen]
@@ -123,6 +126,14 @@ def reported_scores(problem: Problem) -> list[str]:
 def idle_options(spec: Spec, problem: Problem) -> Iterator[Note]:
     in_use = (*problem.objectives, *(required.goal for required in problem.requirements))
     steering = {_bare(goal) for goal in in_use}
+    bounded = [each.goal.name for each in problem.requirements if each.goal.of_loads]
+    chosen = any(map(spec.has, ("tolerance", "zone_table"))) or ":" in "".join(spec.balance[:1])
+    if bounded and not chosen and (tolerance := problem.loads[0].tolerance):
+        message = (
+            f"The default tolerance of {tolerance:.0%} holds too. For {bounded[0]} alone to bound "
+            f"the sizes, give {option('tolerance', 'none')}."
+        )
+        yield Note("require", message)
     for goal in _asked_for(spec):
         kin = {
             each.name

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from districting.arrays import Ints
+from districting.build.numbering import ranked
 from districting.build.options.areas import labels_of
 from districting.errors import InputError, NoValidPlanError, listing
 from districting.model.problem import Problem
@@ -22,6 +23,11 @@ class Regions:
     names: tuple[str, ...]
     of_unit: Ints
 
+    @property
+    def numbered(self) -> bool:
+        """Whether their names give them an order, which their zones' numbers then follow."""
+        return all(any(map(str.isdigit, name)) for name in self.names)
+
 
 def read_regions(territory: Territory, given: Any, notes: list[Note] | None = None) -> Regions:
     name, labels = labels_of(territory, given, notes, blanks=False)
@@ -30,8 +36,7 @@ def read_regions(territory: Territory, given: Any, notes: list[Note] | None = No
             f"{option('within')} needs a region for every unit, and {name} has none for "
             f"{listing(territory.ids[blank])}. Assign them first."
         )
-    names, of_unit = np.unique(labels, return_inverse=True)
-    return Regions(tuple(names), of_unit.astype(np.int32))
+    return Regions(*ranked(labels))
 
 
 def join_exclaves(problem: Problem, regions: Regions, notes: list[Note]) -> Problem:

@@ -12,6 +12,7 @@ from districting.model.problem import Band, Objective, Problem, Requirement, Tal
 from districting.naming import option
 from districting.notes import Note
 from districting.scores.tallies import parse_share, read_figure, read_share, with_suffix
+from districting.spec import Spec
 from districting.territory.core import Territory
 
 _SIGNS = {"≤": "<=", "≥": ">=", "=<": "<=", "=>": ">=", "==": "="}
@@ -49,7 +50,8 @@ def _number(goal: Objective, text: str) -> float:
             "2%."
         )
     form = goal.wording.form if goal.wording else "amount"
-    if form in ("share", "ratio") and abs(value) > 1 and not text.strip().endswith("%"):
+    is_share = form == "share" or (form == "ratio" and not goal.of_loads)
+    if is_share and abs(value) > 1 and not text.strip().endswith("%"):
         raise InputError(
             f"For {goal.name} in {option('require')}, {text} is ambiguous for a share. Write "
             f"{value:g}% or {value / 100:g}."
@@ -105,10 +107,10 @@ def read_shares(territory: Territory, given: Any, notes: list[Note]) -> tuple[Ba
 
 
 def read_tallies(
-    territory: Territory, given: Any, problem: Problem, notes: list[Note]
+    territory: Territory, spec: Spec, problem: Problem, notes: list[Note]
 ) -> tuple[Tally, ...]:
     """Those asked for, and then those that the criteria rest on."""
-    figures = [read_figure(territory, text, option("tally"), negative=True) for text in given]
+    figures = [read_figure(territory, text, option("tally"), negative=True) for text in spec.tally]
     for figure in figures:
         if (
             figure.whole is not None
@@ -123,4 +125,6 @@ def read_tallies(
     for goal in problem.reports:
         if goal.tallies and not goal.lacks(problem):
             figures += goal.tallies(problem)
+        if goal.read_tallies and not goal.lacks(problem):
+            figures += goal.read_tallies(territory, getattr(spec, str(goal.option)))
     return tuple({figure.text: figure for figure in figures}.values())

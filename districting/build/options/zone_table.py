@@ -10,7 +10,7 @@ from districting.arrays import Floats, Ints
 from districting.errors import InputError, listing
 from districting.files.cells import parse_numbers
 from districting.files.tables import match_ids, read_table
-from districting.model.problem import Load
+from districting.model.problem import Load, ZoneFacts
 from districting.naming import option
 from districting.notes import Note
 from districting.routing.homes import COORDINATE, Sites, read_sites
@@ -40,10 +40,24 @@ class ZoneTable:
     homes: Ints
     # The homes that are given by coordinates.
     sites: Sites | None = None
+    # Whether the shares are numbers of seats.
+    seated: bool = False
 
     @property
     def has_sizes(self) -> bool:
         return not np.isnan([self.target, self.share, self.capacity, self.minimum]).all()
+
+    def facts(self, load: Load) -> ZoneFacts:
+        """For a load as in `sizes`. A tolerance makes an ideal of a share of the capacities."""
+        capped = ~np.isnan(self.capacity)
+        aimed = ~np.isnan(self.target) | ~np.isnan(self.share) | (load.tolerance is not None)
+        size = self.share if self.seated else self.sizes(load)[0].clip(min=1e-12 * load.total)
+        return ZoneFacts(
+            seats=self.share if self.seated else None,
+            capacity=self.capacity if capped.any() else None,
+            size=size if self.has_sizes else None,
+            has_ideal=aimed | ~capped,
+        )
 
     def sizes(self, load: Load) -> tuple[Floats, Floats, Floats]:
         """Each zone's target, least and most, for a load that has no default tolerance yet."""
@@ -103,7 +117,12 @@ def read_zone_table(territory: Territory, source: Any, notes: list[Note]) -> Zon
         known = f"{', '.join(_HEADINGS)}, and for a zone with no home, lon and lat"
         message = f"{table.name}: ignored the columns {listing(unused)}. Those read are {known}."
         notes.append(Note("zone-table", message))
-    zones = ZoneTable(tuple(names), homes=homes, sites=sites, **sizes)
+    seated = table.find("seats") is not None and found["share"] == table.find("seats")
+    if seated and not (sizes["share"] % 1 == 0).all():
+        seated = False
+        message = f"{table.name}: not every zone has whole seats, so they count only as shares."
+        notes.append(Note("zone-table", message))
+    zones = ZoneTable(tuple(names), homes=homes, sites=sites, seated=seated, **sizes)
     _check_sizes(zones, table.name)
     return zones
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from districting.arrays import Ints
+from districting.arrays import Floats, Ints
 from districting.model.problem import Objective, Problem, Wording
 from districting.model.terms import Balance, worst_share
 from districting.scores.common import surplus
@@ -20,10 +20,18 @@ def _limits(problem: Problem, zones: int) -> tuple[float, float]:
     return max(problem.load.max() / target.max() - 1, (fraction / target).max()), np.inf
 
 
+def _term(problem: Problem) -> Balance:
+    def window(zones: int, most: float, place: float) -> tuple[Floats, Floats]:
+        target = problem.bounds(zones).target[:, 0]
+        return target * (1 - most), target * (1 + most)
+
+    return Balance(worst_share, window=window)
+
+
 SCORE = Objective(
     "deviation",
     deviation,
-    term=lambda problem: Balance(worst_share),
+    term=_term,
     is_balance=True,
     limits=_limits,
     wording=Wording(

@@ -7,15 +7,15 @@ from districting.scores.people.sizes import size_score
 
 
 def _has_several_ideals(problem: Problem) -> bool:
-    if problem.roster is None or problem.roster.facts.size is not None:
-        return False
-    return bool(np.ptp(problem.roster.bounds.target[:, 0]))
+    facts = problem.facts(problem.zone_counts[0])
+    return facts.region is not None and facts.size is None
 
 
 SCORE = size_score(
     "overall-deviation",
     lambda smallest, largest: np.maximum(1 - smallest, largest - 1),
-    lambda most, low, high: (1 - most, 1 + most),
+    lambda most, low, high: (1 - most, 1 - most),
+    lambda most, least: 1 + most,
     Wording(
         "Overall deviation",
         "Most even overall",

@@ -6,7 +6,8 @@ from districting.scores.people.sizes import size_score
 SCORE = size_score(
     "range",
     lambda smallest, largest: largest - smallest,
-    lambda most, low, high: (high - most, low + most),
+    lambda most, low, high: (max(high - most, 0.0), low),
+    lambda most, least: least + most,
     Wording(
         "Range",
         "Smallest range",

@@ -6,6 +6,7 @@ from districting.scores.people.sizes import size_score
 SCORE = size_score(
     "ratio",
     lambda smallest, largest: largest / smallest,
-    lambda most, low, high: (high / most, low * most),
+    lambda most, low, high: (high / max(most, 1.0), low),
+    lambda most, least: least * most,
     Wording("Ratio", "Smallest ratio", "Largest zone over the smallest", "ratio"),
 )

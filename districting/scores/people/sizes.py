@@ -28,14 +28,16 @@ def forced_sizes(problem: Problem, zones: int) -> tuple[float, float]:
 def size_score(
     name: str,
     of_ends: Callable[[Any, Any], Any],
-    window: Callable[[float, float, float], tuple[float, float]],
+    smallest: Callable[[float, float, float], tuple[float, float]],
+    largest: Callable[[float, float], float],
     wording: Wording,
     given: Callable[[Problem], bool] = lambda problem: True,
 ) -> Objective:
     """`of_ends` takes the smallest and the largest zone, each over its ideal.
 
-    `window(most, low, high)` gives the least and the most that any zone may then be, where the
-    score is at most `most` and some zones are `low` and `high`.
+    Where the score is at most `most`, and `low` and `high` are the `forced_sizes`, windows begin
+    between the ends of `smallest(most, low, high)`. One that begins at `least` reaches to
+    `largest(most, least)`.
     """
 
     def of_loads(loads: Floats, facts: ZoneFacts) -> Floats:
@@ -48,22 +50,18 @@ def size_score(
 
     def term(problem: Problem) -> Balance:
         def function(surplus: Floats, target: Floats) -> Floats:
-            return of_loads((surplus + target).clip(min=0), problem.facts(len(target))).clip(
-                max=FAR
-            )
+            loads = (surplus + target).clip(min=0)
+            return of_loads(loads, problem.facts(len(target))).clip(max=FAR)
 
-        def bounds(zones: int, most: float, place: float | None) -> tuple[Floats, Floats]:
-            low, high = forced_sizes(problem, zones)
-            least, greatest = window(most, low, high)
-            if place is not None:
-                least += place * (low - least)
-                greatest = window(most, least, high)[1]
+        def window(zones: int, most: float, place: float) -> tuple[Floats, Floats]:
+            first, last = smallest(most, *forced_sizes(problem, zones))
+            least = first + place * max(last - first, 0.0)
             size = problem.facts(zones).size
             ideal = np.ones(zones) if size is None else size
             ideal = ideal * problem.loads[0].total / ideal.sum()
-            return least * ideal, greatest * ideal
+            return least * ideal, largest(most, least) * ideal
 
-        return Balance(function, bounds=bounds)
+        return Balance(function, window=window)
 
     def limits(problem: Problem, zones: int) -> tuple[float, float]:
         low, high = np.array(forced_sizes(problem, zones))

@@ -9,6 +9,7 @@ from districting.search.operators import areas, bisection, tight_balance
 from districting.search.operators.annealed import annealed
 from districting.search.operators.climb import climb
 from districting.search.operators.member import Member
+from districting.search.operators.steering import with_window
 from districting.search.operators.task import Offspring, OffspringTask, Variation
 
 _compiled_search = partial(
@@ -19,6 +20,7 @@ _compiled_search = partial(
 
 def make_offspring(instance: Instance, task: OffspringTask, stop: Ints) -> Offspring:
     instance, parent = instance.at(task.zones), task.parent
+    task = with_window(instance, task)
     scores = (*instance.objectives, *(score for _, score in instance.required))
     # Quotas bring a gap near 0, and climbing on the score itself finishes the work.
     finishing = (

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.arrays import Floats
-from districting.kernels.instance import CUT_EDGES, Instance
+from districting.kernels.instance import CUT_EDGES, Instance, narrowed
 from districting.kernels.state import Rules
 from districting.search.operators.member import Member, costs_of, violations_of
 from districting.search.operators.tolerances import draw_tolerances
@@ -31,6 +31,8 @@ class Scalarisation(NamedTuple):
     targeted: int = -1
     # Whether it is to build on the best plan of the whole run, and not only of its island.
     from_archive: bool = False
+    # Which window of sizes is to meet a bound on `range` or `ratio`: see `Balance.window`.
+    place: float = 0.5
 
     def weights(self, instance: Instance, zones: int) -> Floats:
         weights = instance.weights(self.prices, zones)
@@ -38,13 +40,11 @@ class Scalarisation(NamedTuple):
         return weights
 
     def rules(self, instance: Instance, zones: int) -> Rules:
-        rules = instance.rules(zones)
+        rules = instance.rules(zones, self.place)
         if self.tolerance == np.inf:
             return rules
-        lower, upper, target = rules.lower.copy(), rules.upper.copy(), rules.target[:, 0]
-        lower[:, 0] = np.clip(target * (1 - self.tolerance), rules.lower[:, 0], rules.upper[:, 0])
-        upper[:, 0] = np.clip(target * (1 + self.tolerance), rules.lower[:, 0], rules.upper[:, 0])
-        return rules._replace(lower=lower, upper=upper)
+        target = rules.target[:, 0]
+        return narrowed(rules, target * (1 - self.tolerance), target * (1 + self.tolerance))
 
 
 def best_for(scalarisations: Sequence[Scalarisation], members: Sequence[Member]) -> list[Member]:

@@ -1,4 +1,4 @@
-"""Quotas for one offspring, which steer the scores that no single move changes."""
+"""Quotas and sizes for one offspring, which steer the scores that no single move changes."""
 
 from collections.abc import Iterator
 
@@ -6,13 +6,35 @@ import numpy as np
 
 from districting.arrays import Floats
 from districting.kernels.instance import Instance
+from districting.kernels.level import LOAD
 from districting.kernels.scores import Score, gaps, quota_table
 from districting.kernels.state import Rules
 from districting.model.terms import Count, count_quotas
-from districting.search.operators.task import OffspringTask
+from districting.search.operators.task import OffspringTask, Variation
 
 # The shares of offspring that give up some of a score, and that take no heed of it.
 _RELAXING, _IGNORING = 0.2, 0.08
+# The share whose window of sizes holds their parent, and how far the others' lies from that.
+_STAYING, _SLIDE = 0.6, 0.1
+
+
+def with_window(instance: Instance, task: OffspringTask) -> OffspringTask:
+    """A bound on `range` or `ratio` lets all zones' sizes slide together. Choose where to."""
+    windows, parent = instance.windows(task.zones), task.parent
+    rise = windows[:, 1] - windows[:, 0]
+    if not (sliding := (rise > 0).all(axis=(1, 2))).any():
+        return task
+    rng = np.random.default_rng((task.seed, 2))
+    if parent is None or parent.zones != task.zones or task.variation is Variation.GROWTH:
+        place = 0.5 if rng.random() < 0.5 else rng.random()
+    else:
+        loads = instance.measure(parent.plan[None], task.zones).sums[0, :, LOAD]
+        reached = (loads - windows[sliding, 0]) / rise[sliding]
+        first, last = np.clip([reached[:, 1].max(), reached[:, 0].min()], 0, 1)
+        place = first + rng.random() * (last - first)
+        if rng.random() > _STAYING:
+            place = np.clip(place + _SLIDE * rng.standard_normal(), 0, 1)
+    return task._replace(scalarisation=task.scalarisation._replace(place=float(place)))
 
 
 def steered(instance: Instance, rules: Rules, task: OffspringTask) -> Rules:
@@ -25,7 +47,8 @@ def steered(instance: Instance, rules: Rules, task: OffspringTask) -> Rules:
     target = rules.target[:, 0]
     rows: list[list[float]] = []
     for required, score in instance.required:
-        if score.shares and not isinstance(score.term, Count):
+        exact = isinstance(score.term, Count) and score.term.seats is None
+        if score.shares and not exact:
             now = float(score.values(measures, target)[0])
             # A quota is only near the score, so a plan that fails it is sent past the bound.
             past = rng.random() * float(required.excess(now))
@@ -67,12 +90,26 @@ def _quotas(
         part, whole = score.tracked.sums_of(place, sums[0])
         favourite = -1
         if isinstance(term, Count):
+            gap, gaining = gaps(term, part, whole), own < least
+            if term.seats is not None:
+                least, most = _in_zones(term.seats, gap, least, most, rng)
             quotas = count_quotas(term.low, term.high, len(part), least, most)
-            if own < least <= len(part):
+            waiting = np.argsort(gap, kind="stable")[(gap == 0).sum() :]
+            if gaining and least <= len(part) and len(waiting):
                 # The nearest zone may be a dead end, so the next ones get a turn.
-                waiting = np.argsort(gaps(term, part, whole), kind="stable")[int(own) :]
                 favourite = waiting[min(rng.geometric(0.4) - 1, len(waiting) - 1)]
         else:
             quotas = term.steer(part, whole, least, most)
         for quota in quotas:
             yield score.tracked.row(place, quota, favourite if quota.inside else -1)
+
+
+def _in_zones(
+    seats: Floats, gap: Floats, least: float, most: float, rng: np.random.Generator
+) -> tuple[float, float]:
+    """A range of seats as one of zones, taking those that are nearest to the band first."""
+    held = np.cumsum([0, *seats[np.argsort(gap, kind="stable")]])
+    fewest, greatest = np.searchsorted(held, least), np.searchsorted(held, most, side="right") - 1
+    # To give up a zone for one with more seats is a gain too.
+    swapping = fewest > max((gap == 0).sum(), 1) and rng.random() < _RELAXING
+    return float(min(fewest - swapping, len(seats))), float(max(greatest, fewest - swapping))

@@ -67,7 +67,7 @@ def _constructed(
     stop: Ints,
 ) -> tuple[list[Member], int]:
     members, work = inner(instance, task, stop)
-    rules = task.rules or instance.rules(task.zones)
+    rules = task.rules or instance.rules(task.zones, task.scalarisation.place)
     weights = task.scalarisation.weights(instance, task.zones)
     working = WorkingPlan(instance, area_graph, rules, weights, members[0].plan, rng, stop)
     working.construct()
@@ -116,7 +116,7 @@ def make_offspring(
     scale, weights = effort_scale(parent), task.scalarisation.weights(instance, zones)
     mate = task.mate if task.mate and task.mate.zones == zones else parent
     leader = min(parent, mate, key=lambda member: (member.violation, _splits(area_graph, member)))
-    rules = task.rules or instance.rules(zones)
+    rules = task.rules or instance.rules(zones, task.scalarisation.place)
     can_gain = leader.violation or _splits(area_graph, leader) > fewest_splits(
         area_graph, rules.upper
     )
