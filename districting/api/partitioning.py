@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
@@ -15,7 +16,7 @@ from districting.api.checkpoint_key import run_key
 from districting.api.failure import failure_of
 from districting.api.result import Result
 from districting.api.runs.recording import recorded
-from districting.api.selection import best_plans
+from districting.api.selection import Choice, best_plans
 from districting.bounds import proven_bounds
 from districting.build import Evaluator, build_problem
 from districting.build.options import custom, objectives
@@ -109,8 +110,13 @@ def search(
     checkpoint: str | os.PathLike[str] | None = None,
     client: Any = None,
     say: Callable[[str], None] | None = None,
+    watch: Callable[[Progress, Callable[[], Result | None]], None] | None = None,
 ) -> Result:
-    """`given` are the options in the forms that the user gave them, for `Record.settings`."""
+    """`given` are the options in the forms that the user gave them, for `Record.settings`.
+
+    `watch` is given each report of progress, and a function that makes a result of the plans so
+    far. A search that is watched keeps its checkpoint, so that it can be given more time.
+    """
     notes: list[Note] = []
     say = say or (lambda message: None)
     try:
@@ -132,41 +138,18 @@ def search(
 
         key = run_key(territory, problem, method)
         state = checkpoint_at(checkpoint, problem, key, spec.resume, notes)
+        state = replace(state, keep=watch is not None)
         solve = _given(solve, "checkpoint", state, f"{spec.algorithm} cannot {option('resume')}.")
     for note in notes:
         say(note.message)
 
-    with stop_on_signals(budget):
-        outcome = watched(partial(solve, problem), budget)
-        interrupted = bool(budget.stop[0])
-        named = objectives.named_objectives(spec, problem)
-        chosen = best_plans(problem, outcome, spec.plans, named, budget.workers)
-        if chosen is None:
-            raise failure_of(territory, problem, outcome, interrupted)
+    named = objectives.named_objectives(spec, problem)
+
+    def choose(outcome: Outcome) -> Choice | None:
+        return best_plans(problem, outcome, spec.plans, named, budget.workers)
+
+    def result_of(chosen: Choice, record: Record) -> Result:
         plan = chosen.recommended
-        late = [*chosen.notes, *scattered_note(territory, plan.labels, plan.zone_names, plan.name)]
-        if failure := outcome.details.get("checkpoint_error"):
-            late.append(Note("resume", f"The checkpoint could not be written: {failure}."))
-        for note in late:
-            say(note.message)
-        always = {name: given.get(name) for name in ("generations", "time_limit", "compare_with")}
-        always |= {"workers": budget.workers, "plans": spec.plans}
-        record = Record(
-            spec=kept,
-            settings=as_settings(
-                {n: v for n, v in given.items() if n in options_of(Reading) or spec.has(n)}
-                | always
-                | method
-            ),
-            seed=spec.seed,
-            algorithm=spec.algorithm,
-            search_seconds=outcome.seconds,
-            generations=outcome.generations,
-            steps=outcome.steps,
-            interrupted=interrupted,
-            warnings=tuple(note.message for note in notes + late),
-            details=outcome.details | _findings(problem, chosen.plans),
-        )
         return Result.of(
             territory,
             problem.at(len(plan.zone_names)),
@@ -176,6 +159,47 @@ def search(
             references=references,
             record=record,
         )
+
+    always = {name: given.get(name) for name in ("generations", "time_limit", "compare_with")}
+    always |= {"workers": budget.workers, "plans": spec.plans}
+    stated = {n: v for n, v in given.items() if n in options_of(Reading) or spec.has(n)}
+    record = partial(
+        Record,
+        spec=kept,
+        settings=as_settings(stated | always | method),
+        seed=spec.seed,
+        algorithm=spec.algorithm,
+    )
+
+    def so_far(progress: Progress) -> Result | None:
+        chosen = choose(Outcome(progress.plans(), progress.generations, 0.0))
+        details = {"reported": objectives.reported_scores(problem)}
+        return chosen and result_of(
+            chosen, record(search_seconds=0.0, generations=progress.generations, details=details)
+        )
+
+    if watch is not None:
+        budget = replace(budget, on_progress=lambda now: watch(now, partial(so_far, now)))
+    with stop_on_signals(budget):
+        outcome = watched(partial(solve, problem), budget)
+        interrupted = bool(budget.stop[0])
+        if (chosen := choose(outcome)) is None:
+            raise failure_of(territory, problem, outcome, interrupted)
+        plan = chosen.recommended
+        late = [*chosen.notes, *scattered_note(territory, plan.labels, plan.zone_names, plan.name)]
+        if failure := outcome.details.get("checkpoint_error"):
+            late.append(Note("resume", f"The checkpoint could not be written: {failure}."))
+        for note in late:
+            say(note.message)
+        final = record(
+            search_seconds=outcome.seconds,
+            generations=outcome.generations,
+            steps=outcome.steps,
+            interrupted=interrupted,
+            warnings=tuple(note.message for note in notes + late),
+            details=outcome.details | _findings(problem, chosen.plans),
+        )
+        return result_of(chosen, final)
 
 
 def _findings(problem: Problem, plans: list[ScoredPlan]) -> dict[str, Any]:
