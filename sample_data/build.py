@@ -9,6 +9,8 @@ from pathlib import Path
 
 import geopandas as gpd
 import libpysal
+import numpy as np
+import pandas as pd
 
 EXAMPLES = Path(libpysal.__file__).parent / "examples"
 
@@ -60,6 +62,31 @@ def write_customers(path: Path) -> None:
     spots.astype({"car_hours": int}).to_csv(path, index=False, lineterminator="\n")
 
 
+def write_tables(folder: Path) -> None:
+    """The same places and votes, laid out as a CRM and an election office would."""
+    districts = gpd.read_file(folder / "montreal_districts.zip")
+    votes = districts.rename(columns=str.title).rename(columns={"District": "precinct"})
+    votes = votes.assign(office="Mayor").melt(
+        ["precinct", "office"], ["Coderre", "Bergeron", "Joly"], "candidate", "votes"
+    )
+    votes = votes.sort_values("precinct", kind="stable")
+    votes.to_csv(folder / "montreal_returns.csv", index=False, lineterminator="\n")
+
+    spots = pd.read_csv(folder / "montreal_customers.csv")
+    spots = gpd.GeoDataFrame(spots, geometry=gpd.points_from_xy(spots.lon, spots.lat), crs=4326)
+    spots = spots.sjoin(districts, how="left")
+    north, east = spots.lat > 45.525, spots.lon > -73.59
+    accounts = {
+        "Account": [f"A{row + 1:03}" for row in spots.index],
+        "District": spots["DISTRICT"].astype("Int64"),
+        "Owner": np.select([north & east, north, east], ["East", "North", "South"], "West"),
+        "Stage": np.where(spots.index % 10 == 9, "Lost", "Won"),
+        "Revenue": spots["car_hours"],
+    }
+    path = folder / "montreal_accounts.csv"
+    pd.DataFrame(accounts).to_csv(path, index=False, lineterminator="\n")
+
+
 def write(layer: gpd.GeoDataFrame, path: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch, zipfile.ZipFile(path, "w") as archive:
         # Fixed dates, so that a rebuild changes nothing.
@@ -75,6 +102,7 @@ def build(folder: Path) -> None:
         write(from_libpysal(name), folder / f"{name}.zip")
     write(montreal(), folder / "montreal_districts.zip")
     write_customers(folder / "montreal_customers.csv")
+    write_tables(folder)
 
 
 if __name__ == "__main__":

@@ -28,6 +28,7 @@ from districting.spec import Spec
 from districting.spec.core import refuse_unknown
 from districting.spec.criteria import Criteria
 from districting.spec.keywords import CriteriaKeywords, File, Plan, spelt_out
+from districting.territory.attributes.alignment import has_ids
 from districting.territory.core import Territory
 
 
@@ -43,14 +44,15 @@ def plan_to_export(
         return PlanExport.of(result, own), []
 
     wanted = source.readable(own.name if own else wanted)
-    given, runs = read_plan(territory, wanted), source.runs([wanted])
+    runs = source.runs([wanted])
     rules = rules_for(territory, runs, stated)
+    given = read_plan(territory, wanted, balance := rules.spec.balance)
     maker = source.run if own else next(iter(runs_among([wanted], territory.table.columns)), None)
     if maker and not any(_same(territory, maker, plan, given) for plan in maker.plans):
         maker = None
-    others = read_plans(territory, map(source.readable, compare_with))
+    others = read_plans(territory, map(source.readable, compare_with), balance)
     if stated.get("start") is not None:
-        others.insert(0, read_plan(territory, rules.spec.start))
+        others.insert(0, read_plan(territory, rules.spec.start, balance))
     if runs:
         others = _with_those_of(runs[0], territory, others, None if maker else given)
     distinct: dict[bytes, Assignment] = {}
@@ -87,10 +89,16 @@ def _is_itself(other: Assignment, plan: Assignment) -> bool:
     return other.name == plan.name and np.array_equal(other.labels, plan.labels)
 
 
+def _has_units_of(run: Run, territory: Territory) -> bool:
+    """Row numbers are the same in any two files of one length."""
+    same_file = run.input_name == territory.name
+    return np.array_equal(run.ids, territory.ids) and (same_file or has_ids(territory))
+
+
 def _as_read(territory: Territory, run: Run, plan: ScoredPlan) -> Assignment:
-    if np.array_equal(run.ids, territory.ids) and np.bincount(plan.labels + 1)[1:].all():
+    if _has_units_of(run, territory) and np.bincount(plan.labels + 1)[1:].all():
         return Assignment(plan.name, plan.labels, plan.zone_names, Names(plan.zone_names).numbers)
-    return replace(read_plan(territory, run.by_id(plan)), name=plan.name, notes=())
+    return replace(read_plan(territory, run.with_units(plan)), name=plan.name, notes=())
 
 
 def _differences(one: Assignment, other: Assignment) -> int:
@@ -112,7 +120,7 @@ def _with_those_of(
     start = start_of(run)
     existing = sorted(run.references, key=lambda plan: plan is not start)
     found = [*others, *(_as_read(territory, run, plan) for plan in existing)]
-    if edited is not None and np.array_equal(run.ids, territory.ids):
+    if edited is not None and _has_units_of(run, territory):
         own = [_as_read(territory, run, plan) for plan in run.plans]
         nearest = min(own, key=lambda plan: _differences(plan, edited))
         if _differences(nearest, edited) < len(territory) / 2:

@@ -19,6 +19,7 @@ from districting.display.scorecard import Card, scorecard, totals
 from districting.errors import InputError
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan
+from districting.scores.elections.votes import uncontested
 from districting.spec.core import refuse_unknown
 from districting.spec.keywords import CriteriaKeywords, File, Plan, spelt_out
 from districting.territory.core import Territory
@@ -97,6 +98,7 @@ def judged(territory: Territory, rules: Rules, given: Sequence[Assignment]) -> V
     for plan in plans:
         scattered = scattered_note(territory, plan.labels, plan.zone_names, plan.name)
         notes += [note.message for note in scattered]
+        notes += uncontested(rules.evaluator.problem, rules.spec.election, plan)
     return Verdict(territory, rules, plans, list(dict.fromkeys(notes)))
 
 
@@ -104,7 +106,7 @@ def verdict(source: Source, plans: Sequence[Any], stated: Mapping[str, Any]) -> 
     """With no plan named, those of the source's run are judged."""
     rules = rules_for(source.territory, source.runs(plans), stated)
     wanted = [source.readable(given) for given in plans] or [source.result] * bool(source.result)
-    return judged(source.territory, rules, read_plans(source.territory, wanted))
+    return judged(source.territory, rules, read_plans(source.territory, wanted, rules.spec.balance))
 
 
 @spelt_out

@@ -9,11 +9,12 @@ from scipy.sparse import coo_array
 from districting.arrays import Ints
 from districting.build.options.zones import Names
 from districting.build.problem import Request
-from districting.errors import NoValidPlanError
+from districting.errors import NoValidPlanError, listing
 from districting.model import travel
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan, score_plan
 from districting.model.zones import zone_sums
+from districting.naming import option
 from districting.spec import Spec
 from districting.territory.core import Territory
 
@@ -59,6 +60,8 @@ class Evaluator:
         free = np.setdiff1d(np.arange(max(len(zone), len(problem.roster.names))), zone)
         zone[zone < 0] = free[: (zone < 0).sum()]
         own = dict(zip(zone.tolist(), zone_names, strict=True))
+        if self._request.table:
+            self.notes += _pairing_notes(name, own, Names(problem.roster.names))
         if self._request.table and set(zone_names) == set(map(str, problem.roster.numbers)):
             # A run folder numbers the zones that the table names.
             own = {}
@@ -72,15 +75,33 @@ class Evaluator:
         named = Names(roster.names).find(zone_names)
         named[np.setdiff1d(np.arange(len(named)), np.unique(named, return_index=True)[1])] = -1
         # The zones of `within` alone are numbered by us, so a plan's names say nothing.
-        if (named >= 0).any() and request.naming != ["within"]:
+        if request.naming == ["within"]:
+            return _by_place(problem, labels, named, keep=False)
+        if (named >= 0).all() or ((named >= 0).any() and not request.table):
             return named
-        return _by_place(problem, labels, named)
+        return _by_place(problem, labels, named, keep=True)
 
 
-def _by_place(problem: Problem, labels: Ints, named: Ints) -> Ints:
+def _pairing_notes(plan: str, own: dict[int, str], table: Names) -> list[str]:
+    """`own` has the plan's name for each zone of the table."""
+    words = list(own.values())
+    found = zip(own.items(), table.find(words), table.by_number(words), strict=True)
+    guessed = [
+        f"{word} as {table.names[zone]}"
+        for (zone, word), by_name, by_number in found
+        if zone < len(table.names) and zone not in (by_name, by_number)
+    ]
+    message = (
+        f"Zones of {plan} that {option('zone_table')} does not name are scored as the zones that "
+        f"they fit best: {listing(guessed)}. To pair them otherwise, give them the same names."
+    )
+    return [message] * bool(guessed)
+
+
+def _by_place(problem: Problem, labels: Ints, named: Ints, *, keep: bool) -> Ints:
     """Break the fewest locks; then move least, travel least, or fit the zones' sizes best.
 
-    Among equals, a zone is its namesake.
+    Among equals a zone is its namesake, and with `keep` it always is.
     """
     assert problem.roster is not None
     zones = len(named)
@@ -104,7 +125,8 @@ def _by_place(problem: Problem, labels: Ints, named: Ints) -> Ints:
         wanted = problem.roster.bounds.target[:, 0] / problem.loads[0].total
         cost += (zone_sums(labels, share, zones)[:, None] - wanted) ** 2 / 4
     cost[np.flatnonzero(named >= 0), named[named >= 0]] -= 1e-12
-    zone = np.full(zones, -1)
-    rows, columns = linear_sum_assignment(cost)
-    zone[rows] = columns
+    zone = named.copy() if keep else np.full(zones, -1)
+    waiting, free = np.flatnonzero(zone < 0), np.setdiff1d(np.arange(cost.shape[1]), zone)
+    rows, columns = linear_sum_assignment(cost[np.ix_(waiting, free)])
+    zone[waiting[rows]] = free[columns]
     return zone

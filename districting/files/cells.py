@@ -68,15 +68,16 @@ def parse_numbers(
     codes: bool = False,
     mark: str | None = None,
 ) -> Floats:
-    """Finite numbers. `labels` name the rows in errors; `mark` is the file's decimal mark.
+    """Finite numbers. `mark` is the file's decimal mark.
 
+    `labels` name the rows in errors, or are a function that names those at some positions.
     Negative numbers, blanks and codes for no data are refused, unless each is allowed.
     """
-    series, names = pd.Series(values), np.asarray(labels, dtype=object)
+    series = pd.Series(values)
 
     def refuse(rows: Bools, fault: str, remedy: str) -> None:
         if rows.any():
-            cells = zip(names[rows], as_texts(series[rows]), strict=True)
+            cells = zip(_labels_at(labels, rows), as_texts(series[rows]), strict=True)
             shown = listing(f"{name} ({cell[:30]})" if cell else name for name, cell in cells)
             raise InputError(f"{what} {fault} for {shown}. {remedy}")
 
@@ -85,7 +86,7 @@ def parse_numbers(
     elif (plain := _plain_decimals(texts := as_texts(series), mark)) is not None:
         parsed = plain
     else:
-        parsed = _from_text([plain_number(text) for text in texts], names, what, mark)
+        parsed = _from_text([plain_number(text) for text in texts], labels, what, mark)
     refuse(np.isinf(parsed), "is not a number", "Correct it, or choose another column.")
     if not negative and (below := parsed < 0).any():
         remedy = f"Correct it, with {'a blank' if blanks else 0} where it stands for no data."
@@ -99,6 +100,16 @@ def parse_numbers(
     if not blanks:
         refuse(np.isnan(parsed), "is blank", "Fill it in, with 0 where there is none.")
     return parsed
+
+
+def whole_if_so(values: Floats) -> Any:
+    """As integers, if that is what they all are."""
+    whole = (values == np.round(values)).all() and (abs(values) < 2**53).all()
+    return values.astype(np.int64) if whole else values
+
+
+def _labels_at(labels: Any, rows: Any) -> Any:
+    return labels(rows) if callable(labels) else np.asarray(labels, dtype=object)[rows]
 
 
 def _plain_decimals(texts: Texts, mark: str | None) -> Floats | None:
@@ -135,7 +146,7 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     return proven
 
 
-def _from_text(cells: Sequence[str], names: Texts, what: str, mark: str | None) -> Floats:
+def _from_text(cells: Sequence[str], labels: Any, what: str, mark: str | None) -> Floats:
     """NaN for a blank and infinity for what is no number."""
     proven = decimal_marks(cells)
     if len(proven) == 2:
@@ -147,12 +158,12 @@ def _from_text(cells: Sequence[str], names: Texts, what: str, mark: str | None) 
     if proven:
         mark = proven.pop()
     elif mark not in (".", ","):
-        for name, cell in zip(names, cells, strict=True):
+        for row, cell in enumerate(cells):
             if GROUPED[","].fullmatch(cell) or (mark == "?" and GROUPED["."].fullmatch(cell)):
                 raise InputError(
-                    f"{what} is ambiguous for {name}: {cell} may have a thousands separator or "
-                    "a decimal mark. Save the numbers without thousands separators, or with "
-                    "more or fewer than three decimals."
+                    f"{what} is ambiguous for {_labels_at(labels, [row])[0]}: {cell} may have a "
+                    "thousands separator or a decimal mark. Save the numbers without thousands "
+                    "separators, or with more or fewer than three decimals."
                 )
         mark = "."
     assert mark is not None
@@ -194,7 +205,7 @@ def possible_codes(values: Floats, labels: Any, what: str) -> str | None:
         doubtful |= _far_beyond(values, short, doubtful)
     if not doubtful.any():
         return None
-    names = np.asarray(labels, dtype=object)[doubtful]
+    names = _labels_at(labels, doubtful)
     shown = listing(f"{n} ({v:.10g})" for n, v in zip(names, values[doubtful], strict=True))
     return (
         f"{what} counts as it stands for {shown}. If that is a code for no data, put an estimate "

@@ -29,6 +29,7 @@ _CENSUS_PARTS = {
         ("block", 4),
     )
 }
+_TRACT_NAME = re.compile(r"\d{1,4}\.\d\d?")
 _MOST_PARTS = 5
 
 
@@ -111,10 +112,18 @@ def run_together(frame: pd.DataFrame, parts: Sequence[str], between: str = "") -
     columns = []
     for part in parts:
         cells = as_texts(frame[part]).tolist()
+        if "tract" in str(part).casefold() and any(map(_TRACT_NAME.fullmatch, cells)):
+            cells = [_tract_code(cell) for cell in cells]
         digits = [len(cell) for cell in cells if cell.isdigit()]
         width = _census_part(part)[1] or (0 if between else max(digits, default=0))
         columns.append([cell.zfill(width) if cell.isdigit() else cell for cell in cells])
     return as_texts(between.join(row) if all(row) else "" for row in zip(*columns, strict=True))
+
+
+def _tract_code(name: str) -> str:
+    """Tract 101.2 has the code 010120."""
+    whole, _, rest = name.partition(".")
+    return whole.zfill(4) + rest.ljust(2, "0") if whole.isdigit() else name
 
 
 def _census_part(name: str) -> tuple[int, int]:
@@ -132,12 +141,47 @@ def keys_in_parts(frame: pd.DataFrame, ids: Collection[str]) -> tuple[list[str],
         for between in ("", "-"):
             if known.isdisjoint(map(_loosely, run_together(sample, parts, between))):
                 continue
-            keys = run_together(frame, parts, between)
-            rows = match_ids(ids, keys)
-            rows = rows[rows >= 0]
-            if len(set(rows.tolist())) == len(rows) > min(len(frame), len(ids)) / 2:
+            if _are_ids(keys := run_together(frame, parts, between), ids):
                 return parts, keys
+    return _census_endings(frame, ids)
+
+
+def _are_ids(keys: Texts, ids: Collection[str]) -> bool:
+    rows = match_ids(ids, keys)
+    rows = rows[rows >= 0]
+    return len(set(rows.tolist())) == len(rows) > min(len(keys), len(ids)) / 2
+
+
+def _census_endings(frame: pd.DataFrame, ids: Collection[str]) -> tuple[list[str], Texts] | None:
+    """A table of one state, or of one county, has only the last parts of the Census's ids."""
+    parts = sorted((name for name in frame.columns if _census_part(name)[1]), key=_census_part)
+    parts = [name for name in parts if re.search(r"\d", "".join(as_texts(frame[name].iloc[:200])))]
+    if len(parts) < 2:
+        return None
+    # A spreadsheet turns the tract 101.00 into 101.
+    tracts = [name for name in parts if "tract" in str(name).casefold()]
+    named = frame.assign(**{n: list(map(_tract_code, as_texts(frame[n]))) for n in tracts})
+    for keys in (run_together(frame, parts), run_together(named, parts)):
+        width = max(map(len, keys))
+        whole: dict[str, str] = {}
+        for id in ids:
+            whole[id[-width:]] = "" if id[-width:] in whole else id
+        if _are_ids(keys := as_texts(whole.get(key) or key for key in keys), ids):
+            return parts, keys
     return None
+
+
+def rounding_advice(keys: Iterable[str]) -> str | None:
+    """What to do, if a spreadsheet has rounded long ids to 9.00101E+13 or 90010100000000."""
+    sample = list(itertools.islice(keys, 1000))
+    zeros = [key for key in sample if re.fullmatch(r"[1-9]\d{5}0{6,}", key)]
+    rounded = [key for key in sample if re.fullmatch(r"\d[.,]?\d*[eE]\+\d+", key)]
+    if not (rounded := rounded or (zeros if len(set(zeros)) < len(zeros) else [])):
+        return None
+    return (
+        f"A spreadsheet has rounded the ids, as in {rounded[0]}, and their last digits are lost. "
+        "Take the original file, or export it again with the ids as text."
+    )
 
 
 def _possible_parts(columns: list[str]) -> Iterator[list[str]]:

@@ -3,9 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from itertools import count
+from pathlib import PurePath
 from typing import Any
 
-from districting.errors import InputError, suggestion
+from districting.errors import InputError, listing, suggestion
 
 
 def find_name(wanted: str, names: Iterable[str]) -> str | None:
@@ -25,8 +27,19 @@ def require_name(wanted: str, names: Iterable[str], source: str, field: str | No
     choices = list(names)
     if (found := find_name(wanted, choices)) is None:
         hint = suggestion(str(wanted), choices) if choices else "It has no columns at all."
+        # A long table with several offices or years gives Senate_DEM and pop_2020.
+        ending = f"_{wanted}".casefold()
+        if longer := [name for name in choices if str(name).casefold().endswith(ending)]:
+            hint = f"Did you mean {listing(longer)}?"
         raise InputError(f"{source} has no column {wanted!r}. {hint}", field=field)
     return found
+
+
+def free_name(name: str, source: str, taken: list[str]) -> str:
+    """For a column whose name is taken: that name with its file's after it."""
+    stem = re.sub(r"\W+", "_", PurePath(source).stem)
+    tries = (f"{name}_{stem}" + f"_{number}" * (number > 1) for number in count(1))
+    return next(free for free in tries if not find_name(free, taken))
 
 
 def several(value: Any) -> list[Any]:

@@ -4,14 +4,14 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
-import shapely
+from pyproj.exceptions import CRSError
 
 from districting.errors import InputError, listing
 from districting.files import limits
 from districting.files.layers.reading import NoLayerError, layers_among, read_address, read_layer
 from districting.files.nesting import flattened
+from districting.files.positions import EXPECTED, positions_in
 from districting.files.sources.archives import Found, Wanted, opened
 from districting.files.sources.file import File
 from districting.files.sources.formats import TABLE_SUFFIXES, Format, format_of
@@ -22,12 +22,11 @@ from districting.notes import Note
 
 Places = tuple[gpd.GeoDataFrame, list[Note]]
 
-_LONGITUDES = ("lon", "longitude", "lng", "long", "intptlon")
-_LATITUDES = ("lat", "latitude", "intptlat")
-_EASTINGS, _NORTHINGS = ("x", "easting", "point_x"), ("y", "northing", "point_y")
-_WKT = ("geometry", "wkt", "geom", "the_geom")
-_EXPECTED = (*_LONGITUDES, *_EASTINGS, *_WKT)
 _WANTED = Wanted("layer", lambda files: layers_among(files) or tables_among(files), "layer")
+
+
+class NoPositionsError(InputError):
+    """The source is a plain table."""
 
 
 def read_places(source: Any, *, id: str | None, layer: str | None, encoding: str | None) -> Places:
@@ -61,45 +60,32 @@ def _of_file(found: Found, id: str | None, encoding: str | None) -> Places:
             # Text that is none of GDAL's formats may be a table under another suffix.
             if kind is not Format.TEXT or b"\n" not in file.head:
                 raise
-    return table_layer(table_of(found, encoding=encoding, expect=_EXPECTED).without_total(), id)
+    return table_layer(table_of(found, encoding=encoding, expect=EXPECTED).without_total(), id)
 
 
 def _spatial(frame: pd.DataFrame, name: str) -> gpd.GeoDataFrame:
     if not isinstance(frame, gpd.GeoDataFrame):
-        raise InputError(
+        raise NoPositionsError(
             f"{name} has no geometry. Give a map layer, and this file with {option('join')}."
         )
     return frame
 
 
 def table_layer(table: Table, id: str | None) -> Places:
-    """A table with a pair of coordinate columns, or with geometry as WKT."""
+    """A table with a position in each row."""
     limits.check_units(len(table.frame), table.name)
-    frame, notes = table.typed(keep=[table.find(id or "")]), list(table.notes)
-    if wkt := table.find(*_WKT):
-        shapes = shapely.from_wkt(table.column(wkt), on_invalid="ignore")
-        if not shapely.is_missing(shapes).all():
-            return gpd.GeoDataFrame(frame.drop(columns=wkt), geometry=shapes), notes
-    for across, up, crs in ((_LONGITUDES, _LATITUDES, 4326), (_EASTINGS, _NORTHINGS, None)):
-        if (x := table.find(*across)) and (y := table.find(*up)):
-            xy = np.column_stack(
-                [_coordinates(table, frame[name], crs is not None) for name in (x, y)]
-            )
-            points = np.where(np.isnan(xy).any(axis=1), None, shapely.points(xy))
-            return gpd.GeoDataFrame(frame, geometry=points, crs=crs), notes
-    raise InputError(
-        f"{table.name} has no coordinates: its columns are {listing(frame.columns, 20)}. Name two "
-        "of them lon and lat, or x and y; or give a map layer, and this table with "
-        f"{option('join')}."
-    )
-
-
-def _coordinates(table: Table, typed: pd.Series, degrees: bool) -> Any:
-    name = str(typed.name)
-    if typed.dtype.kind in "if" and table.mark == "." and "," not in "".join(table.column(name)):
-        return typed.to_numpy(dtype=np.float64)
-    if degrees:
-        # No angle has thousands, so a comma or a point can only be the decimal mark.
-        cells = table.frame[[name]].map(lambda cell: cell.replace(",", ".").rstrip("°"))
-        table = Table(table.name, cells, mark=".")
-    return table.numbers(name, negative=True, blanks=True, codes=True)
+    if (found := positions_in(table)) is None:
+        raise NoPositionsError(
+            f"{table.name} has no coordinates: its columns are "
+            f"{listing(table.frame.columns, 20)}. Name two of them lon and lat, or x and y; or "
+            f"give a map layer, and this table with {option('join')}."
+        )
+    frame = table.typed(keep=[table.find(id or "")])
+    frame = frame.drop(columns=found.column) if found.column else frame
+    try:
+        layer = gpd.GeoDataFrame(frame, geometry=found.shapes, crs=found.crs)
+    except CRSError:
+        raise InputError(
+            f"{table.name} gives its shapes the unknown SRID {found.crs}. Correct or remove it."
+        ) from None
+    return layer, [*table.notes, *found.notes]

@@ -25,18 +25,30 @@ _ALPHABETS = {
 }
 _ALPHABETS |= dict.fromkeys(("cp866", "koi8_r"), _ALPHABETS["cp1251"])
 # The signs that place names are full of, and the lead bytes of the everyday ones.
-_HANZI = "市区區县縣省镇鎮乡鄉村街道路里东東西南北中山河江湖海城州新大安平阳陽门門社上下"
-_KANJI = "市区町村県郡丁目東西南北中山川田大本上下野島原字のかいしまた"
+_HANZI = "第市区區县縣省镇鎮乡鄉村街道路里东東西南北中山河江湖海城州新大安平阳陽门門社上下"
+_KANJI = "第市区町村県郡丁目東西南北中山川田大本上下野島原字のかいしまた"
 _HANGUL = "시군구동읍면리도로가산천주성남북서대경광부강원수정안양신제전중"
+# The next commonest in the names of places, wards and service areas.
+_MORE_HANZI = (
+    "片号號组組队隊网網格段期部分单單元选選学學校小一二三四五六七八九十百千万萬天长長华華金石"
+    "水林田龙龍凤鳳云雲高家庄莊园園场場桥橋港湾灣口头頭岭嶺峰溪泉沙塘坪店集屯寨堡营營关關京广廣"
+    "宁寧兴興和永福德文化武昌明光春清白红紅黄黃青花太民人工业業开開发發建设設胜勝利公前后後老古"
+    "台临臨江源川丰豐康乐樂泰庆慶吉祥富国國自治族旗站所局管理服务務责責任销銷售配送域名称稱"
+)
+_MORE_HANGUL = (
+    "선거역권투표소학교지사점팀호번통반일이삼오육칠팔울인충청평화곡림촌포항진해영장문월명미내"
+    "상하고금기김나노논마매목무방백범보복봉석송순암야여연완용우운유은의임자재조종창철초파풍한"
+    "함합현홍효흥계공관괴담당덕두등라래령룡모별본세승아악옥온왕외위작잠죽증태택판행황회"
+)
 _PLAIN_SYLLABLE = re.compile(
     "[^\u1101\u1104\u1108\u110a\u110d][^\u1164\u116b\u1170][\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
 )
 _IDEOGRAPHS = {
-    "gb18030": (_HANZI, range(0xB0, 0xD8), 0xA1, 3755),
-    "cp950": (_HANZI, range(0xA4, 0xC7), 0x40, 5401),
-    "cp949": (_HANGUL, range(0xB0, 0xC9), 0xA1, 2350),
-    "euc_jp": (_KANJI, [0xA4, 0xA5, *range(0xB0, 0xD0)], 0xA1, 3134),
-    "cp932": (_KANJI, range(0x82, 0x99), 0x40, 3134),
+    "gb18030": (_HANZI, _MORE_HANZI, range(0xB0, 0xD8), 0xA1, 3755),
+    "cp950": (_HANZI, _MORE_HANZI, range(0xA4, 0xC7), 0x40, 5401),
+    "cp949": (_HANGUL, _MORE_HANGUL, range(0xB0, 0xC9), 0xA1, 2350),
+    "euc_jp": (_KANJI, _MORE_HANZI, [0xA4, 0xA5, *range(0xB0, 0xD0)], 0xA1, 3134),
+    "cp932": (_KANJI, _MORE_HANZI, range(0x82, 0x99), 0x40, 3134),
 }
 
 
@@ -85,14 +97,16 @@ def _as_other(sign: str) -> float:
 
 
 def _as_ideographs(encoding: str, word: str) -> float:
-    usual, leads, least_trail, count = _IDEOGRAPHS[encoding]
+    usual, common, leads, least_trail, count = _IDEOGRAPHS[encoding]
     score = 0.0
     for sign in (sign for sign in word if not sign.isascii()):
         code = sign.encode(encoding, "replace")
         if sign in usual:
             score += math.log(0.4 / len(usual))
+        elif sign in common:
+            score += math.log(0.35 / len(common))
         elif len(code) == 2 and code[0] in leads and code[1] >= least_trail:
-            score += math.log(0.6 / count) + _as_syllable(sign)
+            score += math.log(0.25 / count) + _as_syllable(sign)
         else:
             score += _as_other(sign)
     return score

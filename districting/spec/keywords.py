@@ -49,11 +49,13 @@ Share: TypeAlias = float | str
 Loads: TypeAlias = str | Mapping[str, Share | None] | Sequence[str | Mapping[str, Share | None]]
 Goal: TypeAlias = str | Callable[..., Any]
 UnitsAndZones: TypeAlias = Table | Mapping[Any, Any] | Sequence[Any]
+Joined: TypeAlias = Layer | Mapping[Any, Any]
 Gathered: TypeAlias = Layer | tuple[Layer, Words]
 
 
 class ReadKeywords(TypedDict, total=False):
     id: str | None
+    name: str | None
     layer: str | None
     crs: "str | int | pyproj.CRS | None"
     encoding: str | None
@@ -64,9 +66,11 @@ class ReadKeywords(TypedDict, total=False):
     weights: File | Neighbours | None
     water: str | None
     barriers: Layer | Sequence[Layer] | None
-    join: Layer | Mapping[Any, Any] | None
-    on: str | None
+    join: Joined | Sequence[Joined] | None
+    on: Words | None
     gather: Gathered | Sequence[Gathered] | None
+    derive: Words | Mapping[str, str] | None
+    where: Words | None
 
 
 class CriteriaKeywords(TypedDict, total=False):

@@ -31,6 +31,16 @@ class Reading:
         str | None,
         Option(_READING, "Id column", "COL", "Unit ids. Default: the row number.", Names.COLUMN),
     ] = None
+    name: Annotated[
+        str | None,
+        Option(
+            _READING,
+            "Name column",
+            "COL",
+            "What a unit is called on pages and in reports.",
+            Names.COLUMN,
+        ),
+    ] = None
     layer: Annotated[
         str | None, Option(_READING, "Layer", "NAME", "The layer, in a file with several.")
     ] = None
@@ -113,23 +123,46 @@ class Reading:
         Option(_READING, "Barriers", "FILE", "Lines or polygons that part neighbours.", Names.FILE),
     ] = ()
     join: Annotated[
-        Source | None,
+        tuple[Source, ...],
         Option(
-            _READING, "Join a table", "FILE", "Bring columns from a CSV or Excel table.", Names.FILE
+            _READING,
+            "Join a table",
+            "FILE",
+            "Bring a table's columns. Rows by party or year become columns.",
+            Names.FILE,
         ),
-    ] = None
+    ] = ()
     on: Annotated[
-        str | None,
-        Option(_READING, "Join on", "COL", "The ids in that table, or LAYER_COL=TABLE_COL."),
-    ] = None
+        tuple[str, ...],
+        Option(_READING, "Join on", "COL", "The ids in a table, or LAYER_COL=TABLE_COL."),
+    ] = ()
     gather: Annotated[
         tuple[Source, ...],
         Option(
             _READING,
-            "Gather a layer",
+            "Add up rows or a layer",
             "FILE[:A,B]",
-            "Sum or share out another layer's columns; points give count too.",
+            "Sum a table by id, or a layer by place. Rows and points give count too.",
             Names.FILE,
             convert=_layers,
+        ),
+    ] = ()
+    derive: Annotated[
+        tuple[str, ...],
+        Option(
+            _READING,
+            "New column",
+            "NAME=FORMULA",
+            "A new column, such as work=calls+0.5*visits or county=GEOID[:5].",
+            joint="=",
+        ),
+    ] = ()
+    where: Annotated[
+        tuple[str, ...],
+        Option(
+            _READING,
+            "Only where",
+            "CONDITION",
+            "Only these units, or rows of a table: COUNTY=Polk,Story or POP>0.",
         ),
     ] = ()

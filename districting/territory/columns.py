@@ -1,8 +1,10 @@
 """Columns as numbers or as text, however they were stored."""
 
+import re
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -10,8 +12,9 @@ import pandas as pd
 from districting.arrays import Floats, Texts
 from districting.errors import InputError, listing
 from districting.files.cells import DOUBTFUL, as_texts, parse_numbers, possible_codes
+from districting.files.fields import STORED_AS, stored_as
 from districting.files.keys import parts_named, run_together
-from districting.files.names import require_name
+from districting.files.names import find_name, require_name
 from districting.notes import Note
 from districting.territory.core import Territory
 from districting.territory.labels import one_spelling
@@ -44,7 +47,35 @@ def amounts_of(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def column_name(territory: Territory, column: str) -> str:
-    return require_name(column, territory.table.columns, territory.name)
+    columns = territory.table.columns
+    # A long table gives pop_2020, which its year alone may name.
+    if str(column).isdecimal() and not find_name(column, columns):
+        years = [name for name in columns if name.endswith(f"_{column}")]
+        column = years[0] if len(years) == 1 else column
+    return require_name(column, columns, territory.name)
+
+
+def with_columns(territory: Territory, brought: pd.DataFrame, source: str, kind: str) -> Territory:
+    """New columns, which replace any of the same name, with a note of this kind."""
+    table, stored = territory.table, stored_as(territory.table)
+    replaced = [old for name in brought.columns if (old := find_name(name, table.columns))]
+    merged = pd.concat([table.drop(columns=replaced), brought], axis=1)
+    types = {name: kind for name, kind in stored.types.items() if name not in replaced}
+    doubtful = [*table.attrs.get(DOUBTFUL, ()), *brought.attrs.get(DOUBTFUL, ())]
+    merged.attrs = {**table.attrs, DOUBTFUL: doubtful, STORED_AS: replace(stored, types=types)}
+    if left_out := merged.attrs.get(SHAPELESS):
+        merged.attrs[SHAPELESS] = Shapeless(
+            left_out.amounts.drop(columns=replaced, errors="ignore")
+        )
+    notes = [Note(kind, f"{source} replaces the layer's {listing(replaced)}.")] if replaced else []
+    return replace(territory, table=merged, notes=(*territory.notes, *notes))
+
+
+def first_load(balance: Sequence[str], columns: list[str]) -> str | None:
+    if not balance:
+        return None
+    name = balance[0] if balance[0] in columns else re.sub(r":[^:]*$", "", balance[0])
+    return name if name in ("area", "units") else find_name(name, columns) or name
 
 
 def numbers(

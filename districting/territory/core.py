@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,18 @@ _NAME_COLUMN = re.compile(r"(?<!zone_)name|^nom|label|title", re.IGNORECASE)
 
 def _no_pairs() -> Ints:
     return np.empty((0, 2), dtype=np.int32)
+
+
+class TableMatch(NamedTuple):
+    """How a table to join or to gather met the units, before `where` chose among those."""
+
+    # "join" or "gather", the table's name, and its column of ids.
+    option: str
+    table: str
+    key: str
+    rows: int
+    matched_rows: int
+    matched_units: int
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,6 +79,8 @@ class Territory:
     water: Bools | None = None
     # The column that `name` chose, for what the units are called.
     name_column: str | None = None
+    # The tables that were matched by id, if it was read and not loaded with a run.
+    matches: tuple[TableMatch, ...] = ()
 
     @cached_property
     def unit_names(self) -> Texts:

@@ -1,21 +1,20 @@
 """`join`: columns from a table, matched to the units by id."""
 
-import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any, TypeAlias
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from districting.arrays import Texts
+from districting.arrays import Bools
 from districting.errors import InputError, concerning, listing
-from districting.files.cells import DOUBTFUL, as_texts
-from districting.files.fields import STORED_AS, stored_as
-from districting.files.keys import dropped_prefix, keys_in_parts, parts_named, run_together
-from districting.files.names import find_name, require_name
-from districting.files.tables import Table, TableSource, match_ids, read_table
+from districting.files.cells import as_texts
+from districting.files.keys import dropped_prefix
+from districting.files.names import find_name, free_name
+from districting.files.tables import match_ids
 from districting.naming import option
 from districting.notes import Note, unit_note
 from districting.territory.attributes.alignment import (
@@ -25,90 +24,163 @@ from districting.territory.attributes.alignment import (
     readings,
     remedy,
 )
-from districting.territory.columns import SHAPELESS, Shapeless, amounts_of, column_name
+from districting.territory.attributes.conditions import meeting
+from districting.territory.attributes.keyed import Keyed, TableOptions, guessed_key, read_keyed
+from districting.territory.attributes.long_tables import (
+    contest_columns,
+    unfilled_groups,
+    varying,
+    widened,
+)
+from districting.territory.columns import SHAPELESS, Shapeless, amounts_of, with_columns
 from districting.territory.core import Territory
 from districting.territory.survey import id_columns, is_id_like, is_named_as_id
 
-JoinSource: TypeAlias = TableSource | pd.Series | Mapping[Any, Any]
 
-_ID_HEADER = re.compile(r"geo_?id\w*|ucgid|gisjoin|fips|id", re.IGNORECASE)
+class _Cover(NamedTuple):
+    """A table, the columns that it gave, and the units that it has a row for."""
+
+    name: str
+    columns: set[str]
+    has_row: Bools
 
 
 @concerning("join")
-def with_join(
-    territory: Territory, join: JoinSource, on: str | None, encoding: str | None
-) -> Territory:
-    """`on` is the table's key column, or LAYER_COLUMN=TABLE_COLUMN. Either may be A+B."""
-    if isinstance(join, Mapping | pd.Series):
-        join = _as_frame(join)
-    if isinstance(join, pd.DataFrame) and on is None:
-        on = _shared_ids(territory, join)
-        join = join if on else _keyed(territory, join)
-    ours, _, theirs = (on or territory.id_column).rpartition("=")
-    table = read_table(join, encoding=encoding, expect=[theirs])
-    own, unit_keys = _unit_keys(territory, ours, theirs)
-    table, key = _with_key(table, theirs, unit_keys, guess=on is None and has_ids(territory))
-    if own is None and key != territory.id_column and not has_ids(territory):
-        message = (
-            f"{key} in {table.name} is taken for the row number from 0. If it is not, give "
-            f"{option('id')}."
-        )
-        table = replace(table, notes=(*table.notes, Note("join", message)))
-    own = own or territory.id_column
-    keys, lines = table.column(key), table.frame.index.to_numpy()
-    place, places = pd.factorize(unit_keys)
-    found = np.where(keys == "", -1, match_ids(places, keys))
-    if (found < 0).all():
-        raise InputError(
-            f"No {key} in {table.name} ({listing(keys[:3])}) matches {own} in {territory.name} "
-            f"({listing(unit_keys[:3])}). {_why_unmatched(keys)}"
-        )
-    twice = (found >= 0) & pd.Series(found).duplicated(keep=False).to_numpy()
-    if twice.any():
-        raise InputError(
-            f"{table.name} repeats ids in {key}: {_located(keys[twice], lines[twice])}. "
-            "Keep one row for each unit."
-        )
-    stray, row_of = found < 0, np.full(len(places), -1)
-    row_of[found[found >= 0]] = np.flatnonzero(found >= 0)
+def with_joins(territory: Territory, joins: Iterable[Any], options: TableOptions) -> Territory:
+    """Each is a file, a frame, a Series or a dict."""
+    joined: list[str] = []
+    covers: list[_Cover] = []
+    for join in joins:
+        own = options
+        if isinstance(join, Mapping | pd.Series):
+            join = _as_frame(join)
+        if isinstance(join, pd.DataFrame) and not options.on:
+            if shared := _shared_ids(territory, join):
+                own = replace(options, on=[shared])
+            else:
+                join = _keyed(territory, join)
+        keyed = _filtered(read_keyed(territory, join, own), options)
+        options.matches.append(keyed.match("join"))
+        brought, notes = _by_unit(territory, keyed)
+        brought = _beside_earlier(territory, brought, joined, keyed.table.name, notes)
+        again = [name for name in brought.columns if name in joined]
+        joined += list(brought.columns)
+        territory = replace(territory, table=territory.table.drop(columns=again))
+        territory = with_columns(territory, brought, keyed.table.name, "join")
+        territory = _with_notes(territory, keyed, notes)
+        has_row = np.isin(keyed.of_unit, keyed.of_row)
+        covers.append(_Cover(keyed.table.name, set(brought.columns), has_row))
+    return replace(territory, notes=(*territory.notes, *_missing_notes(territory, covers)))
+
+
+def _missing_notes(territory: Territory, covers: list[_Cover]) -> Iterator[Note]:
+    """Tables with the same columns, one for each county, cover the units together."""
+    for columns in dict.fromkeys(frozenset(each.columns) for each in covers):
+        names = " or ".join(each.name for each in covers if each.columns == columns)
+        has_row = np.any([each.has_row for each in covers if each.columns >= columns], axis=0)
+        advice = "Their joined columns are blank."
+        yield from unit_note("join", f"No row in {names}", territory.ids[~has_row], advice)
+
+
+def _filtered(keyed: Keyed, options: TableOptions) -> Keyed:
+    """A condition on what tells a unit's rows apart chooses rows. Any other chooses units."""
+    table, rows = keyed.table, keyed.of_row
+    if not options.conditions or len(np.unique(rows[rows >= 0])) == (rows >= 0).sum():
+        return keyed
+    columns = varying(table.frame[rows >= 0], rows[rows >= 0]) + contest_columns(table.frame)
+    notes: list[Note] = []
+    values = partial(table.numbers, negative=True, blanks=True)
+    kept = meeting(options.take_conditions(columns), table.frame, values, "row", table.name, notes)
+    table = replace(table, frame=table.frame[kept], notes=(*table.notes, *notes))
+    return keyed._replace(table=table, of_row=rows[kept])
+
+
+def _by_unit(territory: Territory, keyed: Keyed) -> tuple[pd.DataFrame, list[Note]]:
+    """The table's columns, with a row for each unit."""
+    table, key, found = keyed.table, keyed.key, keyed.of_row
     # Rows that match nothing, such as a total, must not decide what type a column has.
-    matched = replace(table, frame=table.frame[found >= 0]).typed(keep=[key])
-    matched.index = np.flatnonzero(found >= 0)
-    kept = {own, territory.id_column}
-    names = [name for name in matched if name != key and not find_name(name, kept)]
-    brought = matched[names].reindex(row_of[place]).reset_index(drop=True)
-    replaced = [old for name in names if (old := find_name(name, territory.table.columns))]
-    merged = pd.concat([territory.table.drop(columns=replaced), brought], axis=1)
-    merged.attrs = joined_attrs(territory.table, matched, replaced)
-    if left_out := merged.attrs.get(SHAPELESS):
+    matched, notes = replace(table, frame=table.frame[found >= 0]), list[Note]()
+    twice = (found >= 0) & pd.Series(found).duplicated(keep=False).to_numpy()
+    if not twice.any():
+        frame = matched.typed(keep=[key]).set_axis(found[found >= 0])
+    elif wide := widened(matched, key, found[found >= 0]):
+        frame, notes = wide
+    else:
+        raise InputError(
+            f"{table.name} repeats ids in {key}: {keyed.located(np.flatnonzero(twice))}. To add "
+            f"up each unit's rows, give the table to {option('gather')} instead. If they are "
+            "different units, name columns that tell them apart, as in "
+            f"{option('on', 'COUNTY+PRECINCT')}. Otherwise keep one row for each unit."
+        )
+    names = [n for n in frame if n != key and not find_name(n, {keyed.own, territory.id_column})]
+    brought = frame[names].reindex(keyed.of_unit).reset_index(drop=True)
+    brought.attrs = frame.attrs
+    return brought, notes
+
+
+def _beside_earlier(
+    territory: Territory, brought: pd.DataFrame, joined: list[str], source: str, notes: list[Note]
+) -> pd.DataFrame:
+    """A column that an earlier table gave is completed, or if the two disagree, gets a new name."""
+    columns, renamed = {}, []
+    for name, cells in brought.items():
+        if old := find_name(str(name), joined):
+            earlier, own = as_texts(territory.table[old]), as_texts(cells)
+            if ((earlier == own) | (earlier == "") | (own == "")).all():
+                name, cells = (
+                    old,
+                    territory.table[old].astype(object).where(earlier != "", cells).infer_objects(),
+                )
+            else:
+                new = free_name(str(name), source, [*territory.table.columns, *brought.columns])
+                renamed.append(f"{name} as {new}")
+                name = new
+        columns[name] = cells
+    if renamed:
+        message = f"Since an earlier table has their names, {source} gives {listing(renamed)}."
+        notes.append(Note("join", message))
+    result = pd.DataFrame(columns, index=brought.index)
+    result.attrs = brought.attrs
+    return result
+
+
+def _with_notes(territory: Territory, keyed: Keyed, said: list[Note]) -> Territory:
+    """Say which rows found no unit, and which found one only loosely."""
+    table, found, place = keyed.table, keyed.of_row, keyed.of_unit
+    keys, unit_keys, stray = table.column(keyed.key), keyed.places[place], found < 0
+    if (left_out := territory.table.attrs.get(SHAPELESS)) and keyed.own == territory.id_column:
         # Rows for the units that have no shape are not strays, and may hold a load.
-        earlier = left_out.amounts.drop(columns=replaced, errors="ignore")
-        bare = np.where(found < 0, match_ids(earlier.index, keys), -1)
-        if own == territory.id_column and (bare >= 0).any():
+        earlier = left_out.amounts
+        bare = np.where(stray, match_ids(earlier.index, keys), -1)
+        if (bare >= 0).any():
+            names = [name for name in table.frame if name != keyed.key and name not in earlier]
             more = amounts_of(table.frame.loc[bare >= 0, names]).groupby(bare[bare >= 0]).max()
             more = more.reindex(range(len(earlier))).set_axis(earlier.index)
-            earlier, stray = pd.concat([earlier, more], axis=1), stray & (bare < 0)
-        merged.attrs[SHAPELESS] = Shapeless(earlier)
-
-    has_row = row_of[place] >= 0
-    respelt = has_row & (keys[row_of[place]] != unit_keys)
+            territory.table.attrs[SHAPELESS] = Shapeless(pd.concat([earlier, more], axis=1))
+            stray = stray & (bare < 0)
+    row_of = np.full(len(keyed.places), -1)
+    row_of[found[found >= 0]] = np.flatnonzero(found >= 0)
+    has_row, their_keys = row_of[place] >= 0, keys[row_of[place]]
+    respelt = has_row & (their_keys != unit_keys)
     shared = has_row & (np.bincount(place)[place] > 1)
-    prefix = dropped_prefix(unit_keys[respelt], keys[row_of[place]][respelt])
+    prefix = dropped_prefix(unit_keys[respelt], their_keys[respelt])
     despite = f"the prefix {prefix}" if prefix else "lost zeros or letter case"
-    notes = [*table.notes]
+    notes = [*table.notes, *said]
     for what, units, advice in (
         (f"Matched to {table.name} despite {despite}", respelt, ""),
-        (f"No row in {table.name}", ~has_row, "Their joined columns are blank."),
-        (f"Sharing a row of {table.name}, as {own} repeats", shared, "Each has its whole values."),
+        (
+            f"Sharing a row of {table.name}, as {keyed.own} repeats",
+            shared,
+            "Each has its whole values.",
+        ),
     ):
         notes += unit_note("join", what, territory.ids[units], advice)
     if stray.any():
         message = f"Unmatched rows of {table.name} were left out ({stray.sum():,}): "
-        message += f"{_located(keys[stray], lines[stray])}."
+        message += f"{keyed.located(np.flatnonzero(stray))}."
         notes.append(Note("unmatched", message, tuple(keys[stray])))
-    if replaced:
-        notes.append(Note("join", f"{table.name} replaces the layer's {listing(replaced)}."))
-    return replace(territory, table=merged, notes=(*territory.notes, *notes))
+    notes += [Note("join", text) for text in unfilled_groups(table, table.frame.columns)]
+    return replace(territory, notes=(*territory.notes, *notes))
 
 
 def _as_frame(values: Mapping[Any, Any] | pd.Series) -> pd.DataFrame:
@@ -139,7 +211,7 @@ def _keyed(territory: Territory, frame: pd.DataFrame) -> pd.DataFrame:
     if counts(frame.index):
         # Such an index may mean nothing, so any column that could hold the ids comes first.
         named = frame.set_axis(titles, axis=1).loc[:, ~frame.columns.duplicated()]
-        if has_ids(territory) and _guessed_key(named, territory.ids):
+        if has_ids(territory) and guessed_key(named, territory.ids):
             return frame
         if any(is_named_as_id(title) and title not in territory.table for title in titles):
             return frame
@@ -158,61 +230,6 @@ def _keyed(territory: Territory, frame: pd.DataFrame) -> pd.DataFrame:
         warnings.warn(
             f"The table to join has no column {column!r}, and is matched by its index, 0 to "
             f"{len(frame) - 1}. {remedy(territory)}",
-            stacklevel=4,
+            stacklevel=6,
         )
     return keyed
-
-
-def _unit_keys(territory: Territory, ours: str, theirs: str) -> tuple[str | None, Texts]:
-    """The layer's column to match, if it is not just the ids, and its values."""
-    table = territory.table
-    if parts := parts_named(ours or theirs, table.columns):
-        return "+".join(parts), run_together(table, parts)
-    own = column_name(territory, ours) if ours else find_name(theirs, table.columns)
-    return own, as_texts(table[own]) if own else territory.ids
-
-
-def _with_key(table: Table, wanted: str, ids: Texts, *, guess: bool) -> tuple[Table, str]:
-    """The table with its column of keys, which may have to be put together, and that column."""
-    if key := table.find(wanted):
-        return table, key
-    frame, notes = table.frame, table.notes
-    if parts := parts_named(wanted, frame.columns):
-        key, keys = "+".join(parts), run_together(frame, parts)
-    elif guess and (guessed := _guessed_key(frame, ids)):
-        key, keys = guessed
-        notes += (Note("join", f"The ids of {table.name} are taken from {key}."),)
-    else:
-        try:
-            return table, require_name(wanted, frame.columns, table.name)
-        except InputError as error:
-            raise InputError(f"{error} {option('on')} names the table's column of ids.") from None
-    return replace(table, frame=frame.assign(**{key: keys}), notes=notes), key
-
-
-def _guessed_key(frame: pd.DataFrame, ids: Texts) -> tuple[str, Texts] | None:
-    for name in filter(_ID_HEADER.fullmatch, frame.columns):
-        keys = as_texts(frame[name])
-        # A column that only counts the rows would match ids that are small numbers.
-        counting = set(keys) <= set(map(str, range(len(keys) + 1)))
-        if not counting and (match_ids(ids, keys) >= 0).sum() > min(len(ids), len(keys)) / 2:
-            return name, keys
-    found = keys_in_parts(frame, ids)
-    return found and ("+".join(found[0]), found[1])
-
-
-def joined_attrs(own: pd.DataFrame, brought: pd.DataFrame, replaced: list[str]) -> dict[Any, Any]:
-    stored = stored_as(own)
-    types = {name: kind for name, kind in stored.types.items() if name not in replaced}
-    doubtful = [*own.attrs.get(DOUBTFUL, ()), *brought.attrs.get(DOUBTFUL, ())]
-    return {**own.attrs, DOUBTFUL: doubtful, STORED_AS: replace(stored, types=types)}
-
-
-def _located(keys: Texts, lines: Texts) -> str:
-    return listing(f"{key or 'blank'} (line {line})" for key, line in zip(keys, lines, strict=True))
-
-
-def _why_unmatched(keys: Texts) -> str:
-    if any(re.fullmatch(r"\d[.,]?\d*E\+\d+", key, re.IGNORECASE) for key in keys[:100]):
-        return "A spreadsheet has rounded the ids: export the table again with them as text."
-    return f"Name both columns, as in {option('on', 'LAYER_COLUMN=TABLE_COLUMN')}."

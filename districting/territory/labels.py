@@ -13,8 +13,9 @@ from districting.notes import Note
 
 
 def folded(label: Any) -> str:
-    """Without letter case, extra spaces, or the zeros of 01 and 1.0."""
+    """Without letter case, extra spaces, a stop at the end, or the zeros of 01 and 1.0."""
     text = " ".join(unicodedata.normalize("NFKC", str(label)).replace("\u200b", "").split())
+    text = text.rstrip(" .,;") or text
     whole = re.fullmatch(r"(-?)0*([0-9]+)(\.0*)?", text)
     return whole[1] + whole[2] if whole else text.casefold()
 

@@ -35,6 +35,11 @@ _NO_LOAD = re.compile(
     r"|beat|sector|division|section|route)(no|nr|num|id)?[_0-9]*$",
     re.IGNORECASE,
 )
+# What a GIS or pandas calls its own count of the rows.
+_ROW_NUMBER = re.compile(
+    r"(ogc_|orig_|target_)?fid(_\d+)?|objectid(_\d+)?|oid_?|gid|row_?id|\(column 1\)",
+    re.IGNORECASE,
+)
 
 
 def _rank(name: str, hints: tuple[str, ...]) -> int:
@@ -101,6 +106,10 @@ def is_named_as_id(name: str) -> bool:
 def is_named_as_code(name: str) -> bool:
     """Or as a coordinate, or as something else that is no amount."""
     return bool(_NO_LOAD.search(name))
+
+
+def is_named_as_row_number(name: str) -> bool:
+    return bool(_ROW_NUMBER.fullmatch(name))
 
 
 def is_named_as_load(name: str) -> bool:

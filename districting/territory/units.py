@@ -12,7 +12,7 @@ from districting.errors import InputError, listing
 from districting.files import limits
 from districting.files.cells import as_texts
 from districting.files.graphs import KEY
-from districting.files.keys import parts_named, run_together
+from districting.files.keys import parts_named, rounding_advice, run_together
 from districting.files.names import find_name, require_name
 from districting.files.sources.paths import locate
 from districting.naming import option
@@ -90,7 +90,7 @@ def _given_ids(table: pd.DataFrame, id: str) -> Texts | None:
 
 
 def units_of(table: pd.DataFrame, id: str | None, name: str, notes: list[Note]) -> Territory:
-    """A territory with ids and attributes, and no graph yet."""
+    """A territory with attributes and ids, which are not checked yet, and no graph."""
     if not len(table):
         raise InputError(f"{name} has no units.")
     limits.check_units(len(table), name)
@@ -110,19 +110,21 @@ def units_of(table: pd.DataFrame, id: str | None, name: str, notes: list[Note]) 
         parts = parts_named(id, table.columns)
         column = "+".join(parts) or require_name(id, table.columns, name, "id")
         table[column] = ids = run_together(table, parts) if parts else as_texts(table[column])
-        _check_ids(table, column)
     return Territory(
         ids, column, table, pairs.distinct([]), notes=tuple(notes), name=name, index=origin.index
     )
 
 
-def _check_ids(table: pd.DataFrame, column: str) -> None:
-    ids = table[column]
+def check_ids(territory: Territory) -> None:
+    table, column, ids = territory.table, territory.id_column, pd.Series(territory.ids)
     if (blank := ids == "").any():
         fault = f"{column} is blank in the rows {listing(np.flatnonzero(blank))} (from 0)"
         last = f"or leave {option('id')} out to number the rows."
     elif ids.duplicated().any():
         from districting.territory.attributes.rows import differing
+
+        if advice := rounding_advice(territory.ids):
+            raise InputError(f"{column} in {territory.name} has repeated ids. {advice}", field="id")
 
         fault = f"{column} has repeated ids: {listing(ids[ids.duplicated()].unique())}"
         last = f"or name several that are unique together, as in {option('id', 'COUNTY+TRACT')}."

@@ -34,7 +34,7 @@ def read_text(territory, tmp_path, text, name="plan.csv", part=""):
 
 FILES = {
     "Dave's Redistricting": ("GEOID20,District\n" + lines("{},{}\n"), ("1", "2")),
-    "Districtr": ('"id-iowa-counties-2-Districts",assignment\n' + lines("{},{}\n", "01"), "01"),
+    "Districtr": ('"id-iowa-counties-2-Districts",assignment\n' + lines("{},{}\n", "01"), "12"),
     "Census": ("BLOCKID|DISTRICT\r\n" + lines("{}|{}\r\n", ("01", "02")), ("01", "02")),
     "Census voting": ("BLOCKID|COUNTYFP|DISTRICT\n" + lines("{}|153|{}\n", "AB"), "AB"),
     "Census equivalency": ("GEOID,STATEFP,TRACTCE,CDFP\n" + lines("{},19,9601,{}\n"), "12"),
@@ -76,7 +76,6 @@ def test_units_with_no_zone(territory, tmp_path, first):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (lines("{},{}\n") + "0101,2\n", "more than one zone: 0101"),
         ("id,a,b\n" + lines("{0},{1},{1}\n"), r"several columns.*plan\.csv:b"),
         (lines("99{},{}\n"), "mostly not those.*id="),
         ("id,zone\n" + lines("{},\n"), "no unit in a zone"),
@@ -88,6 +87,12 @@ def test_units_with_no_zone(territory, tmp_path, first):
 def test_files_that_cannot_be_a_plan(territory, tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read_text(territory, tmp_path, text)
+
+
+def test_rows_that_disagree_on_a_unit_are_named(territory, tmp_path):
+    plan = read_text(territory, tmp_path, lines("{},{}\n") + "0101,2\n" * 2)
+    assert plan.labels.tolist() == [1, *HALVES[1:]]
+    assert any("1 unit in more than one zone: 0101" in note for note in plan.notes)
 
 
 def test_a_column_of_a_file_can_be_named(territory, tmp_path):

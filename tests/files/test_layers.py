@@ -212,7 +212,7 @@ def test_several_layers(tmp_path, suffix):
         ({"on": "code"}, "join="),
         ({"crs": 4978}, "not a system for maps"),
         ({"links": [(0, 1)]}, "a file or a DataFrame"),
-        ({"weights": {}}, "a file or a libpysal graph"),
+        ({"weights": {0: 1}}, "a file or a libpysal graph"),
     ],
 )
 def test_wrong_options(options, fault):

@@ -2,6 +2,7 @@
 
 import geopandas as gpd
 import numpy as np
+import openpyxl
 import shapely
 
 UTM = 32615
@@ -49,4 +50,18 @@ def said(territory):
 
 def written(path, content):
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
+def workbook(path, merged=(), **sheets):
+    """`merged` are ranges of the first sheet."""
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.remove(book.worksheets[0])
+    for cells in merged:
+        book.worksheets[0].merge_cells(cells)
+    book.save(path)
     return path

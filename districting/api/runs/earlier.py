@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -34,6 +34,8 @@ class Run:
     references: tuple[ScoredPlan, ...]
     marks: ProblemSummary
     record: Record
+    # The result, or the folder that holds it.
+    source: ResultData | Path
 
     @classmethod
     def of(cls, result: ResultData, place: Path | None = None) -> "Run":
@@ -46,11 +48,21 @@ class Run:
             references=result.references,
             marks=result.marks,
             record=result.record,
+            source=result,
         )
 
     @cached_property
     def spec(self) -> Spec:
         return self.record.spec.seen_from(Path())
+
+    @cached_property
+    def _result(self) -> ResultData:
+        source = self.source
+        return ResultData(**run_files.read(source)) if isinstance(source, Path) else source
+
+    def with_units(self, plan: ScoredPlan) -> ResultData:
+        """One of its plans with the run's own units, so that it can be laid over others."""
+        return replace(self._result, scored=(plan,), recommended=plan.name)
 
     def by_id(self, plan: ScoredPlan) -> pd.DataFrame:
         """One of its plans, in a form that is read as any other plan is."""
@@ -113,6 +125,7 @@ def _read(place: Path) -> Run:
             references=arrays_file.unpack_plans("references", arrays),
             marks=_marks(arrays),
             record=record,
+            source=place,
         )
     except (LookupError, TypeError, ValueError) as error:
         raise InputError(

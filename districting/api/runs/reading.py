@@ -33,7 +33,7 @@ def reading_options(
             )
         else:
             taken[name] = value
-    if "join" not in taken:
+    if not {"join", "gather"} & {*taken, *stated}:
         taken.pop("on", None)
     return taken
 

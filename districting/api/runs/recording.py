@@ -33,7 +33,7 @@ def recorded(territory: Territory, spec: Spec) -> Spec:
 
     def copied(option: Option, item: Any) -> list[Any]:
         in_memory = Names.FILE in option.names and not isinstance(item, str | Copy)
-        return _copies(territory, option, item) if in_memory else [item]
+        return _copies(territory, spec, option, item) if in_memory else [item]
 
     own = replace(spec, workers=None, resume=False).with_group(Reading, Spec())
     own = own.mapped(copied).anchored(territory.table.columns)
@@ -67,7 +67,7 @@ def safe_in(folder: Path, territory: Territory, spec: Spec) -> Spec:
         run = path if path.exists() else Path(item.rpartition(":")[0])
         replaced = run.resolve() in (target, target / PLANS, target / LAYERS)
         return (
-            _copies(territory, option, item)
+            _copies(territory, spec, option, item)
             if replaced and Names.LABELS in option.names
             else [item]
         )
@@ -75,10 +75,14 @@ def safe_in(folder: Path, territory: Territory, spec: Spec) -> Spec:
     return spec.seen_from(Path()).mapped(copied)
 
 
-def _copies(territory: Territory, option: Option, item: Any) -> list[Any]:
+def _copies(territory: Territory, spec: Spec, option: Option, item: Any) -> list[Any]:
     if Names.LABELS in option.names:
         every = option.name not in options_of(Criteria)
-        plans = read_plans(territory, [item]) if every else [read_plan(territory, item)]
+        plans = (
+            read_plans(territory, [item], spec.balance)
+            if every
+            else [read_plan(territory, item, spec.balance)]
+        )
         return [_table(plan.name, _by_id(territory, plan)) for plan in plans]
     if Names.PAIRS in option.names:
         units, zones, _ = read_pairs(territory, [item], option.name, [])

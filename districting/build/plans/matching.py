@@ -9,12 +9,13 @@ import pandas as pd
 from districting.arrays import Ints, Texts
 from districting.errors import InputError, listing
 from districting.files.cells import as_texts
-from districting.files.keys import dropped_prefix, keys_in_parts, match_ids
+from districting.files.keys import dropped_prefix, keys_in_parts, match_ids, rounding_advice
 from districting.files.names import find_name
 from districting.naming import option
 from districting.territory.attributes.alignment import has_ids
+from districting.territory.attributes.keyed import guessed_key, rival_keys, rows_of
 from districting.territory.core import Territory
-from districting.territory.survey import id_columns, is_id_like
+from districting.territory.survey import id_columns, is_id_like, is_named_as_row_number
 
 # What Dave's Redistricting, Districtr, the Census and others call the column of zones.
 ZONE_HEADER = re.compile(
@@ -63,7 +64,8 @@ def holds_zones(column: str) -> bool:
 
 
 def _other_pairings(territory: Territory, header: list[str]) -> Iterator[_Pairing]:
-    keys = [key for key in header if not holds_zones(key)]
+    # A GIS's own row numbers match ids from 1 to n as well as the true column does.
+    keys = sorted((key for key in header if not holds_zones(key)), key=is_named_as_row_number)
     if has_ids(territory):
         yield from ((key, territory.id_column, territory.ids) for key in keys)
         return
@@ -79,12 +81,23 @@ def _best(frame: pd.DataFrame, pairings: Iterable[_Pairing], possible: int) -> A
     best, most = None, possible // 2
     for key, column, ids in pairings:
         if len(pd.unique(ids)) == len(ids):
-            rows = match_ids(ids, frame[key].to_numpy(dtype=object))
+            rows = rows_of(ids, frame[key].to_numpy(dtype=object))
             if (matched := len(pd.unique(rows[rows >= 0]))) > most:
                 best, most = (key, column, ids, rows), matched
             if most == possible:
                 break
     return best, most
+
+
+def _of_few_units(territory: Territory, frame: pd.DataFrame) -> Any:
+    """Accounts have many rows for some postcodes, and none for the rest."""
+    key = find_name(territory.id_column, frame.columns)
+    if key is None and (guessed := guessed_key(frame, territory.ids)) and guessed[0] in frame:
+        key = guessed[0]
+    if key is None or holds_zones(key):
+        return None
+    rows = rows_of(territory.ids, frame[key].to_numpy(dtype=object))
+    return (key, territory.id_column, territory.ids, rows) if (rows >= 0).mean() > 0.5 else None
 
 
 def unit_rows(territory: Territory, source: str, frame: pd.DataFrame) -> Match:
@@ -95,14 +108,23 @@ def unit_rows(territory: Territory, source: str, frame: pd.DataFrame) -> Match:
     if best is None or (most < possible and has_ids(territory)):
         other, more = _best(frame, _other_pairings(territory, header), possible)
         best = other if more > most else best
+    if best is None and has_ids(territory) and (few := _of_few_units(territory, frame)):
+        best = few
     notes = []
     if best is not None:
         key, column, ids, rows = best
         parts, keys = [key], frame[key].to_numpy(dtype=object)
+        if rivals := rival_keys(frame, ids, key, rows):
+            notes.append(
+                f"The ids of {source} are taken from {key}, though {listing(rivals)} could hold "
+                f"them too. If so, remove the column {key}."
+            )
     elif has_ids(territory) and (in_parts := keys_in_parts(frame, territory.ids)):
         parts, keys = in_parts
         column, ids, rows = territory.id_column, territory.ids, match_ids(territory.ids, keys)
         notes.append(f"The ids of {source} are taken from {'+'.join(parts)}.")
+    elif advice := next(filter(None, (rounding_advice(frame[key]) for key in header[:10])), None):
+        raise UnknownIdsError(f"The ids of {source} are not those of {territory.name}. {advice}")
     else:
         raise UnknownIdsError(
             f"The ids of {source} ({listing(frame.iloc[:3, 0])}, ...) are mostly not those of "
@@ -119,6 +141,7 @@ def unit_rows(territory: Territory, source: str, frame: pd.DataFrame) -> Match:
         notes.append(f"The units of {source} are matched by {column}.")
     if prefix := dropped_prefix(ids[rows[rows >= 0]], keys[rows >= 0]):
         notes.append(f"The ids of {source} are matched despite the prefix {prefix}")
-    if len(unmatched := keys[rows < 0]):
+    if len(unmatched := pd.unique(keys[rows < 0])):
         notes.append(f"Left out of {source}, as not in {territory.name}: {listing(unmatched)}.")
+        notes += filter(None, [rounding_advice(unmatched)])
     return Match(parts, rows, tuple(notes), best is not None and best is named)

@@ -12,11 +12,12 @@ import shapely
 from districting import pairs
 from districting.arrays import Floats, Ints, Texts
 from districting.build.plans.matching import RUN_HEADER, ZONE_HEADER, Match
-from districting.build.plans.zones import Assignment, labelled, with_names
+from districting.build.plans.zones import Assignment, labelled, with_doubtful_codes, with_names
 from districting.errors import InputError, listing
 from districting.files.cells import as_texts
 from districting.files.keys import parts_named, run_together
 from districting.files.names import find_name, require_name
+from districting.files.positions import COORDINATE_NAMES
 from districting.files.sources.paths import split_part
 from districting.files.tables import Table
 from districting.naming import option
@@ -27,6 +28,7 @@ from districting.territory.geometry.locating import (
     in_plane,
     is_of_points,
     other_layer,
+    units_at,
     with_crs,
 )
 from districting.territory.geometry.overlay import dimensions, laid_over, largest, overlaps
@@ -80,6 +82,29 @@ def plans_by_place(
     name = Path(title).stem if isinstance(source, str) else "plan"
     plans = _plans_in(territory, layer, name, column, every=every)
     return [replace(plan, notes=(*(note.message for note in said), *plan.notes)) for plan in plans]
+
+
+def rows_by_position(territory: Territory, source: str, table: Table) -> Match | None:
+    """For points that each have a zone, as accounts have an owner: the unit that each lies in."""
+    if territory.shapes is None:
+        return None
+    said: list[Note] = []
+    try:
+        points = other_layer(source, table.name, said).geometry
+        if len(points) != len(table.frame) or dimensions(points).max() != 0:
+            return None
+        rows = units_at(territory, points, table.name, said)
+    except InputError:
+        return None
+    if (rows < 0).all():
+        return None
+    notes = [f"{table.name} is matched by place: a row counts for the unit that it lies in."]
+    notes += [note.message for note in said]
+    if len(outside := np.flatnonzero(rows < 0)):
+        notes.append(f"Left out of {table.name}, as in no unit: the rows {listing(outside + 1)}.")
+    return Match(
+        [name for name in table.frame if find_name(name, COORDINATE_NAMES)], rows, tuple(notes)
+    )
 
 
 def has_outlines(geometry: gpd.GeoSeries) -> bool:
@@ -229,4 +254,5 @@ def _of_units(
     labels[placed] = np.searchsorted(kept, labels[placed])
     names = tuple(plan.zone_names[zone] for zone in kept)
     numbers = tuple(plan.zone_numbers[zone] for zone in kept)
-    return Assignment(plan.name, labels, names, numbers, (*plan.notes, *notes))
+    plan = Assignment(plan.name, labels, names, numbers, (*plan.notes, *notes))
+    return with_doubtful_codes(territory, plan, any_zero=False)

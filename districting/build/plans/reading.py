@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from districting.build.plans.majority import with_balance
 from districting.build.plans.matching import (
     ZONE_HEADER,
     Match,
@@ -24,6 +25,7 @@ from districting.build.plans.outlines import (
     has_outlines,
     is_sure,
     plans_by_place,
+    rows_by_position,
 )
 from districting.build.plans.tables import column_within_counties, plans_in
 from districting.build.plans.zones import Assignment, labelled, with_doubtful_codes
@@ -39,18 +41,25 @@ from districting.results.store import arrays_file, folder, run_files
 from districting.territory.attributes import alignment
 from districting.territory.columns import column_name, texts
 from districting.territory.core import Territory
+from districting.territory.geometry.locating import is_of_points
 
 # Districtr's JSON keeps the plan under this key.
 _EXPECTED = ("assignment",)
 
 
-def read_plan(territory: Territory, spec: Any) -> Assignment:
-    """One plan. Of a run, that is the recommended one unless `RUN:plan_3` names another."""
-    return _read(territory, spec, every=False)[0]
+def read_plan(territory: Territory, spec: Any, balance: Sequence[str] = ()) -> Assignment:
+    """One plan. Of a run, that is the recommended one unless `RUN:plan_3` names another.
+
+    Rows that disagree on a unit are weighed by the first load of `balance`.
+    """
+    return _read(with_balance(territory, balance), spec, every=False)[0]
 
 
-def read_plans(territory: Territory, specs: Iterable[Any]) -> list[Assignment]:
+def read_plans(
+    territory: Territory, specs: Iterable[Any], balance: Sequence[str] = ()
+) -> list[Assignment]:
     """Every plan of each source, under names that differ."""
+    territory = with_balance(territory, balance)
     sources = [(spec, _read(territory, spec, every=True)) for spec in specs]
     names = [plan.name for _, plans in sources for plan in plans]
     named: dict[str, Assignment] = {}
@@ -121,6 +130,10 @@ def _of_part(territory: Territory, text: str, column: str | None, every: bool) -
         # Bare outlines are no table, and others have none of our ids.
         if plans := plans_by_place(territory, text, table, None, column, every):
             return plans
+        if table is not None and (match := rows_by_position(territory, text, table)):
+            return plans_in(
+                territory, table, Path(table.name).stem, column, every=every, match=match
+            )
         raise
     name = Path(table.name).stem
     return plans_by_place(territory, text, table, match, column, every) or plans_in(
@@ -195,7 +208,7 @@ def _of_values(territory: Territory, values: Any) -> Assignment:
             f"A plan needs a zone for each of the {len(territory):,} units, and this one has "
             f"{zones.size:,}. Give a column, a file, a run folder, or zones by unit id."
         )
-    return labelled(name, as_texts(zones))
+    return with_doubtful_codes(territory, labelled(name, as_texts(zones)), any_zero=False)
 
 
 def _by_index(territory: Territory, values: Any, name: str, *, keyed: bool = False) -> Match:
@@ -299,9 +312,11 @@ def _of_other_units(
         if match is None:
             raise
         return []
-    if units.geometry is None or not has_outlines(units.geometry):
+    # A run on points has their cells.
+    outlines = units.shapes if is_of_points(units) else units.geometry
+    if outlines is None or not has_outlines(outlines):
         return []
-    if match is not None and not are_other_shapes(territory, units.geometry, match.rows):
+    if match is not None and not are_other_shapes(territory, outlines, match.rows):
         return []
     theirs = [
         Assignment(
@@ -309,4 +324,4 @@ def _of_other_units(
         )
         for plan in plans
     ]
-    return by_place(territory, units.geometry, source, theirs)
+    return by_place(territory, outlines, source, theirs)

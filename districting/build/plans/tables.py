@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from districting.arrays import Ints, Texts
+from districting.build.plans.majority import majority_rows
 from districting.build.plans.matching import RUN_HEADER, ZONE_HEADER, Match, unit_rows
 from districting.build.plans.zones import (
     Assignment,
@@ -19,7 +20,10 @@ from districting.errors import InputError, listing
 from districting.files.cells import as_texts
 from districting.files.keys import parts_named, run_together
 from districting.files.tables import Table
+from districting.files.tables.workbooks import SHEET
+from districting.territory.attributes.long_tables import unfilled_groups
 from districting.territory.core import Territory
+from districting.territory.survey import is_named_as_row_number
 
 _COUNTY = re.compile(r"county_?(fp|fips)?\d*", re.IGNORECASE)
 _VOTING_DISTRICT = re.compile(r"(^|[\W_])vtd(st)?\d*($|[\W_])", re.IGNORECASE)
@@ -47,20 +51,30 @@ def plans_in(
     for column in [part] if part else _zone_columns(table, match.keys, every, notes):
         parts = parts_named(column, table.frame.columns)
         given = run_together(table.frame, parts, "-") if parts else table.column(column)
-        zones = _by_unit(territory, rows, given, table.name)
+        zones, said = (
+            _placed(territory, rows, given),
+            list(unfilled_groups(table, parts or [table.find(column) or column])),
+        )
+        followed = rows
+        if (zones[rows] != given)[rows >= 0].any():
+            followed, said = majority_rows(territory, table, rows, given, [*match.keys, column])
+            zones = _placed(territory, followed, given)
+        if _is_of_districtr(table, column, zones):
+            zones = as_texts(int(zone) + 1 if zone.isdecimal() else zone for zone in zones)
+            said.append(
+                f"Zone 0 of {table.name} is numbered 1, and so on, as Districtr shows them."
+            )
         plan = labelled(column if part or RUN_HEADER.fullmatch(column) else name, zones)
         named = table.find("zone_name") if column.casefold() == "zone" and not part else None
         if named is not None:
-            plan = with_names(plan, _placed(territory, rows, table.column(named)), table.name)
+            plan = with_names(plan, _placed(territory, followed, table.column(named)), table.name)
         elif county := next(filter(_COUNTY.fullmatch, table.frame.columns), None):
             counties = _placed(territory, rows, table.column(county))
             voting = not part and _VOTING_DISTRICT.search(f"{table.name} {column}")
             choice = f"{table.name}:{county}+{column}"
             plan = within_counties(territory, plan, counties, county, bool(voting), choice)
-        # Districtr counts its zones from 0.
-        if from_file and column != "assignment":
-            plan = with_doubtful_codes(territory, plan, any_zero=True)
-        plans.append(replace(plan, notes=(*notes, *plan.notes)))
+        plan = with_doubtful_codes(territory, plan, any_zero=from_file and column != "assignment")
+        plans.append(replace(plan, notes=(*notes, *said, *plan.notes)))
     return plans
 
 
@@ -70,18 +84,19 @@ def _placed(territory: Territory, rows: Ints, given: Texts) -> Texts:
     return cells
 
 
-def _by_unit(territory: Territory, rows: Ints, given: Texts, source: str) -> Texts:
-    zones = _placed(territory, rows, given)
-    if len(torn := np.unique(rows[(rows >= 0) & (zones[rows] != given)])):
-        raise InputError(
-            f"{source} puts these units in more than one zone: "
-            f"{listing(territory.ids[torn])}. Keep one row for each."
-        )
-    return zones
+def _is_of_districtr(table: Table, column: str, zones: Texts) -> bool:
+    """Its files count the zones from 0, and its screen from 1."""
+    if column != "assignment":
+        return False
+    in_json = table.name.lower().endswith(".json") and "0" in zones
+    return in_json or bool(re.fullmatch(r"id-.+-\d+-.+", table.frame.columns[0]))
 
 
 def _zone_columns(table: Table, keys: list[str], every: bool, notes: list[str]) -> list[str]:
     others = [column for column in table.frame.columns if column not in keys]
+    # A sheet for each county adds a column, and so does a GIS. A sheet for each zone names it.
+    added = [column for column in others if column == SHEET or is_named_as_row_number(column)]
+    others = [column for column in others if column not in added] or others
     of_run = [column for column in others if RUN_HEADER.fullmatch(column)]
     known = [column for column in others if ZONE_HEADER.fullmatch(column)]
     for columns in (others, of_run, known):

@@ -11,12 +11,16 @@ from districting import pairs
 from districting.arrays import Ints, Texts
 from districting.errors import InputError, listing
 from districting.files.cells import as_texts
+from districting.naming import counted
 from districting.territory.core import Territory
 from districting.territory.labels import one_spelling
 
 _NUMBER = re.compile(r"\d{1,15}")
 _NO_ZONE = re.compile(
     r"-1|-9+|-|n/?a|#n/a|<na>|nan|<?null>?|none|unassigned|\(blank\)", re.IGNORECASE
+)
+_MAYBE_NO_ZONE = re.compile(
+    r"ZZ|XX+|\?+|tbd|unknown|vacant|unallocated|not assigned", re.IGNORECASE
 )
 _NINES = re.compile(r"9+[89]")
 
@@ -44,7 +48,10 @@ def _placeholders(names: set[str]) -> set[str]:
     doubtful = {name for name in names if _NO_ZONE.fullmatch(name) or name == "ZZ"}
     # Among zones with names, NA may well be North America.
     numbered = all(_NUMBER.fullmatch(name) for name in names - water - doubtful)
-    return water | doubtful if numbered else water
+    if numbered:
+        return water | doubtful
+    coded = all(re.search(r"\d", name) for name in names - water - doubtful)
+    return water | doubtful if coded and len(names - water - doubtful) > 1 else water
 
 
 def labelled(name: str, zones: Texts) -> Assignment:
@@ -65,9 +72,38 @@ def labelled(name: str, zones: Texts) -> Assignment:
     notes = [note.message for note in respelt]
     if nowhere:
         notes.append(f"In {name}, {listing(sorted(nowhere))} is read as no zone.")
-    if unsure := [zone for zone in names if zone.casefold() == "unassigned"]:
-        notes.append(_as_a_zone(name, unsure[0], ""))
+    for zone in names:
+        # Zone 0 among numbers is judged by where it lies.
+        lone_zero = zone == "0" and not all(map(_NUMBER.fullmatch, names))
+        if lone_zero or _NO_ZONE.fullmatch(zone) or _MAYBE_NO_ZONE.fullmatch(zone):
+            notes.append(_as_a_zone(name, zone, ""))
+    notes += _misspellings(name, names, np.bincount(labels[labels >= 0]))
     return Assignment(name, labels, tuple(names), numbers, tuple(notes))
+
+
+def _misspellings(plan: str, names: list[str], sizes: Ints) -> list[str]:
+    """A note on each zone of one or two units whose name is a slip away from a larger zone's."""
+    larger: dict[str, int] = {}
+    for zone in np.argsort(sizes, kind="stable").tolist():
+        larger |= dict.fromkeys(_slips(names[zone]), zone)
+    notes = []
+    for zone in np.flatnonzero(sizes <= 2).tolist():
+        alike = [larger[form] for form in _slips(names[zone])]
+        if alike and sizes[other := max(alike, key=lambda z: sizes[z])] >= 3 * sizes[zone]:
+            notes.append(
+                f"In {plan}, {names[zone]} is a zone of its own, with "
+                f"{counted(sizes[zone], 'unit')}. If it means {names[other]}, correct it."
+            )
+    return notes[:8]
+
+
+def _slips(name: str) -> list[str]:
+    """The name, and the name less each letter of its longer words: Ward A is not Ward B."""
+    text = name.casefold()[:60]
+    if not (words := list(re.finditer(r"[^\W\d]{3,}", text))):
+        return []
+    forms = [text, *(text[:at] + text[at + 1 :] for word in words for at in range(*word.span()))]
+    return [re.sub(r"[\W_]", "", form) for form in forms]
 
 
 def _as_a_zone(plan: str, label: str, units: str) -> str:

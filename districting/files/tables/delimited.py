@@ -52,10 +52,19 @@ def _separator(text: str) -> str:
     # A header without decimal commas or spaces says little: rank those two below any other.
     scores = {s: _regularity(widths[s]) * {" ": 0.01, ",": 0.7}.get(s, 1) for s in _SEPARATORS}
     best = max(scores, key=lambda separator: scores[separator])
-    if not scores[best]:
+    if not scores[best] or (best == " " and _is_one_column(sample, widths[" "])):
         return "\t"
     # Commas that part the header too beat a sign that only the values hold.
     return "," if _regularity(widths[","]) == 1 and widths[best][0] == 1 else best
+
+
+def _is_one_column(text: str, widths: list[int]) -> bool:
+    """Whether the spaces stand inside names, as in Ward 1 and North Side."""
+    header, *lines = [line.split() for line in text[: 2**14].splitlines() if line.strip()] or [[]]
+    if widths[0] == 1:
+        return True
+    one_prefix = len(lines) > 1 and len({words[0] for words in lines}) == 1
+    return widths[0] == 2 and (one_prefix or " ".join(header).casefold() == "zone name")
 
 
 def _widths(text: str, separator: str) -> list[int]:

@@ -9,6 +9,10 @@ from districting.files.names import find_name
 from districting.files.tables.table import Row
 
 _MOST_TITLE_ROWS = 30
+_GEOCODER_COLUMNS = (
+    *("id", "address", "match", "match_type", "matched_address", "lon_lat", "tigerline_id", "side"),
+    *("state", "county", "tract", "block"),
+)
 
 
 def naming_row(rows: list[Row], expect: Collection[str]) -> int | None:
@@ -55,6 +59,22 @@ def _is_number(cell: str) -> bool:
 def _has_same_form(cells: list[str], others: list[str]) -> bool:
     numeric = [_is_number(cell) for cell in cells if cell]
     return any(numeric) and numeric == [_is_number(cell) for cell in others if cell]
+
+
+def geocoder_header(rows: list[Row]) -> list[str] | None:
+    """The columns of the Census geocoder's batch reply, which has no header, if this is one."""
+    if not all(cells[2:3] in (["Match"], ["No_Match"], ["Tie"]) for _, cells in rows):
+        return None
+    return list(_GEOCODER_COLUMNS[: max(len(cells) for _, cells in rows)])
+
+
+def two_row_header(upper: list[str], lower: list[str]) -> list[str]:
+    """The lower names. One that repeats has the heading above it in front: Senate DEM."""
+    times, names, heading = Counter(lower), [], ""
+    for top, name in zip(upper, lower, strict=False):
+        heading = top or heading
+        names.append(f"{heading} {name}".strip() if name and times[name] > 1 else str(name or top))
+    return names
 
 
 def describes(names: list[str], cells: list[str]) -> bool:

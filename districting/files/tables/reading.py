@@ -1,33 +1,45 @@
 """Text, workbooks, JSON, layers and frames to a Table."""
 
 import gc
-import io
 import os
 import re
-import warnings
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import TypeAlias
 
+import numpy as np
 import pandas as pd
 
-from districting.errors import InputError, listing, suggestion
-from districting.files import limits
+from districting.errors import InputError, listing
 from districting.files.cells import GROUPED, as_texts, decimal_marks, plain_number
 from districting.files.encodings import decode_file
+from districting.files.keys import match_ids
 from districting.files.layers.reading import layers_among, read_layer
 from districting.files.names import find_name
 from districting.files.nesting import flattened
 from districting.files.sources.archives import Found, Wanted, opened
 from districting.files.sources.file import File
 from districting.files.sources.formats import TABLE_SUFFIXES, Format, format_of, opening
-from districting.files.sources.paths import NoSuchPartError
 from districting.files.sources.replies import parse_json
 from districting.files.tables.delimited import text_rows
-from districting.files.tables.headers import describes, naming_row, table_start
+from districting.files.tables.headers import (
+    describes,
+    geocoder_header,
+    naming_row,
+    table_start,
+    two_row_header,
+)
 from districting.files.tables.records import records_of
-from districting.files.tables.table import Row, Table, filled_rows, table_from
+from districting.files.tables.table import Merged, Row, Table, filled_rows, table_from
+from districting.files.tables.workbooks import (
+    EVERY_SHEET,
+    SHEET,
+    Sheet,
+    are_parts,
+    sheets_of,
+    stacked,
+)
 from districting.notes import Note
 
 TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -86,10 +98,10 @@ def table_of(
     expect: Collection[str] = (),
 ) -> Table:
     file, kind = found.file, format_of(found.file)
-    name, separator = file.title, ""
+    name = file.title
     if kind is Format.WORKBOOK:
-        rows, notes = _sheet_rows(found, expect)
-    elif kind is Format.TEXT:
+        return _of_workbook(found, header, expect)
+    if kind is Format.TEXT:
         found.refuse_part()
         text, notes = decode_file(file.read(), name, encoding)
         rows, separator = text_rows(text, name)
@@ -133,6 +145,9 @@ def _of_rows(
 ) -> Table:
     if not rows:
         raise InputError(f"{name} is empty.")
+    if names := geocoder_header(rows):
+        notes.append(Note("title", f"{name} has no header, and is read as the Census geocoder's."))
+        return table_from(name, names, rows, notes, ".")
     described = len(rows) > 1 and describes(rows[0][1], rows[1][1])
     if described:
         notes.append(
@@ -146,6 +161,10 @@ def _of_rows(
     body = rows[start + headed :]
     width = max((len(cells) for _, cells in body), default=0)
     names = rows[start][1] if headed else [str(column + 1) for column in range(width)]
+    if headed and start and any(type(cell) is Merged for cell in names):
+        names = two_row_header(rows[start - 1][1], names)
+    elif headed and body and any(type(cell) is Merged for cell in body[0][1]):
+        names, body = two_row_header(names, body[0][1]), body[1:]
     mark = _file_mark(body, separator)
     if mark is None and separator == "," and (grouped := _first_grouped(body)):
         # Where commas part the cells, they are hardly ever decimal marks too.
@@ -155,45 +174,55 @@ def _of_rows(
     return replace(table_from(name, names, body, notes, mark), has_header=headed)
 
 
-def _sheet_rows(found: Found, expect: Collection[str]) -> tuple[list[Row], list[Note]]:
-    name, content = found.file.name, found.file.read()
-    if content.startswith(b"PK"):
-        limits.check_archive(io.BytesIO(content), name, limits.MOST_TEXT_BYTES)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            book = pd.read_excel(
-                io.BytesIO(content), sheet_name=None, header=None, dtype=object, na_filter=False
-            )
-    except Exception as error:  # Each engine has its own errors for a damaged file.
-        raise InputError(
-            f"{name} cannot be read as an Excel workbook ({error}). Save it as .xlsx or CSV."
-        ) from error
-    sheets = {
-        title: rows
-        for title, sheet in book.items()
-        if (rows := filled_rows(enumerate(map(as_texts, sheet.to_numpy()), start=1)))
-    }
+def _of_workbook(found: Found, header: bool | Collection[str], expect: Collection[str]) -> Table:
+    only = None if found.part == EVERY_SHEET else found.part
+    name, sheets = found.file.title, sheets_of(found.file, only)
     if not sheets:
-        return [], []
-    notes = []
-    if found.part is None:
-        fitting = [title for title, rows in sheets.items() if naming_row(rows, expect) is not None]
-        title = (fitting or list(sheets))[0]
-        if len(sheets) > 1:
-            notes.append(
-                Note("sheet", f"{name} has the sheets {listing(sheets)}; {title} was read.")
-            )
-    elif (title := find_name(found.part, sheets) or "") not in sheets:
-        hint = suggestion(found.part, sheets)
-        raise NoSuchPartError(f"{name} has no sheet {found.part!r}. {hint}")
-    typed = (cell for cell in book[title].to_numpy().flat if isinstance(cell, str))
-    if grouped := next((cell for cell in typed if GROUPED["."].fullmatch(cell)), None):
-        message = (
-            f"{name} has numbers stored as text, and the point in {grouped} may be read as a "
-            "decimal point. If it parts thousands, convert them to numbers."
-        )
-        notes.append(Note("numbers", message))
-    return sheets[title], notes
+        raise InputError(f"{name}{f':{only}' if only else ''} is empty.")
+    if only is not None:
+        return _of_sheet(name, next(iter(sheets.values())), header, expect)
+    fitting = [t for t, sheet in sheets.items() if naming_row(sheet.rows, expect) is not None]
+    first, *others = fitting or sheets
+    table = _of_sheet(name, sheets[first], header, expect)
+    key, tables = _key_of(table, header, expect), {first: table}
+    for title in others:
+        # A sheet of remarks need not be a table.
+        with suppress(InputError):
+            if (other := _of_sheet(name, sheets[title], header, expect)).find(key):
+                tables[title] = other
+    asked = found.part == EVERY_SHEET or find_name(SHEET, expect) is not None
+    if asked or (len(tables) > 1 and are_parts(list(tables.values()), key)):
+        message = f"The sheets {listing(tables)} of {name} are read as one table"
+        if rest := [title for title in sheets if title not in tables]:
+            message += f", without {listing(rest)}"
+        return stacked(tables).with_note("sheet", f"{message}. {name}:{first} reads one alone.")
+    if len(sheets) == 1:
+        return table
+    message = f"{name} has the sheets {listing(sheets)}; {first} was read."
+    if len(tables) > 1:
+        message += f" {name}:{EVERY_SHEET} reads them as one table, with a column {SHEET}."
+    return table.with_note("sheet", message)
+
+
+def _of_sheet(
+    name: str, sheet: Sheet, header: bool | Collection[str], expect: Collection[str]
+) -> Table:
+    message = (
+        f"{name} has numbers stored as text, and the point in {sheet.grouped} may be read as a "
+        "decimal point. If it parts thousands, convert them to numbers."
+    )
+    notes = [Note("numbers", message)] if sheet.grouped else []
+    return _of_rows(name, sheet.rows, "", notes, header, expect)
+
+
+def _key_of(table: Table, header: bool | Collection[str], expect: Collection[str]) -> str:
+    """The column that says what a row is about."""
+    if isinstance(header, bool):
+        return table.find(*expect) or table.frame.columns[0]
+    sample = table.frame.iloc[:200]
+    cells = sample.to_numpy().T
+    rows = match_ids(header, cells.ravel()).reshape(cells.shape)
+    return sample.columns[np.argmax([len(set(found[found >= 0])) for found in rows])]
 
 
 def _file_mark(rows: list[Row], separator: str) -> str | None:

@@ -5,21 +5,29 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from districting.arrays import Floats, Texts
 from districting.errors import InputError
-from districting.files.cells import DOUBTFUL, parse_numbers
+from districting.files.cells import DOUBTFUL, parse_numbers, whole_if_so
 from districting.files.names import find_name, require_name
 from districting.notes import Note
 
 # A line number and that line's cells.
 Row = tuple[int, list[str]]
 
-_TOTAL = re.compile(r"((grand )?totals?|totale|sum|summe|gesamt|итого|合計|合计):?", re.IGNORECASE)
+TOTAL = re.compile(
+    r"((grand |sub.?|precinct )?totals?( votes)?|totale|sum|summe|gesamt|итого|合計|合计):?",
+    re.IGNORECASE,
+)
 _CODE = re.compile(r"0\d+$|\d{16,}$")
 _INVISIBLE = " \t\r\n\xa0\u3000\u200b\ufeff\x1a"
+
+
+class Merged(str):
+    """A merged cell's text in the rows below its first, where an amount must not count again."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,22 +51,31 @@ class Table:
     def numbers(
         self, name: str, *, negative: bool = False, blanks: bool = False, codes: bool = False
     ) -> Floats:
-        lines = [f"line {line}" for line in self.frame.index.tolist()]
+        lines = self.frame.index.to_numpy()
         what = f"{name} in {self.name}"
         values = self.column(name)
         return parse_numbers(
-            values, lines, what, negative=negative, blanks=blanks, codes=codes, mark=self.mark
+            values,
+            lambda rows: [f"line {line}" for line in lines[rows]],
+            what,
+            negative=negative,
+            blanks=blanks,
+            codes=codes,
+            mark=self.mark,
         )
+
+    def with_note(self, kind: str, message: str) -> "Table":
+        return replace(self, notes=(*self.notes, Note(kind, message)))
 
     def without_total(self) -> "Table":
         """Without a last row that sums up the others, for tables whose every row counts."""
         labels = [cell for cell in self.frame.iloc[-1] if re.search(r"[^\W\d]", cell)]
-        if len(self.frame) < 3 or len(labels) != 1 or not _TOTAL.fullmatch(labels[0]):
+        if len(self.frame) < 3 or len(labels) != 1 or not TOTAL.fullmatch(labels[0]):
             return self
         message = (
             f"{self.name}: line {self.frame.index[-1]}, {labels[0]}, is a total, and is skipped."
         )
-        return replace(self, frame=self.frame[:-1], notes=(*self.notes, Note("title", message)))
+        return replace(self, frame=self.frame.iloc[:-1]).with_note("title", message)
 
     def typed(self, keep: Collection[str | None] = ()) -> pd.DataFrame:
         """The frame with its numeric columns as numbers. Codes, and `keep`, stay text."""
@@ -75,8 +92,7 @@ class Table:
                 if self.mark == "?":
                     frame.attrs.setdefault(DOUBTFUL, []).append(name)
                 continue
-            whole = (values == np.round(values)).all() and (abs(values) < 2**53).all()
-            frame[name] = values.astype(np.int64) if whole else values
+            frame[name] = whole_if_so(values)
         return frame
 
 
@@ -110,8 +126,9 @@ def table_from(
         if len(cells) != width:
             if any(cells[width:]):
                 raise InputError(
-                    f"{name}, line {line}: {len(cells)} cells under {width} column names. Put "
-                    "quotes around values that hold the separator, such as a decimal comma."
+                    f"{name}, line {line}: {len(cells)} cells under {width} column names. Give it "
+                    "a header with a name for every column, and put quotes around values that "
+                    "hold the separator, such as a decimal comma."
                 )
             cells[:] = (cells + [""] * width)[:width]
     frame = pd.DataFrame([cells for _, cells in rows], [line for line, _ in rows], dtype=object)

@@ -63,6 +63,8 @@ def pack(territory: Territory, fields: Fields | None) -> Arrays:
     if stored.feature_ids is not None:
         arrays["feature_ids"] = stored.feature_ids
     about = {"id": fields and fields[0][1], "columns": columns, "types": dict(stored.types)}
+    if territory.name_column is not None:
+        about["name"] = territory.name_column
     return arrays | {"fields": as_array(about)}
 
 
@@ -92,4 +94,8 @@ def unpack(path: Path, arrays: Stored) -> dict[str, Any]:
     if about.get("types") or "feature_ids" in arrays:
         table.attrs[STORED_AS] = StoredAs(about["types"], arrays.get("feature_ids"))
     found = arrays_file.unpack_territory(arrays, units)
-    return found | {"table": table, "index": _unpack_index(arrays)}
+    return found | {
+        "table": table,
+        "index": _unpack_index(arrays),
+        "name_column": about.get("name"),
+    }

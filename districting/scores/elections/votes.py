@@ -1,15 +1,16 @@
 """What the election scores share: two parties' votes, by unit and by zone."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.errors import InputError
+from districting.errors import InputError, listing
 from districting.files.names import several
 from districting.model.problem import ROUNDING_SLACK, Objective, Problem, Tally, Wording
+from districting.model.scorer import ScoredPlan
 from districting.model.terms import Count, SingleTerm, Summary
 from districting.model.zones import zone_count, zone_sums
 from districting.naming import option
@@ -66,6 +67,22 @@ def _read(territory: Territory, given: Any, notes: list[Note]) -> dict[str, Elec
         label = first if times[first] == 1 else f"{first}-{second}"
         elections[label] = Election(f"{part}/({first}+{second})", ours, ours + theirs)
     return elections
+
+
+def uncontested(problem: Problem, given: Any, plan: ScoredPlan) -> Iterator[str]:
+    """A sentence on each party that has no votes in a zone where the other has some."""
+    for names, election in zip(
+        _pairs(given), problem.inputs.get(_OPTION, {}).values(), strict=False
+    ):
+        first, both = (zone_sums(plan.labels, votes) for votes in (election.first, election.both))
+        for party, votes in zip(names, (first, both - first), strict=True):
+            if len(zones := np.flatnonzero((votes <= 1e-9 * both) & (both > 0))):
+                yield (
+                    f"In {plan.name}, {party} has no votes in zone{'s' * (len(zones) > 1)} "
+                    f"{listing(plan.zone_names[zone] for zone in zones)}. If it did not stand "
+                    "there, the election scores mislead: use a contest that both parties fought "
+                    "everywhere, or estimate its votes."
+                )
 
 
 def shares_of(first: Floats, both: Floats) -> Floats:

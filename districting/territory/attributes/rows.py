@@ -15,13 +15,17 @@ from districting.files.fields import STORED_AS, StoredAs, stored_as
 from districting.naming import option
 from districting.notes import Note, unit_note
 from districting.territory.columns import SHAPELESS, Shapeless, amounts_of
-from districting.territory.survey import id_columns, is_named_as_id, is_named_as_load
+from districting.territory.survey import (
+    id_columns,
+    is_named_as_id,
+    is_named_as_load,
+    is_named_as_row_number,
+)
 
 # The key, in a table's `attrs`, of the input's row numbers where some rows are gone.
 KEPT = "kept"
 
-# What a GIS keeps for each piece of a unit: its own number, and measures that add up.
-_PIECE_NUMBER = re.compile(r"(ogc_|orig_)?fid(_\d+)?|objectid(_\d+)?|oid_?|gid", re.IGNORECASE)
+# The measures of a unit's pieces, which add up.
 _PIECE_MEASURE = re.compile(
     r"shape[_.]*(st)?(area|len\w*)\W*|st_(area|length|perimeter)\w*|area|perimeter", re.IGNORECASE
 )
@@ -56,15 +60,16 @@ def differing(table: pd.DataFrame, ids: Texts) -> list[str]:
     rows = np.flatnonzero(pd.Series(ids).duplicated(keep=False))
     group = pd.factorize(ids[rows])[0]
     first = np.unique(group, return_index=True)[1][group]
-    cells = ((name, as_texts(table[name].iloc[rows])) for name in _of_the_unit(table))
+    cells = ((name, as_texts(table[name].iloc[rows])) for name in unit_columns(table))
     return [name for name, texts in cells if (texts != texts[first]).any()]
 
 
-def _of_the_unit(table: pd.DataFrame) -> list[Any]:
+def unit_columns(table: pd.DataFrame) -> list[Any]:
+    """All but what a GIS keeps for each piece of a unit."""
     return [
         name
         for name, kind in table.dtypes.items()
-        if not _PIECE_NUMBER.fullmatch(str(name))
+        if not is_named_as_row_number(str(name))
         and not (_PIECE_MEASURE.fullmatch(str(name)) and pd.api.types.is_float_dtype(kind))
     ]
 
@@ -81,7 +86,7 @@ def merge_pieces(table: pd.DataFrame, geometry: gpd.GeoSeries, ids: Texts) -> Ro
         shapely.get_coordinates(drawn)
     ).all():
         return table, geometry, []
-    table, kept = table.copy(), _of_the_unit(table)
+    table, kept = table.copy(), unit_columns(table)
     for places in pd.Series(rows).groupby(ids[rows]).indices.values():
         pieces = shapely.make_valid(shapes[rows[places]], method="structure", keep_collapsed=False)
         shapes[rows[places[0]]] = shapely.union_all(pieces)
@@ -95,7 +100,7 @@ def merge_pieces(table: pd.DataFrame, geometry: gpd.GeoSeries, ids: Texts) -> Ro
 
 def repeated_rows(table: pd.DataFrame) -> list[Note]:
     """Where no id is given: rows that repeat another in everything, a likely id included."""
-    own = table[_of_the_unit(table)]
+    own = table[unit_columns(table)]
     names = [
         name
         for name in own

@@ -1,27 +1,23 @@
 """Gathered amounts as columns of the units, with an account of what went where."""
 
-import re
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from itertools import count
-from pathlib import PurePath
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from districting import pairs
-from districting.arrays import Floats
+from districting.arrays import Bools, Floats
 from districting.errors import InputError, concerning, listing
-from districting.files.names import find_name, several
+from districting.files.cells import whole_if_so
+from districting.files.names import find_name, free_name
 from districting.naming import option
 from districting.notes import Note
-from districting.territory.columns import SHAPELESS, Shapeless, loads
+from districting.territory.columns import loads, with_columns
 from districting.territory.core import Territory
 from districting.territory.gathering.shares import Load, Shares, polygon_shares, shares_among_points
-from districting.territory.gathering.sources import Source, read_sources
+from districting.territory.gathering.sources import Source
 from districting.territory.geometry.locating import (
     ROUNDING_METRES,
     in_plane,
@@ -31,19 +27,16 @@ from districting.territory.geometry.locating import (
     with_crs,
 )
 from districting.territory.geometry.overlay import dimensions, laid_over
-from districting.territory.joining import joined_attrs
 
 
 @concerning("gather")
 def with_gathered(
-    territory: Territory, given: Any, balance: Any, snap: float | None, encoding: str | None
+    territory: Territory, sources: list[Source], first: str | None, snap: float | None
 ) -> Territory:
-    """Large polygons are shared out by the first load of `balance`."""
-    require_shapes(territory, option("gather"))
+    """Large polygons are shared out by the load `first`."""
     notes: list[Note] = []
-    sources = _named_apart(territory, read_sources(given, encoding, notes), notes)
+    sources = _named_apart(territory, sources, notes)
     names = [amount.name for source in sources for amount in source.amounts]
-    first = _first_load(balance, [*territory.table.columns, *names])
     # The source that brings the load comes first, so that the others can be shared by it.
     for source in sorted(sources, key=lambda source: not _brings(source, first)):
         territory = _gathered(territory, source, first, snap, notes)
@@ -52,18 +45,8 @@ def with_gathered(
     return replace(territory, table=table, notes=(*territory.notes, *notes))
 
 
-def _first_load(balance: Any, columns: list[str]) -> str | None:
-    first = next(iter(several(balance)), None)
-    if isinstance(first, Mapping):
-        first = next(iter(first), None)
-    if first is None:
-        return None
-    name = str(first) if str(first) in columns else re.sub(r":[^:]*$", "", str(first))
-    return name if name in ("area", "units") else find_name(name, columns) or name
-
-
 def _brings(source: Source, column: str | None) -> bool:
-    return any(amount.name == column for amount in source.amounts)
+    return find_name(column or "", [amount.name for amount in source.amounts]) is not None
 
 
 def _named_apart(territory: Territory, sources: list[Source], notes: list[Note]) -> list[Source]:
@@ -71,12 +54,10 @@ def _named_apart(territory: Territory, sources: list[Source], notes: list[Note])
     taken, own, named = [territory.id_column], list(territory.table.columns), []
     for source in sources:
         amounts, renamed = [], []
-        stem = re.sub(r"\W+", "_", PurePath(source.layer.name).stem)
         for amount in source.amounts:
             name = amount.name
             if find_name(name, taken) or (find_name(name, own) and not amount.wanted):
-                tries = (f"{name}_{stem}" + f"_{number}" * (number > 1) for number in count(1))
-                name = next(free for free in tries if not find_name(free, taken + own))
+                name = free_name(name, source.layer.name, taken + own)
                 renamed.append(f"{amount.name} as {name}")
             taken.append(name)
             amounts.append(amount._replace(name=name))
@@ -99,7 +80,7 @@ def _gathered(
 
     @cache
     def load() -> Floats | None:
-        known = first in table
+        known = find_name(first or "", table.columns)
         if first is None:
             ways.append(f"{evenly}, as there is no {option('balance')}")
         elif not known and (first == "area" or _brings(source, first)):
@@ -120,29 +101,22 @@ def _gathered(
     columns = {}
     for amount in source.amounts:
         sums = pairs.sums(shares.unit, amount.values[shares.row] * shares.share, len(table))
-        whole = (sums == sums.round()).all() and (abs(sums) < 2**53).all()
-        columns[amount.name] = sums.astype(np.int64) if whole else sums
+        columns[amount.name] = whole_if_so(sums)
     brought = pd.DataFrame(columns)
     totals = listing(f"{column} {_figure(sums.sum())}" for column, sums in columns.items())
     how = "".join(f" Polygons over several units are shared out {way}." for way in ways)
     notes.append(Note("gather", f"Gathered from {name}: {totals}.{how}"))
     notes += _summary_notes(source, shares, evenly)
-
-    replaced = [old for column in columns if (old := find_name(column, table.columns))]
-    if replaced:
-        notes.append(Note("gather", f"{name} replaces the layer's {listing(replaced)}."))
-    merged = pd.concat([table.drop(columns=replaced), brought], axis=1)
-    merged.attrs = joined_attrs(table, brought, replaced)
-    if left_out := merged.attrs.get(SHAPELESS):
-        merged.attrs[SHAPELESS] = Shapeless(
-            left_out.amounts.drop(columns=replaced, errors="ignore")
-        )
-    return replace(territory, table=merged)
+    return with_columns(territory, brought, name, "gather")
 
 
 def _shares(
     territory: Territory, source: Source, load: Load, snap: float | None, notes: list[Note]
 ) -> Shares:
+    if source.units is not None:
+        rows = np.flatnonzero(source.units >= 0)
+        return Shares(rows, source.units[rows], np.ones(len(rows)))
+    require_shapes(territory, option("gather"))
     name, _, geometry = source.layer
     geometry = with_crs(territory, geometry, name, notes)
     reach = max(snap or 0, ROUNDING_METRES)
@@ -168,6 +142,8 @@ def _shares(
 def _summary_notes(source: Source, shares: Shares, evenly: str) -> list[Note]:
     """What did not land on the units, and what landed on a guess."""
     name, _, geometry = source.layer
+    if source.units is not None:
+        return _unmatched_note(source, source.units < 0)
     lost = 1 - pairs.sums(shares.row, shares.share, len(geometry))
     shapeless, all_of = dimensions(geometry) < 0, np.ones(len(geometry))
     cases = (
@@ -178,12 +154,25 @@ def _summary_notes(source: Source, shares: Shares, evenly: str) -> list[Note]:
     )
     notes = []
     for what, rows, part in cases:
+        rows = rows[source.counted[rows]]
         held = {a.name: (a.values[rows] * part[rows]).sum() for a in source.amounts}
         if len(rows) and (part is lost or any(held.values())):
             amounts = listing(f"{column} {_figure(total)}" for column, total in held.items())
             where = f"row{'s' * (len(rows) > 1)} {listing(rows + 1, 4)} of {name}"
             notes.append(Note("gather", f"{what}: {amounts} ({where})."))
     return notes
+
+
+def _unmatched_note(source: Source, unmatched: Bools) -> list[Note]:
+    if not (rows := unmatched & source.counted).any():
+        return []
+    amounts = listing(f"{each.name} {_figure(each.values[rows].sum())}" for each in source.amounts)
+    keys = pd.unique(source.keys[rows])
+    message = (
+        f"With no unit's id, and left out: {amounts} (in {source.layer.name}: "
+        f"{listing(key or 'blank' for key in keys)})."
+    )
+    return [Note("unmatched", message, tuple(keys))]
 
 
 def _figure(value: float) -> str:

@@ -105,17 +105,35 @@ def with_crs(
             )
         notes.append(Note("crs", f"{territory.name} is taken to have the CRS of {name}."))
         return shapes.set_crs(None, allow_override=True)
-    if shapes.crs is not None or own is None:
+    if own is None:
         return shapes
-    corners = shapely.bounds(shapes.to_numpy()).reshape(-1, 2)
-    in_degrees = (
+    sample = shapes.to_numpy()[:: 1 + len(shapes) // 10_000]
+    corners = shapely.bounds(sample).reshape(-1, 2)
+    like_degrees = could_be_degrees(corners).sum() > np.isfinite(corners[:, 0]).sum() / 2
+    in_metres = (
         own.is_projected
-        and could_be_degrees(corners).sum() > np.isfinite(corners[:, 0]).sum() / 2
         and not could_be_degrees(territory.geometry.total_bounds.reshape(2, 2)).any()
     )
-    guess = "be in longitude and latitude" if in_degrees else "have the units'"
-    notes.append(Note("crs", f"{name} has no CRS; it is taken to {guess}."))
-    return shapes.set_crs(_DEGREES if in_degrees else own)
+    if shapes.crs is None:
+        in_degrees = like_degrees and in_metres
+        guess = "be in longitude and latitude" if in_degrees else "have the units'"
+        notes.append(Note("crs", f"{name} has no CRS; it is taken to {guess}."))
+        return shapes.set_crs(_DEGREES if in_degrees else own)
+    if shapes.crs.is_projected and like_degrees:
+        # Units may lie near a plane's origin, too.
+        if not (in_metres or own.is_geographic) or not (corners % 1 > 0).any():
+            return shapes
+        taken, guess = _DEGREES, "look like longitude and latitude, and are read as such"
+    elif shapes.crs.is_geographic and in_metres and (abs(corners) > 360).any(axis=1).all():
+        taken, guess = own, "cannot be degrees, and are taken to be in the units' CRS"
+    else:
+        return shapes
+    message = (
+        f"{name} is said to be in {shapes.crs.name}, but its coordinates {guess}. If that is "
+        "wrong, save it with its true CRS."
+    )
+    notes.append(Note("crs", message))
+    return shapes.set_crs(taken, allow_override=True)
 
 
 def in_plane(territory: Territory, shapes: gpd.GeoSeries, name: str) -> Any:

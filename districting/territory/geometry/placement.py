@@ -35,6 +35,23 @@ def check_on_globe(crs: CRS | None, corners: Floats, ids: Texts) -> None:
         )
 
 
+def degrees_note(crs: CRS | None, xy: Floats, units: int, name: str) -> list[Note]:
+    """A note if the coordinates can only be degrees: on the plane, units would be a hand wide."""
+    if crs is None or not crs.is_projected or not could_be_degrees(xy).all():
+        return []
+    # A made-up layer starts at the origin, where the globe has only sea.
+    if np.ptp(xy, axis=0).prod() / units > 0.5 or (abs(xy).max(axis=1) <= 1).any():
+        return []
+    if not (xy % 1).any():
+        return []
+    stated = ":".join(crs.to_authority() or ["EPSG", "N"])
+    message = (
+        f"{name} is said to be in {crs.name}, but its coordinates look like degrees, and are read "
+        f"as with {option('crs', 'EPSG:4326')}. If they are not, give {option('crs', stated)}."
+    )
+    return [Note("crs", message)]
+
+
 def crs_doubts(crs: CRS | None, xy: Floats, name: str) -> list[Note]:
     """A note if the coordinates, which `xy` samples, are unlikely in this CRS."""
     like_degrees = could_be_degrees(xy).all()

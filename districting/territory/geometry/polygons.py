@@ -14,7 +14,12 @@ from districting.notes import Note, unit_note
 from districting.territory.core import Territory, with_edges
 from districting.territory.geometry.borders import Borders, default_snap, find_borders
 from districting.territory.geometry.neighbours import strictly_bordering
-from districting.territory.geometry.placement import check_on_globe, crs_doubts, stray_note
+from districting.territory.geometry.placement import (
+    check_on_globe,
+    crs_doubts,
+    degrees_note,
+    stray_note,
+)
 from districting.territory.geometry.projection import (
     CrsLike,
     Projection,
@@ -48,9 +53,12 @@ def with_geometry(
     source = geometry.crs if crs is None else parse_crs(crs)
     check_on_globe(source, shapely.bounds(own), ids)
     sample = sample_points(own)
+    mislabelled = degrees_note(source, sample, len(own), territory.name) if crs is None else []
+    source = parse_crs(4326) if mislabelled else source
     projection, notes = choose_projection(source, sample, territory.name)
     notes += crs_doubts(source, sample, territory.name)
-    if geometry.crs is not None and not geometry.crs.equals(source, ignore_axis_order=True):
+    notes += mislabelled
+    if crs is not None and geometry.crs and not geometry.crs.equals(source, ignore_axis_order=True):
         message = (
             f"{territory.name} is read as {source.name} ({option('crs')}), not {geometry.crs.name}."
         )

@@ -64,7 +64,7 @@ def _link_columns(table: Table) -> tuple[list[str], str | None]:
     if len(ends) < 2:
         raise InputError(f"{table.name} needs two columns of ids, and optionally add or remove.")
     # A third column is the action unless its name says that it is a remark.
-    remark = table.find("note", "notes", "comment", "reason", "why", "name", "description")
+    remark = table.find("note", "notes", "comment", "reason", "why", "name", "description", "sheet")
     if action is None and len(ends) > 2 and ends[2] != remark:
         action = ends[2]
     return ends[:2], action
