@@ -12,6 +12,7 @@ from districting.spec import paths
 from districting.spec.criteria import Criteria
 from districting.spec.declaration import Names, Option, options_of
 from districting.spec.reading import Reading
+from districting.spec.sampling import SHARED, Sampling
 from districting.spec.search import Effort, Search
 from districting.spec.values import normalised, placeholder
 
@@ -19,7 +20,7 @@ _MOST_SHOWN = 4
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Spec(Search, Effort, Criteria, Reading):
+class Spec(Sampling, Search, Effort, Criteria, Reading):
     """Each option in one form: what would be typed, or else the data that Python gave."""
 
     # None where the units came from memory.
@@ -87,10 +88,16 @@ class Spec(Search, Effort, Criteria, Reading):
         moved = self.mapped(lambda own, item: [paths.rebased(own.names, item, self.folder, folder)])
         return replace(moved, folder=folder.resolve())
 
-    def command(self) -> list[str]:
-        """The words of the `districting run` that asks for this."""
-        options = self.as_json()
-        words = ["districting", "run", options.pop("units", "UNITS")]
+    def only_for(self, command: str) -> Self:
+        """Without the options that only the other of `run` and `sample` takes."""
+        searching = (options_of(Effort) | options_of(Search)).keys() - SHARED
+        others = searching if command == "sample" else options_of(Sampling)
+        return self.updated(dict.fromkeys(others))
+
+    def command(self, command: str = "run") -> list[str]:
+        """The words of the `districting run`, or `sample`, that asks for this."""
+        options = self.only_for(command).as_json()
+        words = ["districting", command, options.pop("units", "UNITS")]
         for name, value in options.items():
             for item in OPTIONS[name].items(value):
                 words += [as_flag(name)] if item is True else [as_flag(name), as_word(item)]

@@ -121,6 +121,18 @@ class PartitionKeywords(CriteriaKeywords, total=False):
     compare_with: Plan | Sequence[Plan] | None
 
 
+class SampleKeywords(CriteriaKeywords, total=False):
+    draws: int | None
+    chains: int
+    crossing_weight: float | None
+    rounds: int | None
+    seed: int
+    time_limit: float | None
+    workers: int | None
+    resume: bool
+    compare_with: Plan | Sequence[Plan] | None
+
+
 def spelt_out(function: Function) -> Function:
     """Show `**options: Unpack[Group]` as keywords to `help` and to notebooks, as editors do."""
     signature = inspect.signature(function)

@@ -49,7 +49,7 @@ def test_every_route_gives_one_form(tmp_path, monkeypatch, name, given, held):
     Path("s.toml").write_text(as_toml(spec))
     assert Spec.of(read_settings(Path("s.toml"))).as_json() == expected
     typed = RUN.make_context("run", spec.command()[2:]).params
-    assert Spec.of({key: typed[key] or None for key in OPTIONS}).as_json() == expected
+    assert Spec.of({key: typed.get(key) or None for key in OPTIONS}).as_json() == expected
 
 
 RUN = typer.main.get_command(app).commands["run"]
@@ -64,7 +64,7 @@ def test_a_spec_is_frozen_and_a_false_switch_is_not_kept():
 
 def test_python_has_a_keyword_for_every_option():
     typed = keywords.ReadKeywords.__annotations__ | keywords.PartitionKeywords.__annotations__
-    assert {*typed, "units", "param"} == set(OPTIONS)
+    assert {*typed, *keywords.SampleKeywords.__annotations__, "units", "param"} == set(OPTIONS)
 
 
 @pytest.mark.parametrize(
