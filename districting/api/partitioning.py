@@ -226,10 +226,10 @@ def _given(solve: partial[Outcome], keyword: str, value: Any, refusal: str) -> p
 def _references(territory: Territory, spec: Spec, notes: list[Note]) -> list[ScoredPlan]:
     """Existing plans for the chart: those to compare with, and the start."""
     with concerning("compare_with"):
-        existing = read_plans(territory, spec.compare_with)
+        existing = read_plans(territory, spec.compare_with, spec.balance)
     notes += [Note("compare-with", message) for plan in existing for message in plan.notes]
     if spec.start is not None:
-        start = read_plan(territory, spec.start)
+        start = read_plan(territory, spec.start, spec.balance)
         if not any(np.array_equal(start.labels, plan.labels) for plan in existing):
             existing.insert(0, start)
     if not existing:
@@ -239,7 +239,10 @@ def _references(territory: Territory, spec: Spec, notes: list[Note]) -> list[Sco
         # The new plans are plan_1, plan_2 and so on, and so are an earlier run's.
         if re.fullmatch(r"plan_\d+", name) or name in names[:place]:
             names[place] = f"earlier {name}"
-    return [
+    said = len(evaluator.notes)
+    scored = [
         evaluator.score(name, plan.labels, plan.zone_names)
         for name, plan in zip(names, existing, strict=True)
     ]
+    notes += [Note("compare-with", message) for message in evaluator.notes[said:]]
+    return scored

@@ -27,8 +27,6 @@ def read(spec: Spec, *, quiet: bool = False) -> "Territory":
     """Read the units, and say what was repaired or assumed."""
     from districting.territory.reading import read_units
 
-    if spec.no_contiguity and spec.islands == "bridge":
-        spec = replace(spec, islands="keep")
     territory = read_units(spec, spec.units)
     for note in () if quiet else territory.notes:
         say(f"Note: {note.message}")

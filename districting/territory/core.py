@@ -31,10 +31,11 @@ def _no_pairs() -> Ints:
 class TableMatch(NamedTuple):
     """How a table to join or to gather met the units, before `where` chose among those."""
 
-    # "join" or "gather", the table's name, and its column of ids.
+    # "join" or "gather", the table's name, its column of ids, and the units' that it matches.
     option: str
     table: str
     key: str
+    column: str
     rows: int
     matched_rows: int
     matched_units: int

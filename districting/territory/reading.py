@@ -29,6 +29,8 @@ def read_units(
     spec: Spec, source: str | os.PathLike[str] | pd.DataFrame | pd.Series | IO[bytes]
 ) -> Territory:
     _check(spec)
+    if spec.no_contiguity and spec.islands == "bridge":
+        spec = replace(spec, islands="keep")
     preparation = Preparation(spec)
     source, layer = located(source, spec.layer)
     name = source.absolute().name if isinstance(source, Path) else "the layer"

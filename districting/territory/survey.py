@@ -30,7 +30,7 @@ _LOAD_HINTS = (
 _NO_LOAD = re.compile(
     r"^(x|y|id|lon|lng|lat\w*|long\w*|unit|zone|ward|cd\d*|hdist|send|sld\w+|region|county|state)_*$"
     r"|_id$|geoid|fips|fp\d*$|code\d*$|key$|intpt|pct|perim|^shape_|^boundary_"
-    r"|(^|[_. ])(no|nr|nbr|num|number|cod|year|label[xy])$|^(object|f|g|o)id"
+    r"|(^|[_. ])(no|nr|nbr|num|number|cod|year|label[xy]|zip|phone|fax)$|^(object|f|g|o)id"
     r"|^(precinct|pct|prec|vtd(st)?|dist(rict)?|tract(ce)?|block(ce)?|blkgrp(ce)?|zip|zcta|plan"
     r"|beat|sector|division|section|route)(no|nr|num|id)?[_0-9]*$",
     re.IGNORECASE,

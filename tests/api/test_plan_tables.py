@@ -59,6 +59,16 @@ def test_rows_that_are_not_gathered_do_not_decide_the_owner(tmp_path):
     assert "most of its revenue" in " ".join(plan.notes)
 
 
+def test_a_gathered_table_is_matched_the_same_way_as_a_plan(tmp_path):
+    rows = pd.DataFrame({"billing": list("abc"), "shipping": list("hhi"), "owner": list("EEW")})
+    rows.assign(revenue=[1, 2, 3]).to_csv(path := tmp_path / "accounts.csv", index=False)
+    territory = districting.read(town_layer(), id="id", gather=path, on="shipping")
+    assert zones(read_plan(territory, f"{path}:owner")) == [*[""] * 7, "E", "W"]
+    for given in (path, "owner"):
+        with pytest.raises(InputError, match=r"accounts\.csv:owner"):
+            read_plan(territory, given)
+
+
 def test_points_with_an_owner_are_a_plan(tmp_path):
     spots = town_layer().centroid.to_crs(4326)[[0, 0, 0, 8]]
     rows = pd.DataFrame({"lon": spots.x, "lat": spots.y, "owner": ["West", "East", "West", "East"]})

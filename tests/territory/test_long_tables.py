@@ -157,8 +157,14 @@ def test_a_table_for_each_county_completes_the_columns(tmp_path):
     assert votes(territory) == [DEM, REP]
     assert "No row" not in said(territory)
     assert territory.matches == tuple(
-        ("join", name, "code", 2, 2, 2) for name in ("a.csv", "b.csv")
+        ("join", name, "code", "code", 2, 2, 2) for name in ("a.csv", "b.csv")
     )
+
+
+def test_a_sheet_of_remarks_is_passed_over(tmp_path):
+    rows = [["Precinct", "DEM", "REP"], *zip(IDS, DEM, REP, strict=True)]
+    sheets = {"About": [["Returns"], ["Unofficial"]], "A": rows[:3], "B": rows[:1] + rows[3:]}
+    assert votes(joined(workbook(tmp_path / "returns.xlsx", **sheets))) == [DEM, REP]
 
 
 def test_a_second_column_that_could_be_the_ids_is_named():

@@ -174,6 +174,8 @@ def start_zones(labels: Ints, own: Sequence[str], names: Names, notes: list[Note
         message = (
             f"These zones of {option('start')} are closed, and their units move: {listing(closed)}."
         )
+        if new := [name for zone, name in enumerate(names.names) if zone not in zones]:
+            message += f" If they go on as {listing(new)}, give them the same names."
         notes.append(Note("start", message))
     if unassigned := int((labels < 0).sum()):
         message = (

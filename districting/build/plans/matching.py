@@ -13,7 +13,7 @@ from districting.files.keys import dropped_prefix, keys_in_parts, match_ids, rou
 from districting.files.names import find_name
 from districting.naming import option
 from districting.territory.attributes.alignment import has_ids
-from districting.territory.attributes.keyed import guessed_key, rival_keys, rows_of
+from districting.territory.attributes.keyed import as_matched, guessed_key, rival_keys, rows_of
 from districting.territory.core import Territory
 from districting.territory.survey import id_columns, is_id_like, is_named_as_row_number
 
@@ -100,7 +100,11 @@ def _of_few_units(territory: Territory, frame: pd.DataFrame) -> Any:
     return (key, territory.id_column, territory.ids, rows) if (rows >= 0).mean() > 0.5 else None
 
 
-def unit_rows(territory: Territory, source: str, frame: pd.DataFrame) -> Match:
+def unit_rows(
+    territory: Territory, source: str, frame: pd.DataFrame, *, is_file: bool = False
+) -> Match:
+    if is_file and (known := as_matched(territory, source, frame)):
+        return Match(*known, (), by_name=True)
     header, possible = list(frame.columns), min(len(frame), len(territory))
     best, most = _best(frame, named_pairings(territory, header), possible)
     named = best
@@ -142,6 +146,7 @@ def unit_rows(territory: Territory, source: str, frame: pd.DataFrame) -> Match:
     if prefix := dropped_prefix(ids[rows[rows >= 0]], keys[rows >= 0]):
         notes.append(f"The ids of {source} are matched despite the prefix {prefix}")
     if len(unmatched := pd.unique(keys[rows < 0])):
-        notes.append(f"Left out of {source}, as not in {territory.name}: {listing(unmatched)}.")
+        shown = listing(key or "blank" for key in unmatched)
+        notes.append(f"Left out of {source}, as not in {territory.name}: {shown}.")
         notes += filter(None, [rounding_advice(unmatched)])
     return Match(parts, rows, tuple(notes), best is not None and best is named)

@@ -35,6 +35,7 @@ from districting.files.keys import parts_named
 from districting.files.sources.paths import NoSuchPartError, exists, split_part
 from districting.files.tables import Table, read_table
 from districting.model.scorer import ScoredPlan
+from districting.naming import quoted
 from districting.notes import Note
 from districting.results.result import ResultData, numbers_for, place_of
 from districting.results.store import arrays_file, folder, run_files
@@ -76,6 +77,8 @@ def read_plans(
 
 
 def _read(territory: Territory, spec: Any, *, every: bool) -> list[Assignment]:
+    if isinstance(spec, Assignment):
+        return [spec]
     if isinstance(spec, ResultData):
         plans = spec.scored if every else [spec.plan()]
         keys = pd.DataFrame({spec.territory.id_column: spec.territory.ids})
@@ -100,9 +103,13 @@ def _read(territory: Territory, spec: Any, *, every: bool) -> list[Assignment]:
     try:
         column = text if parts_named(text, territory.table) else column_name(territory, text)
     except InputError:
+        hint = suggestion(text, territory.table.columns) if len(territory.table.columns) else ""
+        gathered = territory.request.gather if territory.request else ()
+        for item in [item for item in gathered if isinstance(item, str)][:1]:
+            path = split_part(item)[0]
+            hint += f" A column of {path.name} is given as {quoted(f'{path}:{text}')}."
         raise InputError(
-            f"The plan {text!r} is not a file, a run folder or a column of {territory.name}. "
-            + (suggestion(text, territory.table.columns) if len(territory.table.columns) else "")
+            f"The plan {text!r} is not a file, a run folder or a column of {territory.name}. {hint}"
         ) from None
     return [_of_column(territory, column)]
 
@@ -123,7 +130,7 @@ def _of_part(territory: Territory, text: str, column: str | None, every: bool) -
     try:
         table = read_table(text, header=territory.ids, expect=_EXPECTED)
         if table.frame.shape[1] > 1:
-            match = unit_rows(territory, table.name, table.frame)
+            match = unit_rows(territory, table.name, table.frame, is_file=True)
     except NoSuchPartError:
         raise
     except InputError:

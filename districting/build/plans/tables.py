@@ -21,6 +21,7 @@ from districting.files.cells import as_texts
 from districting.files.keys import parts_named, run_together
 from districting.files.tables import Table
 from districting.files.tables.workbooks import SHEET
+from districting.naming import quoted
 from districting.territory.attributes.long_tables import unfilled_groups
 from districting.territory.core import Territory
 from districting.territory.survey import is_named_as_row_number
@@ -106,9 +107,13 @@ def _zone_columns(table: Table, keys: list[str], every: bool, notes: list[str]) 
     if "zone" in known:
         notes.append(f"The plan in {table.name} is its column zone. Name another after a colon.")
         return ["zone"]
+    # Zones have few names, and more than one.
+    kinds = {column: table.frame[column].nunique() for column in others}
+    fewest = sorted(others, key=lambda column: (kinds[column] > 1, -kinds[column]))
+    example = quoted(f"{table.name}:{(of_run or known or fewest or keys)[-1]}")
     raise InputError(
         f"{table.name} has several columns that could hold the zones: {listing(others)}. "
-        f"Name one after the file, as in {table.name}:{(of_run or known or others or keys)[-1]}."
+        f"Name one after the file, as in {example}."
     )
 
 

@@ -182,7 +182,9 @@ def _of_workbook(found: Found, header: bool | Collection[str], expect: Collectio
     if only is not None:
         return _of_sheet(name, next(iter(sheets.values())), header, expect)
     fitting = [t for t, sheet in sheets.items() if naming_row(sheet.rows, expect) is not None]
-    first, *others = fitting or sheets
+    # A sheet of remarks may come first.
+    tabular = [t for t, sheet in sheets.items() if _has_columns(sheet)]
+    first, *others = fitting or tabular or sheets
     table = _of_sheet(name, sheets[first], header, expect)
     key, tables = _key_of(table, header, expect), {first: table}
     for title in others:
@@ -202,6 +204,10 @@ def _of_workbook(found: Found, header: bool | Collection[str], expect: Collectio
     if len(tables) > 1:
         message += f" {name}:{EVERY_SHEET} reads them as one table, with a column {SHEET}."
     return table.with_note("sheet", message)
+
+
+def _has_columns(sheet: Sheet) -> bool:
+    return sum(sum(map(bool, cells)) > 1 for _, cells in sheet.rows[:50]) > 1
 
 
 def _of_sheet(

@@ -45,7 +45,9 @@ class Keyed(NamedTuple):
     def match(self, field: str) -> TableMatch:
         found = self.of_row[self.of_row >= 0]
         units = int(np.isin(self.of_unit, found).sum())
-        return TableMatch(field, self.table.name, self.key, len(self.of_row), len(found), units)
+        return TableMatch(
+            field, self.table.name, self.key, self.own, len(self.of_row), len(found), units
+        )
 
 
 @dataclass
@@ -128,6 +130,20 @@ def read_keyed(territory: Territory, source: TableSource, options: TableOptions)
     if advice_on_rest := rounding_advice(keys[found < 0]):
         table = table.with_note("join", f"{table.name}: {advice_on_rest}")
     return Keyed(table, key, own, places, of_unit, found)
+
+
+def as_matched(
+    territory: Territory, source: str, frame: pd.DataFrame
+) -> tuple[list[str], Ints] | None:
+    """The key columns and each row's unit, for a table that was joined or gathered as well."""
+    for match in territory.matches:
+        parts = [match.key] if match.key in frame else parts_named(match.key, frame.columns)
+        if match.table == source and parts:
+            keys = run_together(frame, parts) if len(parts) > 1 else as_texts(frame[parts[0]])
+            ids = _unit_keys(territory, "", match.column)[1]
+            if len(set(ids)) == len(ids) and ((rows := rows_of(ids, keys)) >= 0).any():
+                return parts, rows
+    return None
 
 
 def rows_of(ids: Texts, keys: Texts) -> Ints:
