@@ -5,6 +5,8 @@ import re
 import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from decimal import Decimal
+from typing import Any
 
 # From a field of the spec, and None, a value or a tuple of several, to the words for them.
 Style = Callable[[str, object], str]
@@ -51,6 +53,14 @@ def option(field: str, value: object = None) -> str:
 def counted(number: float, noun: str, plural: str | None = None) -> str:
     """'1 unit', '1,200 units'."""
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def naturally(name: str) -> tuple[list[Any], str]:
+    """A key that puts Ward 2 before Ward 10, and numbers in their order."""
+    if re.fullmatch(r"-?\d{1,24}(\.\d{1,24})?", name):
+        return ["", Decimal(name)], name
+    parts = re.split(r"(\d{1,30})", name.casefold())
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
 
 
 @contextmanager

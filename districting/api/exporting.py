@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any, Unpack
 
 import numpy as np
@@ -19,70 +20,135 @@ from districting.build.plans.reading import read_plan, read_plans
 from districting.build.plans.zones import Assignment
 from districting.errors import InputError
 from districting.exports.plan_export import PlanExport
-from districting.exports.writers import check_format, write
+from districting.exports.writers import Layout, check_format, write
 from districting.files.writing import check_output, local
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan
 from districting.results.summary import ProblemSummary
 from districting.spec import Spec
 from districting.spec.core import refuse_unknown
-from districting.spec.criteria import Criteria
+from districting.spec.criteria import WORDS, Criteria
 from districting.spec.keywords import CriteriaKeywords, File, Plan, spelt_out
 from districting.territory.attributes.alignment import has_ids
 from districting.territory.core import Territory
 
+_MOST_PLANS = 50
 
-def plan_to_export(
-    source: Source, wanted: Any, compare_with: Sequence[Any], stated: Mapping[str, Any]
-) -> tuple[PlanExport, list[str]]:
-    """The plan, judged and beside those to compare it with, and notes on what was assumed."""
+
+def plans_to_export(
+    source: Source,
+    wanted: Sequence[Any],
+    compare_with: Sequence[Any],
+    stated: Mapping[str, Any],
+    suffix: str,
+) -> tuple[list[PlanExport], list[str]]:
+    """The plans, judged alike and beside those to compare them with, and what was assumed."""
+    result, stated = source.result, dict(stated)
+    if not wanted and result is None:
+        name = source.territory.name
+        raise InputError(
+            f"Say which plan of {name} to export: a column, file or run.", field="plan"
+        )
+    # Roads need no homes to name the streets of an ordinance.
+    naming = suffix.lower() == ".txt" and stated.get("zone_table") is None and "roads" in stated
+    streets = Spec.of({"roads": stated.pop("roads")}).roads if naming else None
+    wanted = wanted or [result and result.recommended]
+    own = [plan for plan in map(source.own_plan, wanted) if plan]
+    notes: list[str] = []
+    if result and len(own) == len(wanted) and not stated and not compare_with:
+        exports = [PlanExport.of(result, plan) for plan in own]
+    else:
+        exports, notes = _judged(source, wanted, compare_with, stated)
+    return [replace(each, streets=streets) for each in exports], notes
+
+
+def _judged(
+    source: Source, wanted: Sequence[Any], compare_with: Sequence[Any], stated: Mapping[str, Any]
+) -> tuple[list[PlanExport], list[str]]:
     territory, result = source.territory, source.result
-    if wanted is None and result is None:
-        raise InputError(f"Say which plan of {territory.name} to export: a column, file or run.")
-    own = result.plan() if result and wanted is None else source.own_plan(wanted)
-    if result and own and not stated and not compare_with:
-        return PlanExport.of(result, own), []
-
-    wanted = source.readable(own.name if own else wanted)
-    runs = source.runs([wanted])
+    readable = [source.readable(each) for each in wanted]
+    runs = source.runs(readable)
     rules = rules_for(territory, runs, stated)
-    given = read_plan(territory, wanted, balance := rules.spec.balance)
-    maker = source.run if own else next(iter(runs_among([wanted], territory.table.columns)), None)
-    if maker and not any(_same(territory, maker, plan, given) for plan in maker.plans):
-        maker = None
+    balance = rules.spec.balance
+    givens = _named_apart([read_plan(territory, each, balance) for each in readable], wanted)
     others = read_plans(territory, map(source.readable, compare_with), balance)
     if stated.get("start") is not None:
         others.insert(0, read_plan(territory, rules.spec.start, balance))
-    if runs:
-        others = _with_those_of(runs[0], territory, others, None if maker else given)
-    distinct: dict[bytes, Assignment] = {}
-    for other in others:
-        distinct.setdefault(other.labels.tobytes(), other)
-    others = [plan for plan in distinct.values() if not _is_itself(plan, given)]
-    found = judged(territory, rules, [given, *others])
-    plan, *references = found.plans
-    problem = found.problem.at(len(plan.zone_names))
+    makers = [_maker(source, *pair) for pair in zip(wanted, givens, strict=True)]
+    compared = [
+        _distinct(_with_those_of(runs[0], territory, others, None if maker else given), given)
+        if runs
+        else _distinct(others, given)
+        for given, maker in zip(givens, makers, strict=True)
+    ]
+    every = {(p.name, p.labels.tobytes()): p for own in (givens, *compared) for p in own}
+    found = judged(territory, rules, list(every.values()))
+    scored = dict(zip(every, found.plans, strict=True))
+    # Zones keep the colours that they have on the run's page.
+    anchor = found.plans[0]
+    if runs and np.array_equal(runs[0].ids, territory.ids):
+        first = _as_read(territory, runs[0], runs[0].recommended)
+        anchor = rules.evaluator.score(first.name, first.labels, first.zone_names)
 
-    origin = f"It was found by the search of {maker.name}." if maker else _origin(wanted, territory)
-    if runs and rules.spec.keywords():
-        origin += f" It is judged by the criteria below, which are those of {runs[0].name}"
-        origin += " but for any that were stated anew." if stated else "."
-    # The search's own options say how it was made, and those in force how it is judged.
-    spec = (maker.spec if maker else Spec()).with_group(Criteria, rules.spec)
-    return PlanExport(
-        territory=territory,
-        plan=plan,
-        numbers=_numbers(problem, plan, given),
-        references=tuple(references),
-        marks=ProblemSummary.of(problem),
-        objectives=tuple(goal.name for goal in found.problem.objectives),
-        spec=spec,
-        scores=found.table,
-        origin=(origin,),
-        record=maker.record if maker else None,
-        notes=tuple(found.notes),
-        unchecked=rules.unchecked,
-    ), found.notes
+    exports = []
+    for asked, given, maker, beside in zip(wanted, givens, makers, compared, strict=True):
+        plan, *references = (scored[p.name, p.labels.tobytes()] for p in (given, *beside))
+        problem = found.problem.at(len(plan.zone_names))
+        origin = [
+            f"It was found by the search of {maker.name}." if maker else _origin(asked, territory)
+        ]
+        if result and (own := source.own_plan(asked)):
+            origin = list(PlanExport.of(result, own).origin)
+        if runs and rules.spec.keywords():
+            anew = " but for any that were stated anew" * (not set(stated) <= set(WORDS))
+            origin.append(f"It is judged by the criteria of {runs[0].name}{anew}.")
+        export = PlanExport(
+            territory=territory,
+            plan=plan,
+            numbers=_numbers(problem, plan, given),
+            references=tuple(references),
+            marks=ProblemSummary.of(problem),
+            objectives=tuple(goal.name for goal in found.problem.objectives),
+            # The search's own options say how it was made, and those in force how it is judged.
+            spec=(maker.spec if maker else Spec()).with_group(Criteria, rules.spec),
+            scores=found.table,
+            origin=tuple(origin),
+            record=maker.record if maker else None,
+            notes=tuple(dict.fromkeys([*(maker.record.warnings if maker else ()), *found.notes])),
+            unchecked=rules.unchecked,
+            anchor=anchor,
+        )
+        exports.append(export)
+    return exports, found.notes
+
+
+def _named_apart(plans: list[Assignment], wanted: Sequence[Any]) -> list[Assignment]:
+    """Two runs each have a plan_1."""
+    names = [plan.name for plan in plans]
+    own = (os.fspath(each) if isinstance(each, str | os.PathLike) else None for each in wanted)
+    return [
+        replace(plan, name=path or f"{plan.name} ({n})") if names.count(plan.name) > 1 else plan
+        for n, (plan, path) in enumerate(zip(plans, own, strict=True), 1)
+    ]
+
+
+def _maker(source: Source, wanted: Any, given: Assignment) -> Run | None:
+    """The run whose search found a plan."""
+    territory = source.territory
+    runs = (
+        [source.run] if source.own_plan(wanted) else runs_among([wanted], territory.table.columns)
+    )
+    for run in filter(None, runs):
+        if any(not _differences(_as_read(territory, run, plan), given) for plan in run.plans):
+            return run
+    return None
+
+
+def _distinct(others: list[Assignment], plan: Assignment) -> list[Assignment]:
+    found: dict[bytes, Assignment] = {}
+    for other in others:
+        found.setdefault(other.labels.tobytes(), other)
+    return [other for other in found.values() if not _is_itself(other, plan)]
 
 
 def _is_itself(other: Assignment, plan: Assignment) -> bool:
@@ -107,10 +173,6 @@ def _differences(one: Assignment, other: Assignment) -> int:
     zones = names.find(other.zone_names)
     zones = names.by_number(other.zone_names) if (zones < 0).all() else zones
     return int((np.append(zones, -1)[other.labels] != one.labels).sum())
-
-
-def _same(territory: Territory, run: Run, plan: ScoredPlan, given: Assignment) -> bool:
-    return plan.name == given.name and not _differences(_as_read(territory, run, plan), given)
 
 
 def _with_those_of(
@@ -149,29 +211,45 @@ def _numbers(problem: Problem, plan: ScoredPlan, given: Assignment) -> Ints:
     return np.array(Names(plan.zone_names).numbers, dtype=np.int64)
 
 
+def _several(source: Source, given: Any) -> list[Any]:
+    """A list is a zone for each row, unless it is short and names plans."""
+    if not isinstance(given, list | tuple):
+        return [] if given is None else [given]
+    columns = all(isinstance(item, str) and item in source.territory.table for item in given)
+    rows = len(given) == len(source.territory) or len(given) > _MOST_PLANS
+    numbers = source.result is None and any(isinstance(item, Real) for item in given)
+    return [given] if (rows and not columns) or numbers else list(given)
+
+
 @spelt_out
 def export(
     territory: Territory | Result | File,
     file: File,
     *,
-    plan: Plan | int | None = None,
+    plan: Plan | int | Sequence[Plan | int] | None = None,
     dissolve: bool = False,
     zone_pages: bool = False,
+    changes: bool = False,
+    two_columns: bool = False,
     compare_with: Plan | Sequence[Plan] | None = None,
     **criteria: Unpack[CriteriaKeywords],
 ) -> None:
     """Write any plan in the format of the file's suffix, as `Result.export` writes a run's.
 
     The territory, the plan and the criteria are as for `score`. A report compares the plan with
-    the start and with `compare_with`, and with `zone_pages` has a page for each zone.
+    the start and with `compare_with`, and with `zone_pages` has a page for each zone. A list
+    of plans makes one report that sets them side by side. `changes` lists the units that move.
     """
-    path = local(file)
-    check_format(path, zone_pages=zone_pages)
+    path, source = local(file), Source.of(territory)
+    layout = Layout(
+        dissolve=dissolve, zone_pages=zone_pages, changes=changes, two_columns=two_columns
+    )
+    plans = _several(source, plan)
+    check_format(path, layout, len(plans))
     check_output(path)
-    source = Source.of(territory)
     refuse_unknown(criteria, CriteriaKeywords.__annotations__)
     others = Spec.of({"compare_with": compare_with}, source.territory.table).compare_with
-    given, notes = plan_to_export(source, plan, others, criteria)
+    given, notes = plans_to_export(source, plans, others, criteria, path.suffix)
     for note in notes:
         warnings.warn(note, stacklevel=2)
-    write(given, path, dissolve=dissolve, zone_pages=zone_pages)
+    write(given, path, layout)

@@ -11,10 +11,13 @@ import pandas as pd
 
 from districting.api.runs.recording import safe_in
 from districting.display import highlights
+from districting.display.fields import Display
 from districting.display.terminal import result_html, result_text
 from districting.exports import writers as exports
+from districting.exports.plan_export import PlanExport
 from districting.files.writing import PathLike, local
 from districting.results import frames
+from districting.results.columns import unit_extras
 from districting.results.result import ResultData, assignments
 from districting.results.store import run_files
 
@@ -45,7 +48,10 @@ class Result(ResultData):
         """One plan: the units with their `zone`, on the input's index, or a shape per zone."""
         chosen = self.plan(plan)
         exports.require_shapes(self.territory, "a GeoDataFrame")
-        return frames.geo_frame(self.territory, chosen, self.numbers(chosen), dissolve=dissolve)
+        extras = unit_extras(self.territory, chosen, self.marks.levels)
+        return frames.geo_frame(
+            self.territory, chosen, self.numbers(chosen), extras, dissolve=dissolve
+        )
 
     def plot(self, plan: str | int | None = None, *, ax: Axes | None = None) -> Axes:
         """Draw one plan, by default the recommended one, on `ax` or in a new pyplot figure."""
@@ -55,7 +61,7 @@ class Result(ResultData):
             from matplotlib import pyplot
 
             ax = pyplot.figure(figsize=(7, 7), layout="constrained").add_subplot()
-        exports.drawn(self.territory, chosen, ax)
+        exports.drawn(Display.of(self), chosen, ax)
         return ax
 
     def explore(self, *, tiles: str | None = None, cdn: bool = False) -> folium.Map:
@@ -101,12 +107,18 @@ class Result(ResultData):
         plan: str | int | None = None,
         dissolve: bool = False,
         zone_pages: bool = False,
+        changes: bool = False,
+        two_columns: bool = False,
     ) -> None:
         """Write one plan, by default the recommended one, in the format of the file's suffix.
 
-        `zone_pages` adds a page for each zone to a .pdf.
+        `zone_pages` adds a page for each zone to a .pdf, and `changes` lists the units that move.
+        `districting.export` takes several plans, others to compare with, and criteria too.
         """
-        exports.export(self, self.plan(plan), local(file), dissolve=dissolve, zone_pages=zone_pages)
+        layout = exports.Layout(
+            dissolve=dissolve, zone_pages=zone_pages, changes=changes, two_columns=two_columns
+        )
+        exports.write([PlanExport.of(self, self.plan(plan))], local(file), layout)
 
     def __repr__(self) -> str:
         return result_text(self)

@@ -10,12 +10,12 @@ import numpy as np
 from scipy.optimize import brentq
 
 from districting.arrays import Floats, Ints
-from districting.build.options.regions import Regions
 from districting.build.options.zones import Names
 from districting.errors import InputError, NoValidPlanError, listing, suggestion
 from districting.files.cells import parse_numbers
 from districting.files.names import find_name
 from districting.files.tables import read_table
+from districting.model.levels import Level
 from districting.naming import counted, option
 from districting.notes import Note
 from districting.spec.paths import on_disk
@@ -139,7 +139,7 @@ class Apportionment:
 
 
 def read_apportionment(
-    given: Sequence[Any], regions: Regions | None, notes: list[Note]
+    given: Sequence[Any], regions: Level | None, notes: list[Note]
 ) -> Apportionment | None:
     if not given:
         return None
@@ -166,7 +166,7 @@ def read_apportionment(
     return Apportionment(method, *_read_limits(tables[0], regions, notes))
 
 
-def _read_limits(source: Any, regions: Regions, notes: list[Note]) -> tuple[Ints, Ints, str]:
+def _read_limits(source: Any, regions: Level, notes: list[Note]) -> tuple[Ints, Ints, str]:
     expected = [heading for headings in _HEADINGS.values() for heading in headings]
     table = read_table(source, expect=expected).without_total()
     notes += table.notes
@@ -177,7 +177,7 @@ def _read_limits(source: Any, regions: Regions, notes: list[Note]) -> tuple[Ints
             f"{table.name} needs a column of regions, and one headed zones, or minimum and "
             f"maximum. It has: {listing(table.frame.columns)}."
         )
-    matches = {column: Names(regions.names).find(table.column(column)) for column in others}
+    matches = {column: Names(regions.names).find(list(table.column(column))) for column in others}
     key = table.find("region") or max(others, key=lambda column: (matches[column] >= 0).sum())
     labels, region = table.column(key), matches[key]
     if (region < 0).any():

@@ -1,15 +1,12 @@
 """Which zone of a plan gets which number, where the criteria leave a choice."""
 
-import re
-from decimal import Decimal
-from typing import Any
-
 import numpy as np
 
-from districting.arrays import Floats, Ints, Texts
+from districting.arrays import Floats, Ints
 from districting.errors import InputError, suggestion
 from districting.files.names import find_name
 from districting.model import travel
+from districting.model.levels import ranked
 from districting.model.pairing import best_matching
 from districting.model.problem import Problem
 from districting.model.zones import zone_count, zone_sums
@@ -19,21 +16,6 @@ from districting.territory.columns import texts
 from districting.territory.core import Territory
 
 _SIDES = ("north", "west")
-
-
-def natural_key(label: str) -> tuple[list[Any], str]:
-    """Puts Ward 2 before Ward 10, and numbers in their order."""
-    if re.fullmatch(r"-?\d+(\.\d+)?(e[-+]?\d+)?", label) and len(label) < 25:
-        return ["", Decimal(label)], label
-    parts = re.split(r"(\d{1,30})", label.casefold())
-    return [int(part) if place % 2 else part for place, part in enumerate(parts)], label
-
-
-def ranked(labels: Texts) -> tuple[tuple[str, ...], Ints]:
-    """The distinct labels in their natural order, and each row's place among them."""
-    found, codes = np.unique(labels, return_inverse=True)
-    order = sorted(range(len(found)), key=lambda code: natural_key(found[code]))
-    return tuple(found[order]), np.argsort(order).astype(np.int32)[codes]
 
 
 def read_number_by(territory: Territory, given: str, notes: list[Note]) -> str | Ints:
@@ -56,7 +38,7 @@ def in_order(problem: Problem, labels: Ints) -> Ints:
     """The zones, or any other sets of units, in the order in which they are to be numbered."""
     count, by = zone_count(labels), problem.number_by
     if problem.xy is None:
-        order = np.argsort(np.unique(labels, return_index=True)[1])
+        order: Ints = np.argsort(np.unique(labels, return_index=True)[1])
     else:
         weight = np.ones(len(labels)) if problem.area is None else problem.area + 1e-12
         weight = weight / zone_sums(labels, weight)[labels]
@@ -70,7 +52,7 @@ def in_order(problem: Problem, labels: Ints) -> Ints:
         return order
     first = np.full(count, len(labels))
     np.minimum.at(first, labels, by)
-    mean = zone_sums(labels, by * 1.0) / np.bincount(labels)
+    mean = zone_sums(labels, by.astype(np.float64)) / np.bincount(labels)
     return np.lexsort((np.argsort(order), mean, first))
 
 

@@ -12,10 +12,10 @@ from districting.arrays import Bools, Ints
 from districting.build.apportionment import Apportionment, apportion
 from districting.build.numbering import in_order
 from districting.build.options.locks import Fixtures
-from districting.build.options.regions import Regions
 from districting.build.options.zones import Names
 from districting.display.phrases import counted
 from districting.errors import InputError, NoValidPlanError, listing
+from districting.model.levels import Level
 from districting.model.problem import ROUNDING_SLACK, Problem
 from districting.model.scorer import components
 from districting.model.zones import is_cut, zone_sums
@@ -39,7 +39,7 @@ class Parts:
 
 
 def divide(
-    problem: Problem, regions: Regions | None, fixtures: Fixtures, names: Names, *, by_graph: bool
+    problem: Problem, regions: Level | None, fixtures: Fixtures, names: Names, *, by_graph: bool
 ) -> Parts:
     """`by_graph` makes a part of each piece that is cut off from the rest."""
     frozen_zone = np.where((fixtures.only >= 0) & fixtures.frozen[fixtures.only], fixtures.only, -1)
@@ -84,7 +84,7 @@ def allot(
     names: Names,
     *,
     sizes: tuple[float, float] | None,
-    regions: Regions | None,
+    regions: Level | None,
     rule: Apportionment | None,
     notes: list[Note],
 ) -> Ints:
@@ -171,7 +171,7 @@ def _shares(
     parts: Parts,
     ends: tuple[Ints, Ints],
     zones: int,
-    regions: Regions | None,
+    regions: Level | None,
     rule: Apportionment | None,
     notes: list[Note],
 ) -> Ints:
@@ -182,7 +182,7 @@ def _shares(
         counts, tied = apportion(totals, zones, least, most)
     else:
         names, region = regions.names, regions.of_unit[parts.example]
-        held, low, high = (np.bincount(region, own, len(names)) for own in (totals, least, most))
+        held, low, high = (zone_sums(region, own.astype(float)) for own in (totals, least, most))
         limits = rule.limits(names, low.astype(np.intp), high.astype(np.intp), zones)
         of_region, tied = apportion(held, zones, *limits, rule.method)
         counts = least.copy()

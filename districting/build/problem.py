@@ -157,9 +157,10 @@ class Request:
             problem = replace(problem, inputs={**problem.inputs, "start": blank})
         if ways := read_travel(territory, spec, self.table, problem.load, self.notes):
             problem = replace(problem, inputs={**problem.inputs, **ways})
-        if self.regions is not None and problem.contiguous:
-            return join_exclaves(problem, self.regions, self.notes)
-        return problem
+        if self.regions is None:
+            return problem
+        problem = replace(problem, levels=(self.regions, *problem.levels))
+        return join_exclaves(problem, self.regions, self.notes) if problem.contiguous else problem
 
     def problem(self, counts: range, *, to_search: bool, names: Sequence[str] = ()) -> Problem:
         """With `to_search`, impossible sizes are refused. `names` serve where zones have none."""
@@ -176,7 +177,7 @@ class Request:
         # A misspelt objective is the smaller fault, and is reported before impossible sizes.
         sketch = self._sketch(problem)
         problem = objectives.with_objectives(self.territory, self.spec, problem, sketch, self.notes)
-        problem = replace(problem, words=read_words(self.spec, self._nameable(problem)))
+        problem = replace(problem, words=read_words(self.territory, self.spec, problem))
         if to_search and self.regions is None and not (self.table and self.table.has_sizes):
             with concerning("zones"):
                 possible = feasibility.possible_counts(self.territory, problem, self.notes)
@@ -187,16 +188,6 @@ class Request:
             return self._by_count(problem, to_search=to_search)
         roster_names = self._names(problem.zone_counts[0], names)
         return self._with_roster(problem, roster_names, to_search=to_search)
-
-    def _nameable(self, problem: Problem) -> list[str]:
-        """All that may have a label."""
-        goals = (*problem.objectives, *problem.reports, *(r.goal for r in problem.requirements))
-        return [
-            *self.territory.table.columns,
-            *(each.name for each in (*problem.loads, *goals)),
-            *(tally.text for tally in problem.tallies),
-            *(areas.kind for areas in problem.areas),
-        ]
 
     def _by_count(self, problem: Problem, *, to_search: bool) -> Problem:
         """Zones with identities differ from one number of zones to the next."""

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from districting.display.fields import Display, Field
+from districting.display.levels import region_field
 from districting.display.zones import Column
 from districting.formats import Format
 from districting.model.scorer import ScoredPlan
@@ -20,7 +21,7 @@ def region_columns(display: Display, plan: ScoredPlan) -> list[Column]:
     quota = held / (held.sum() or 1.0) * count.sum()
     one = display.say("zone") if seats is None else "seat"
     columns = [
-        Column(Field("region", "Region"), list(names)),
+        Column(region_field(display), list(names)),
         Column(load, held),
         Column(
             Field("zones", display.say("Zones"), short=display.say("zones")), np.bincount(region)

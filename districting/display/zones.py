@@ -7,6 +7,7 @@ import numpy as np
 
 from districting.arrays import Bools
 from districting.display.fields import Display, Field
+from districting.display.levels import region_field
 from districting.formats import Format, allowed
 from districting.model.scorer import ScoredPlan
 from districting.results.zones import deviations, fact_columns, shape_scores
@@ -24,6 +25,12 @@ class Column(NamedTuple):
     @property
     def texts(self) -> list[str]:
         return [each if isinstance(each, str) else self.field.text(each) for each in self.values]
+
+
+def zone_title(display: Display, name: str, word: str = "Zone") -> str:
+    """'Ward 7' or 'Ward NE', but a name that says what it is stands alone."""
+    is_code = name.isdecimal() or (len(name) <= 4 and name == name.upper())
+    return display.say(word + " {}", name) if is_code else name
 
 
 def home_names(display: Display, plan: ScoredPlan) -> list[str]:
@@ -54,7 +61,7 @@ def zone_columns(display: Display, plan: ScoredPlan, *, shapes: bool = True) -> 
 
 def _places(display: Display, plan: ScoredPlan) -> Iterator[Column]:
     if plan.facts.region is not None:
-        yield Column(Field("region", "Region"), plan.facts.region)
+        yield Column(region_field(display), plan.facts.region)
     if (homes := home_names(display, plan)) != list(plan.zone_names):
         yield Column(Field("home", "Home"), homes)
     if plan.facts.seats is not None:

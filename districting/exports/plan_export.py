@@ -11,9 +11,10 @@ import pandas as pd
 
 from districting.arrays import Floats, Ints
 from districting.display.fields import Display
+from districting.display.zones import zone_title
 from districting.model.problem import Bounds
 from districting.model.scorer import ScoredPlan
-from districting.results.columns import is_named
+from districting.results.columns import is_named, unit_extras
 from districting.results.record import Record
 from districting.results.result import ResultData
 from districting.results.summary import ProblemSummary
@@ -46,10 +47,26 @@ class PlanExport:
     unchecked: tuple[str, ...] = ()
     # The plan whose colours it follows, as on its run's page.
     anchor: ScoredPlan | None = None
+    # Where the streets that its borders follow are named, if not in the spec's roads.
+    streets: Any = None
 
     @cached_property
     def display(self) -> Display:
         return Display(self.territory, self.marks, self.anchor or self.plan)
+
+    @property
+    def unit_extras(self) -> dict[str, Any]:
+        return unit_extras(self.territory, self.plan, self.marks.levels)
+
+    def zone_title(self, zone: int) -> str:
+        """'Ward 7', or a name that is no mere number or letter as it is."""
+        return zone_title(self.display, self.plan.zone_names[zone])
+
+    def worded(self) -> PlanExport:
+        """With the plans under the user's words for them. Files for programs keep the names."""
+        label = self.marks.words.label
+        plan, *others = (replace(p, name=label(p.name)) for p in (self.plan, *self.references))
+        return replace(self, plan=plan, references=tuple(others), anchor=self.anchor or plan)
 
     @classmethod
     def of(cls, result: ResultData, plan: ScoredPlan) -> PlanExport:

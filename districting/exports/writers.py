@@ -1,9 +1,10 @@
-"""One plan as a GIS layer, an assignment file, a workbook, a figure or a report."""
+"""One plan as a GIS layer, an assignment file, a workbook, a figure, a report or a description."""
 
 from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,20 +13,21 @@ import numpy as np
 import pandas as pd
 
 from districting.display.fields import Display
+from districting.display.levels import level_labels, level_word
 from districting.errors import InputError, listing
+from districting.exports.changes import Changes
 from districting.exports.kml import kml_lines
+from districting.exports.landmarks import homes_of
+from districting.exports.ordinance import ordinance
 from districting.exports.plan_export import NO_ZONE, PlanExport
+from districting.exports.workbook import write_plan_workbook
 from districting.files.gdal_paths import gdal_output
-from districting.files.spreadsheet import Column, write_csv, write_workbook
+from districting.files.spreadsheet import write_csv
 from districting.files.writing import writing
 from districting.model.scorer import ScoredPlan
 from districting.naming import option
 from districting.results import frames, layers
 from districting.results.boundaries import in_degrees, warn_of_shared_places, zone_polygons
-from districting.results.columns import cells
-from districting.results.result import ResultData
-from districting.results.summary import ProblemSummary
-from districting.results.zones import zone_table
 from districting.territory.core import Territory
 
 if TYPE_CHECKING:
@@ -33,12 +35,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _HEADLINE = ("cut-edges", "deviation", "polsby-popper", "mean-travel")
-_WITHOUT_SHAPES = (".csv", ".xlsx", ".gpkg", ".pdf")
-_PICTURES = (".pdf", ".png", ".svg")
+_WITHOUT_SHAPES = (".csv", ".xlsx", ".gpkg", ".pdf", ".txt")
+_WITHOUT_ROWS = (".pdf", ".png", ".svg", ".txt")
 _ONLY_FOR = {
-    "zone_pages": ("adds pages to a report", ".pdf"),
-    "two_columns": ("is a layout of an assignment file", ".csv"),
+    "zone_pages": ("adds pages to a report", [".pdf"]),
+    "two_columns": ("is a layout of an assignment file", [".csv"]),
+    "changes": ("lists the units that move", [".csv", ".xlsx", ".pdf"]),
 }
+_AT_ODDS = (("two_columns", "dissolve"), ("two_columns", "changes"), ("zone_pages", "changes"))
 # A state and county, and then a voting district, tract, block group or block.
 _CENSUS_ID = re.compile(r"\d{5}[\w-]{6,10}")
 
@@ -46,7 +50,8 @@ _CENSUS_ID = re.compile(r"\d{5}[\w-]{6,10}")
 def require_shapes(territory: Territory, purpose: str) -> None:
     if territory.geometry is None:
         raise InputError(
-            f"{territory.name} is a graph with no shapes, which {purpose} needs. Export to .csv."
+            f"{territory.name} is a graph with no shapes, which {purpose} needs. Export to .csv.",
+            field="out",
         )
 
 
@@ -57,44 +62,71 @@ class Layout:
     dissolve: bool = False
     zone_pages: bool = False
     two_columns: bool = False
+    changes: bool = False
 
 
-def export(result: ResultData, plan: ScoredPlan, path: Path, **layout: bool) -> None:
-    write(PlanExport.of(result, plan), path, **layout)
-
-
-def check_format(path: Path, **choices: bool) -> None:
-    suffix, layout = path.suffix.lower(), Layout(**choices)
+def check_format(path: Path, layout: Layout, plans: int = 1) -> None:
+    suffix = path.suffix.lower()
     if suffix not in _WRITERS:
         formats = listing(_WRITERS, len(_WRITERS))
-        raise InputError(f"Cannot tell a format from {path.name}. End it in {formats}.")
-    if suffix == ".shp" != path.suffix:
-        raise InputError(f"A shapefile's suffixes are in lower case. Write {path.stem}.shp.")
-    for field, (purpose, own) in _ONLY_FOR.items():
-        if getattr(layout, field) and suffix != own:
-            message = f"{option(field, True)} {purpose}. Write {path.stem}{own}."
-            raise InputError(message, field=field)
-    if layout.two_columns and layout.dissolve:
         raise InputError(
-            f"{option('two_columns', True)} gives a row per unit, and {option('dissolve', True)} "
-            "a row per zone. Leave one of them out.",
-            field="two_columns",
+            f"Cannot tell a format from {path.name}. End it in {formats}.", field="out"
+        )
+    if suffix == ".shp" != path.suffix:
+        raise InputError(
+            f"A shapefile's suffixes are in lower case. Write {path.stem}.shp.", field="out"
+        )
+    for field, (purpose, own) in _ONLY_FOR.items():
+        if getattr(layout, field) and suffix not in own:
+            names = " or ".join(path.stem + each for each in own)
+            raise InputError(f"{option(field, True)} {purpose}. Write {names}.", field=field)
+    for one, other in _AT_ODDS:
+        if getattr(layout, one) and getattr(layout, other):
+            both = f"{option(one, True)} and {option(other, True)}"
+            raise InputError(f"{both} ask for different files. Leave one of them out.", field=one)
+    if plans > 1 and (suffix != ".pdf" or layout.changes):
+        remedy = (
+            f"leave out {option('changes', True)}" if layout.changes else f"write {path.stem}.pdf"
+        )
+        raise InputError(
+            f"Only a report holds several plans. Give {option('plan')} one, or {remedy}.",
+            field="plan",
         )
 
 
-def write(export: PlanExport, path: Path, **choices: bool) -> None:
-    check_format(path, **choices)
-    suffix, plan, layout = path.suffix.lower(), export.plan, Layout(**choices)
+def write(exports: Sequence[PlanExport], path: Path, layout: Layout) -> None:
+    """Several plans make a report that sets them side by side."""
+    check_format(path, layout, len(exports))
+    suffix = path.suffix.lower()
+    exports = [each.worded() for each in exports] if suffix in _WITHOUT_ROWS else exports
+    first = exports[0]
     if suffix not in _WITHOUT_SHAPES:
-        require_shapes(export.territory, suffix)
+        require_shapes(first.territory, suffix)
+    if layout.changes and not first.references:
+        raise InputError(
+            f"{option('changes', True)} needs the plan that {first.plan.name} changes. Name its "
+            f"column or file in {option('compare_with')}.",
+            field="compare_with",
+        )
     with writing(path) as temporary:
-        _WRITERS[suffix](export, temporary, layout)
+        if len(exports) > 1:
+            from districting.exports.report.document import write_comparison
+
+            write_comparison(exports, temporary, zone_pages=layout.zone_pages)
+        else:
+            _WRITERS[suffix](first, temporary, layout)
+    for export in exports:
+        _warn_if_not_valid(export.plan, path, layout)
+
+
+def _warn_if_not_valid(plan: ScoredPlan, path: Path, layout: Layout) -> None:
+    suffix = path.suffix.lower()
     if not plan.valid:
         faults = " ".join(f"{breach.message}." for breach in plan.breaches)
-        if (plan.labels < 0).any() and suffix not in _PICTURES:
+        if (plan.labels < 0).any() and suffix not in _WITHOUT_ROWS and not layout.changes:
             fate = "no row" if layout.two_columns else f"the zone {NO_ZONE}"
             faults += f" In {path.name}, unassigned units have {fate}."
-        warnings.warn(f"{plan.name} is not valid. {faults}", stacklevel=3)
+        warnings.warn(f"{plan.name} is not valid. {faults}", stacklevel=4)
 
 
 def _warn_of_fields(fields: layers.Fields, path: Path) -> None:
@@ -110,7 +142,8 @@ def _warn_of_fields(fields: layers.Fields, path: Path) -> None:
 def _layer(export: PlanExport, path: Path, layout: Layout) -> None:
     write_layer = layers.write_zones if layout.dissolve else layers.write_units
     with gdal_output(path) as plain:
-        _warn_of_fields(write_layer(export.territory, *export.in_rows(), plain), path)
+        fields = write_layer(export.territory, *export.in_rows(), plain, export.marks.levels)
+    _warn_of_fields(fields, path)
     if layout.dissolve:
         warn_of_shared_places(export.territory, export.plan)
 
@@ -121,11 +154,15 @@ def _misleads_census_tools(assignment: pd.DataFrame) -> bool:
 
 
 def _csv(export: PlanExport, path: Path, layout: Layout) -> None:
+    if layout.changes:
+        changes = Changes(export, export.references[0])
+        write_csv(changes.zone_table() if layout.dissolve else changes.unit_table(), path)
+        return
     territory, (plan, numbers) = export.territory, export.in_rows()
     if layout.dissolve:
         table = frames.zone_frame(plan, numbers)
     else:
-        table = frames.assignment(territory, plan, numbers)
+        table = frames.assignment(territory, plan, numbers, export.unit_extras)
     _warn_of_fields(table.attrs[frames.FIELDS], path)
     if layout.two_columns:
         table = table.iloc[export.plan.labels >= 0, :2]
@@ -144,23 +181,16 @@ def _csv(export: PlanExport, path: Path, layout: Layout) -> None:
 
 
 def _workbook(export: PlanExport, path: Path, layout: Layout) -> None:
-    territory, (plan, numbers) = export.territory, export.in_rows()
-    tables = {"zones": zone_table(territory, plan, numbers), "plans": export.scores}
-    if not layout.dissolve:
-        # The first sheet is the one that `--plan` and `--start` read.
-        units = frames.assignment(territory, plan, numbers)
-        tables = {"units": units, **tables, "input": frames.unit_frame(territory, plan, numbers)}
-        _warn_of_fields(tables["input"].attrs[frames.FIELDS], path)
-    sheets = {
-        sheet: [Column(str(name), cells(column)) for name, column in table.items()]
-        for sheet, table in tables.items()
-    }
-    write_workbook(sheets, path)
+    _warn_of_fields(write_plan_workbook(export, path, dissolve=layout.dissolve), path)
 
 
 def _kml(export: PlanExport, path: Path, layout: Layout) -> None:
     territory, (plan, numbers) = export.territory, export.in_rows()
-    shapes = zone_polygons(territory, plan) if layout.dissolve else territory.geometry
+    shapes = (
+        zone_polygons(territory, plan.labels, len(numbers))
+        if layout.dissolve
+        else territory.geometry
+    )
     if (degrees := in_degrees(shapes)) is None:
         raise InputError(
             f"KML is in longitude and latitude, and {territory.name} has no CRS that gives those. "
@@ -172,7 +202,8 @@ def _kml(export: PlanExport, path: Path, layout: Layout) -> None:
         table, names = frames.zone_frame(plan, numbers), list(plan.zone_names)
         warn_of_shared_places(territory, plan)
     else:
-        table, names = frames.unit_frame(territory, plan, numbers), territory.ids.tolist()
+        table = frames.unit_frame(territory, plan, numbers, export.unit_extras)
+        names = territory.ids.tolist()
         colours = colours[plan.labels]
     _warn_of_fields(table.attrs[frames.FIELDS], path)
     with path.open("w", encoding="utf-8", newline="\n") as file:
@@ -182,16 +213,10 @@ def _kml(export: PlanExport, path: Path, layout: Layout) -> None:
 
 
 def drawn(
-    display: Display | Territory,
-    plan: ScoredPlan,
-    axes: Axes | None = None,
-    *,
-    outlined: bool = True,
+    display: Display, plan: ScoredPlan, axes: Axes | None = None, *, outlined: bool = True
 ) -> Figure:
-    from districting.exports.figure import draw_plan
+    from districting.exports.figure import Borders, draw_plan
 
-    if isinstance(display, Territory):
-        display = Display(display, ProblemSummary(), plan)
     territory, shown = display.territory, display.scores_to_show([plan], ())
     fields = (display.score(key) for key in _HEADLINE if key in shown)
     scores = [f"{field.label} {field.with_unit(plan.scores[field.key])}" for field in fields]
@@ -204,6 +229,13 @@ def drawn(
         caption=" · ".join([display.words.counted(len(plan.zone_names)), *scores]),
         axes=axes,
         outlined=outlined,
+        homes=None if territory.shapes is None else homes_of(display, plan),
+        levels=[
+            Borders(
+                level_word(display, each), each.of_unit, level_labels(display, each), each.above
+            )
+            for each in display.summary.levels
+        ],
     )
 
 
@@ -215,9 +247,16 @@ def _figure(export: PlanExport, path: Path, layout: Layout) -> None:
 
 
 def _report(export: PlanExport, path: Path, layout: Layout) -> None:
-    from districting.exports.report.document import write_report
+    from districting.exports.report.document import write_handouts, write_report
 
-    write_report(export, path, zone_pages=layout.zone_pages)
+    if layout.changes:
+        write_handouts(export, path)
+    else:
+        write_report(export, path, zone_pages=layout.zone_pages)
+
+
+def _text(export: PlanExport, path: Path, layout: Layout) -> None:
+    path.write_text("\n\n".join(ordinance(export)) + "\n", "utf-8", "backslashreplace")
 
 
 _WRITERS = {
@@ -228,4 +267,5 @@ _WRITERS = {
     ".png": _figure,
     ".svg": _figure,
     ".pdf": _report,
+    ".txt": _text,
 }

@@ -24,7 +24,10 @@ _SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS, _EXCEL_DIGITS = 1_048_576, 16_384
 # Excel's calendar starts in 1900, and has a 29 February in that year.
 _FIRST_TRUE_MONTH = (1900, 3)
 _HEADING = {"bold": True, "bg_color": "#eef1f4", "bottom": 1, "num_format": "@"}
+_MARKED = {"bold": True, "bg_color": "#fff3c4"}
 _WIDEST, _COLUMNS_ON_PAGE = 50, 16
+# A page's header holds 255 characters, and an ampersand takes two.
+_LONGEST_TITLE = 120
 
 
 def guarded(cell: object) -> object:
@@ -53,8 +56,16 @@ class Column(NamedTuple):
     heading: str
     # None is a blank.
     values: list[Any]
-    # Excel's code for how its numbers are shown.
-    number_format: str = "General"
+    # Excel's code for how its numbers are shown, or one for each.
+    number_format: str | list[str] = "General"
+
+
+class Sheet(NamedTuple):
+    columns: Sequence[Column]
+    # The row that stands out, from 0.
+    marked: int | None = None
+    # Whether it is to be read, with long texts wrapped, and not sorted or filtered.
+    prose: bool = False
 
 
 class _Archive(io.BytesIO):
@@ -64,23 +75,27 @@ class _Archive(io.BytesIO):
         pass
 
 
-def write_workbook(sheets: Mapping[str, Sequence[Column]], path: Path) -> None:
+def write_workbook(sheets: Mapping[str, Sheet], path: Path, title: str) -> None:
     """Rows wait in files beside `path`, so that a large sheet takes little memory."""
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
-    if any(len(c) > _SHEET_COLUMNS or len(c[0].values) >= _SHEET_ROWS for c in sheets.values()):
+    tables = [sheet.columns for sheet in sheets.values()]
+    if any(len(own) > _SHEET_COLUMNS or len(own[0].values) >= _SHEET_ROWS for own in tables):
         raise InputError(
             f"A sheet holds {_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns, which is too few. "
-            f"Export to .csv, or add {option('dissolve', True)}."
+            f"Export to .csv, or add {option('dissolve', True)}.",
+            field="dissolve",
         )
     content = _Archive()
     with scratch(path.absolute().parent) as waiting:
         options = {"constant_memory": True, "tmpdir": str(waiting), "use_zip64": True}
         book = Workbook(content, options)
+        title = "".join(filter(str.isprintable, title))[:_LONGEST_TITLE]
+        book.set_properties({"title": title})
         try:
-            for title, columns in sheets.items():
-                _write_sheet(book, title, columns)
+            for name, own in sheets.items():
+                _write_sheet(book, name, own, title)
             book.close()
         except FileCreateError as error:
             raise error.args[0] from None
@@ -90,7 +105,7 @@ def write_workbook(sheets: Mapping[str, Sequence[Column]], path: Path) -> None:
                     with suppress(OSError):
                         file.close()
     path.write_bytes(content.getbuffer())
-    every = (column for columns in sheets.values() for column in columns)
+    every = (column for columns in tables for column in columns)
     if cut := [c.heading for c in every if any(map(_is_too_long, c.values))]:
         warnings.warn(
             f"A cell holds {_CELL_CHARACTERS:,} characters, so longer text is cut in "
@@ -103,10 +118,13 @@ def _is_too_long(value: Any) -> bool:
     return isinstance(value, str) and len(value) > _CELL_CHARACTERS
 
 
-def _write_sheet(book: Any, title: str, columns: Sequence[Column]) -> None:
-    sheet = book.add_worksheet(title)
-    style = cache(lambda code: book.add_format({"num_format": code}))
-    heading = book.add_format(_HEADING)
+def _write_sheet(book: Any, name: str, content: Sheet, title: str) -> None:
+    sheet, columns = book.add_worksheet(name), content.columns
+    wrap = {"text_wrap": True, "valign": "top"} if content.prose else {}
+
+    @cache
+    def style(code: str, marked: bool) -> Any:
+        return book.add_format({"num_format": code} | wrap | (_MARKED if marked else {}))
 
     def write_text(row: int, place: int, value: object, look: Any) -> None:
         text = _NOT_UNICODE.sub("\ufffd", str(value))[:_CELL_CHARACTERS]
@@ -118,23 +136,30 @@ def _write_sheet(book: Any, title: str, columns: Sequence[Column]) -> None:
 
     for place, column in enumerate(columns):
         sheet.set_column(place, place, _width(column))
-        write_text(0, place, column.heading, heading)
+        write_text(0, place, column.heading, book.add_format(_HEADING | wrap))
     sheet.freeze_panes(1, 1)
-    sheet.autofilter(0, 0, len(columns[0].values), len(columns) - 1)
+    if not content.prose:
+        sheet.autofilter(0, 0, len(columns[0].values), len(columns) - 1)
+    sheet.set_header(f"&L{title.replace('&', '&&')}&R&A")
+    sheet.set_footer("&R&P / &N")
     sheet.repeat_rows(0)
     sheet.set_landscape()
     sheet.fit_to_pages(1 + len(columns) // _COLUMNS_ON_PAGE, 0)
     for row, values in enumerate(zip(*(column.values for column in columns), strict=True), 1):
+        marked = row - 1 == content.marked
         for place, value in enumerate(values):
             if value is None:
-                continue
-            if _is_text(value):
-                write_text(row, place, value, style("@"))
+                if marked:
+                    sheet.write_blank(row, place, None, style("General", marked))
+            elif _is_text(value):
+                write_text(row, place, value, style("@", marked))
             elif isinstance(value, date):
                 clock = " hh:mm:ss" * isinstance(value, datetime)
-                sheet.write_datetime(row, place, value, style(f"yyyy-mm-dd{clock}"))
+                sheet.write_datetime(row, place, value, style(f"yyyy-mm-dd{clock}", marked))
             else:
-                sheet.write(row, place, value, style(columns[place].number_format))
+                code = columns[place].number_format
+                code = code if isinstance(code, str) else code[row - 1]
+                sheet.write(row, place, value, style(code, marked))
 
 
 def _width(column: Column) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 
 from districting.arrays import Bools, Floats, Ints, Texts
 from districting.formats import Form, Format
+from districting.model.levels import Level
 from districting.model.terms import Term
 from districting.model.words import Words
 
@@ -306,6 +307,7 @@ class Problem:
     reports: tuple[Objective, ...] = field(default=(), compare=False)
     hulls: Hulls | None = field(default=None, compare=False)
     words: Words = field(default_factory=Words, compare=False)
+    levels: tuple[Level, ...] = field(default=(), compare=False)
     # What zones are numbered by: north, west, a rank for each unit, or else reading order.
     number_by: str | Ints | None = field(default=None, compare=False)
 

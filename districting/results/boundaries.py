@@ -9,6 +9,7 @@ import pyogrio
 import shapely
 from pyproj.exceptions import ProjError
 
+from districting.arrays import Ints
 from districting.errors import listing
 from districting.model.scorer import ScoredPlan
 from districting.results.zones import Geometries, dissolved
@@ -26,14 +27,14 @@ def of_points(territory: Territory) -> bool:
     return own is not None and not shapely.get_dimensions(own.to_numpy()).any()
 
 
-def zone_polygons(territory: Territory, plan: ScoredPlan) -> gpd.GeoSeries | None:
+def zone_polygons(territory: Territory, labels: Ints, zones: int) -> gpd.GeoSeries | None:
     """The zones in the input's CRS. A zone of points is the land that is nearest to them."""
-    own, cells, zones = territory.geometry, territory.shapes, len(plan.zone_names)
+    own, cells = territory.geometry, territory.shapes
     if own is None:
         return None
     if cells is None or not of_points(territory):
-        return gpd.GeoSeries(dissolved(own.to_numpy(), plan.labels, zones), crs=own.crs)
-    shapes = dissolved(cells.to_numpy(), plan.labels, zones)
+        return gpd.GeoSeries(dissolved(own.to_numpy(), labels, zones), crs=own.crs)
+    shapes = dissolved(cells.to_numpy(), labels, zones)
     if cells.crs is None:
         metres = 1.0 if own.crs is None else own.crs.axis_info[0].unit_conversion_factor
         shapes = shapely.transform(shapes, lambda xy: xy / metres)

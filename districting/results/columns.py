@@ -1,7 +1,7 @@
 """The units' columns as files hold them: with the input's types, under names that fit."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 
 from districting.arrays import Ints
 from districting.files.fields import DATE, stored_as
+from districting.model.levels import Level
 from districting.model.scorer import ScoredPlan
 from districting.territory.core import Territory
 
@@ -46,6 +47,26 @@ def zone_columns(plan: ScoredPlan, numbers: Ints) -> dict[str, Any]:
     if is_named(plan, numbers):
         columns["zone_name"] = np.array(plan.zone_names, dtype=object)[plan.labels]
     return columns
+
+
+def levels_to_write(territory: Territory, levels: Sequence[Level]) -> list[Level]:
+    """Those that the input has no column for."""
+    return [level for level in levels if level.source not in territory.table]
+
+
+def unit_extras(territory: Territory, plan: ScoredPlan, levels: Sequence[Level]) -> dict[str, Any]:
+    """Each unit's zone of the other level, and its own travel."""
+    extras: dict[str, Any] = {each.key: each.labels for each in levels_to_write(territory, levels)}
+    if (travel := plan.travel) is not None:
+        extras |= {"travel": travel, "travel_unit": np.full(len(travel), plan.travel_unit, object)}
+    return extras
+
+
+def giving_way(
+    extras: Mapping[str, Any], taken: Iterable[str], most_bytes: int = 200
+) -> dict[str, Any]:
+    """Programs rely on the columns that come before these, which therefore keep their names."""
+    return dict(zip(field_names(extras, taken, most_bytes), extras.values(), strict=True))
 
 
 def is_numbered(territory: Territory) -> bool:

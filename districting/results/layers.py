@@ -6,6 +6,7 @@ These functions give their paths to GDAL, so callers get them from `gdal_output`
 import re
 import warnings
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,10 +20,19 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from districting.arrays import Ints
 from districting.errors import listing
 from districting.files.fields import DATE, stored_as
+from districting.model.levels import Level
 from districting.model.scorer import ScoredPlan
 from districting.naming import option
 from districting.results.boundaries import RFC_7946, in_degrees, zone_polygons
-from districting.results.columns import field_names, storable, unit_columns, zone_columns
+from districting.results.columns import (
+    field_names,
+    giving_way,
+    levels_to_write,
+    storable,
+    unit_columns,
+    unit_extras,
+    zone_columns,
+)
 from districting.results.zones import zone_layer
 from districting.territory.core import Territory
 
@@ -192,7 +202,9 @@ def _fitting(columns: list[pd.Series], suffix: str) -> int:
     return min(most, int((np.cumsum([width(column) for column in columns]) <= _DBF_ROW).sum()))
 
 
-def write_units(territory: Territory, plan: ScoredPlan, numbers: Ints, path: Path) -> Fields:
+def write_units(
+    territory: Territory, plan: ScoredPlan, numbers: Ints, path: Path, levels: Sequence[Level]
+) -> Fields:
     """Write the units with their zone. Gives the fields of the ids and the input's columns."""
     form, own = FORMATS[path.suffix], zone_columns(plan, numbers)
     names, values = map(list, zip(*unit_columns(territory), strict=True))
@@ -205,13 +217,25 @@ def write_units(territory: Territory, plan: ScoredPlan, numbers: Ints, path: Pat
     fields = field_names(names, (*_RESERVED, *own), form.name_bytes)
     fields = fields[: _fitting(values, path.suffix)]
     columns = dict(zip(fields, values, strict=False)) | own
+    extras = unit_extras(territory, plan, levels)
+    columns |= giving_way(extras, (*_RESERVED, *columns), form.name_bytes)
     _write(columns, territory.geometry, path, UNITS, **options)
     return list(zip(names, [*fields, *[None] * (len(names) - len(fields))], strict=True))
 
 
-def write_zones(territory: Territory, plan: ScoredPlan, numbers: Ints, path: Path) -> Fields:
+def write_zones(
+    territory: Territory, plan: ScoredPlan, numbers: Ints, path: Path, levels: Sequence[Level]
+) -> Fields:
+    """A GeoPackage also gets a layer for the other level of zones."""
     form, frame = FORMATS[path.suffix], zone_layer(plan, numbers)
     fields = field_names(frame.columns, _RESERVED, form.name_bytes)
     columns = {field: frame.iloc[:, place] for place, field in enumerate(fields)}
-    _write(columns, zone_polygons(territory, plan), path, ZONES)
+    _write(columns, zone_polygons(territory, plan.labels, len(numbers)), path, ZONES)
+    for level in levels_to_write(territory, levels) if form.driver == "GPKG" else ():
+        shapes = zone_polygons(territory, level.of_unit, len(level.names))
+        columns = {level.key: level.names, "units": np.bincount(level.of_unit + 1)[1:]}
+        if not level.above:
+            first = np.unique(level.of_unit, return_index=True)[1][-len(level.names) :]
+            columns |= {name: own[first] for name, own in zone_columns(plan, numbers).items()}
+        _write(columns, shapes, path, f"{level.key}s")
     return list(zip(frame.columns, fields, strict=True))

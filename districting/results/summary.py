@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.arrays import Bools, Floats, Ints, Texts
+from districting.model.levels import Level
 from districting.model.problem import ROUNDING_SLACK, Areas, Band, Locks, Problem, Tally
 from districting.model.travel import COSTS, HOMES
 from districting.model.words import Words
@@ -96,6 +97,8 @@ class ProblemSummary:
     # Arrays of numbers that criteria have read for themselves, by option. All are saved.
     inputs: Mapping[str, np.ndarray] = field(default_factory=dict)
     words: Words = field(default_factory=Words)
+    # The regions that zones lie in, and the zones of another plan that they are made of.
+    levels: tuple[Level, ...] = ()
 
     def fits(self, zones: int) -> bool:
         """Whether `start` and `locks` hold for so many zones. Each number has its own."""
@@ -138,6 +141,7 @@ class ProblemSummary:
             ),
             constraints=constraints_of(problem),
             words=problem.words,
+            levels=problem.levels,
             edges=problem.edges,
             border=problem.border,
             edge_weight=problem.edge_weight,

@@ -159,7 +159,7 @@ CASES = {
     "within": (
         {"within": "side", "objectives": "cut-edges", **EVEN},
         THREE,
-        lambda p: ((p == 1) == (SIDE == "E")).all() and near(sums(p)[1:], 31, 0.3),
+        lambda p: ((p == 3) == (SIDE == "E")).all() and near(sums(p)[:2], 31, 0.3),
     ),
     "similar": (
         {"similar": "income", "objectives": "heterogeneity,cut-edges", **EVEN},

@@ -39,7 +39,8 @@ def offering(*plans):
 def test_only_valid_plans_that_nothing_beats_come_through(run_with):
     solve = offering(LOPSIDED, ROWS, SCATTERED, [2, 2, 0, 2, 0, 0, 1, 1, 1], HOOKS)
     result = run_with(solve, objectives="cut-edges,spread")
-    assert result.plans.drop(columns="id").to_dict("list") == {"plan_1": [z + 1 for z in HOOKS]}
+    numbered = [(2, 3, 1)[zone] for zone in HOOKS]
+    assert result.plans.drop(columns="id").to_dict("list") == {"plan_1": numbered}
     assert result.scores["recommended"].tolist() == [True]
 
 

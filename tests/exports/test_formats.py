@@ -150,7 +150,7 @@ def test_a_workbook_keeps_text_as_text_and_reads_back():
     result = named(squares(note=["=1+1", "#N/A", "a\x07b", None] * 4, day=day, long=10**17 + 1))
     result.export("plan.xlsx")
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames == ["units", "zones", "plans", "input"]
+    assert book.sheetnames == ["units", "zones", "plans", "input", "summary"]
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == set("sndb")
     assert list(book["units"].values)[1] == ("0101", 1, NAMES[0])
     assert list(book["zones"].values)[2][:5] == ("plan_1", 2, "Quay", 8, 81)

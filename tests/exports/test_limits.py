@@ -19,6 +19,7 @@ from districting.build.plans.reading import read_plan
 from districting.exports import fonts, writers
 from districting.exports.plan_export import PlanExport
 from districting.exports.report.pdf import Pdf
+from districting.exports.writers import Layout
 from tests.exports.made import font_with
 from tests.results.made import HALVES, IDS, STEPS, result_of, square_result, squares
 
@@ -141,8 +142,8 @@ def test_two_columns_for_daves_redistricting():
     result = named("01", "02", frame=squares(code=blocks))
     gaps = replace(result.plan(), labels=np.where(np.arange(16) == 0, -1, HALVES))
     export = PlanExport.of(result, gaps)
-    assert "add two_columns=True" in notes_of(writers.write, export, Path("plan.csv"))
-    assert notes_of(writers.write, export, Path("plan.csv"), two_columns=True) == ""
+    assert "add two_columns=True" in notes_of(writers.write, [export], Path("plan.csv"), Layout())
+    assert notes_of(writers.write, [export], Path("plan.csv"), Layout(two_columns=True)) == ""
     rows = [f"{block},{zone + 1}" for block, zone in zip(blocks, HALVES, strict=True)]
     assert Path("plan.csv").read_text().splitlines() == ["code,zone", *rows[1:]]
 

@@ -46,7 +46,7 @@ def test_a_runs_plan():
         "1 8 79 -1.25% 0.698 0.509 1.000",
         "South 2 41 in zone 2, 39 in zone 1",
         "4 of 16 units change zone, with 39 of people, which is 24.4% of the total",
-        "2 1 19 0102, 0106",
+        "From zone 2 to zone 1: 2 units; people 19 code people 0102 9 0106 10",
         "Seed 1",
         "Keep together county",
         f"districting {districting.__version__}",

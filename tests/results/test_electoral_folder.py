@@ -71,7 +71,7 @@ def test_the_report_gives_each_requirement_its_own_verdict(tmp_path):
         "Seats: at least 1 Met It is 1.",
         "red share is red/(red+blue)",
         "Elm 2 21 in zone 2, 19 in zone 1",
-        "That includes 4 units, with 40, that had no zone.",
+        "Besides, 4 units with 40 had no zone.",
     ):
         assert said in text
     assert "Other requirements" not in text

@@ -15,7 +15,7 @@ from districting.files.names import find_name
 from districting.naming import option
 from districting.spec import OPTIONS, Spec
 from districting.spec.core import in_words
-from districting.spec.criteria import Criteria
+from districting.spec.criteria import WORDS, Criteria
 from districting.spec.declaration import Names, options_of
 from districting.spec.paths import is_code, is_file, is_lost
 from districting.spec.values import is_placeholder
@@ -49,17 +49,21 @@ def rules_for(territory: Territory, runs: Sequence[Run], stated: Mapping[str, An
     taken.leave_code()
     taken.replace_lost_files()
     evaluator = taken.evaluator()
-    if not stated and not taken.unchecked:
+    if set(stated) <= set(WORDS) and not taken.unchecked:
         taken.check(evaluator)
     said = taken.as_given()
-    notes = [f"Criteria taken from {taken.run.name}: {in_words(said)}."] * bool(said)
-    return Rules(evaluator, own.updated(said), notes + taken.notes, tuple(taken.unchecked))
+    rules = {name: value for name, value in said.items() if name not in WORDS}
+    notes = [f"Criteria taken from {taken.run.name}: {in_words(rules)}."] * bool(rules)
+    return Rules(evaluator, taken.own.updated(said), notes + taken.notes, tuple(taken.unchecked))
 
 
 class _Inherited:
     def __init__(self, territory: Territory, run: Run, own: Spec, stated: set[str]) -> None:
         self.territory, self.run, self.own, self.stated = territory, run, own, stated
         self.taken = {n: v for n, v in run.spec.keywords(Criteria).items() if n not in stated}
+        if own.label and run.spec.label:
+            # Of two labels for one name the later holds.
+            self.own = own.updated({"label": [*run.spec.label, *own.label]})
         # How to speak of the options that the run's arrays stand in for.
         self.stand_ins: dict[str, Any] = {}
         self.notes: list[str] = []
@@ -92,7 +96,7 @@ class _Inherited:
         for other in others:
             theirs = other.spec.as_json(Criteria)
             names = [n for n in options_of(Criteria) if own.get(n) != theirs.get(n)]
-            if not (names := [name for name in names if name not in self.stated]):
+            if not (names := [name for name in names if name not in (*self.stated, *WORDS)]):
                 continue
             message = (
                 f"The criteria of {other.name} differ in {listing(map(option, names))}, and all "

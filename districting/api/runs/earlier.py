@@ -31,6 +31,7 @@ class Run:
     id_column: str
     ids: Texts
     plans: tuple[ScoredPlan, ...]
+    recommended: ScoredPlan
     references: tuple[ScoredPlan, ...]
     marks: ProblemSummary
     record: Record
@@ -45,6 +46,7 @@ class Run:
             id_column=result.territory.id_column,
             ids=result.territory.ids,
             plans=result.scored,
+            recommended=result.plan(),
             references=result.references,
             marks=result.marks,
             record=result.record,
@@ -116,12 +118,14 @@ def _read(place: Path) -> Run:
         arrays = run_files.stored_arrays(place, run)
         record = run_files.stored_record(place, run, arrays)
     try:
+        plans = arrays_file.unpack_plans("plans", arrays)
         return Run(
             name=f"the run {place}",
             input_name=run["input"]["name"],
             id_column=run["input"]["id_column"],
             ids=arrays_file.unit_ids(arrays),
-            plans=arrays_file.unpack_plans("plans", arrays),
+            plans=plans,
+            recommended={plan.name: plan for plan in plans}[run["recommended"]],
             references=arrays_file.unpack_plans("references", arrays),
             marks=_marks(arrays),
             record=record,

@@ -45,7 +45,7 @@ def _zone_table(run: Run) -> pd.DataFrame:
     limited = any(map(run.spec.has, ("tolerance", "min_size", "max_size")))
     limited |= any(":" in load for load in run.spec.balance)
     aimed = limited | ((upper <= target + slack) & (lower >= target - slack))
-    sizes = {
+    sizes: dict[str, Any] = {
         "target": np.where(aimed, target.clip(lower, upper), np.nan),
         "minimum": np.where(lower > 0, lower, np.nan),
         "capacity": np.where(np.isfinite(upper), upper, np.nan),

@@ -10,6 +10,7 @@ from districting.build.plans.reading import read_plan
 from districting.errors import concerning
 from districting.files.keys import parts_named
 from districting.files.names import find_name
+from districting.model.levels import SUBZONE, Level
 from districting.model.problem import Areas
 from districting.model.scorer import components
 from districting.notes import Note
@@ -18,14 +19,17 @@ from districting.territory.columns import texts
 from districting.territory.core import Territory
 
 
+def _is_column(name: str, columns: Any) -> bool:
+    return bool(find_name(name, columns) or parts_named(name, columns))
+
+
 def labels_of(
     territory: Territory, given: Any, notes: list[Note] | None, *, blanks: bool
 ) -> tuple[str, Texts]:
     """What a column or a plan is called, and each unit's label in it."""
-    if isinstance(given, str):
+    if isinstance(given, str) and _is_column(given, territory.table.columns):
         column = find_name(given, territory.table.columns)
-        if column or parts_named(given, territory.table.columns):
-            return column or given, texts(territory, given, blanks=blanks, notes=notes)
+        return column or given, texts(territory, given, blanks=blanks, notes=notes)
     plan = read_plan(territory, given)
     if notes is not None:
         notes += [Note("areas", message) for message in plan.notes]
@@ -75,7 +79,12 @@ def read_areas(territory: Territory, spec: Spec, notes: list[Note]) -> dict[str,
     if not areas:
         return {}
     groups, names = _chained(whole or areas[:1])
+    # The zones of another plan, and not the areas of a column, are a level below.
+    columns = territory.table.columns
+    plans = [each for each in whole if not _is_column(each.kind, columns)]
+    labels = ((each.kind, np.array(each.names, dtype=object)[each.of_unit]) for each in plans[:1])
     return {
+        "levels": tuple(Level.of(SUBZONE, *each) for each in labels),
         "areas": tuple(areas),
         "groups": groups,
         "group_names": names,

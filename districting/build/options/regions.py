@@ -1,15 +1,15 @@
 """`within`: regions that are zoned each on its own."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from districting.arrays import Ints
-from districting.build.numbering import ranked
 from districting.build.options.areas import labels_of
 from districting.errors import InputError, NoValidPlanError, listing
+from districting.model.levels import REGION, Level
 from districting.model.problem import Problem
 from districting.model.scorer import components
 from districting.model.zones import is_cut
@@ -18,28 +18,17 @@ from districting.notes import Note
 from districting.territory.core import Territory
 
 
-@dataclass(frozen=True, eq=False)
-class Regions:
-    names: tuple[str, ...]
-    of_unit: Ints
-
-    @property
-    def numbered(self) -> bool:
-        """Whether their names give them an order, which their zones' numbers then follow."""
-        return all(any(map(str.isdigit, name)) for name in self.names)
-
-
-def read_regions(territory: Territory, given: Any, notes: list[Note] | None = None) -> Regions:
+def read_regions(territory: Territory, given: Any, notes: list[Note] | None = None) -> Level:
     name, labels = labels_of(territory, given, notes, blanks=False)
     if (blank := labels == "").any():
         raise InputError(
             f"{option('within')} needs a region for every unit, and {name} has none for "
             f"{listing(territory.ids[blank])}. Assign them first."
         )
-    return Regions(*ranked(labels))
+    return Level.of(REGION, name, labels)
 
 
-def join_exclaves(problem: Problem, regions: Regions, notes: list[Note]) -> Problem:
+def join_exclaves(problem: Problem, regions: Level, notes: list[Note]) -> Problem:
     """Bridge each region's outlying pieces to the rest of it, as if it had been read alone."""
     region = regions.of_unit
     piece = components(len(problem), problem.edges[~is_cut(problem.edges, region)])

@@ -33,7 +33,9 @@ def read_travel(
         if source:
             raise InputError(
                 f"{option(source)} needs {option('zone_table')}, with a row for each zone and its "
-                "home.",
+                "home."
+                + " To name the streets along borders, give it to the export of a .txt."
+                * (source == "roads"),
                 field=source,
             )
         return {}

@@ -1,17 +1,33 @@
 """`title`, `label` and `zone_word`."""
 
-from collections.abc import Iterable
+import re
 
 from districting.errors import InputError, suggestion
 from districting.files.names import find_name
+from districting.model.problem import Problem
 from districting.model.words import Words
 from districting.naming import option
 from districting.spec import Spec
+from districting.territory.core import Territory
 
 
-def read_words(spec: Spec, names: Iterable[str], known: Words | None = None) -> Words:
-    """The spec's words, over any that are `known`. `names` are all that may have a label."""
-    choices, labels = list(dict.fromkeys(names)), {}
+def _nameable(territory: Territory, spec: Spec, problem: Problem) -> list[str]:
+    goals = (*problem.objectives, *problem.reports, *(each.goal for each in problem.requirements))
+    return [
+        *territory.table.columns,
+        territory.id_column,
+        *(load.name for load in problem.loads),
+        *(goal.name for goal in goals),
+        *(tally.text for tally in problem.tallies),
+        *(areas.kind for areas in problem.areas),
+        *(level.key for level in problem.levels),
+        # A run's plans may be named before it has found them.
+        *(name for item in spec.label for name in re.findall(r"^\s*(plan_\d+)\s*=", item)),
+    ]
+
+
+def read_words(territory: Territory, spec: Spec, problem: Problem) -> Words:
+    choices, labels = list(dict.fromkeys(_nameable(territory, spec, problem))), {}
     for item in spec.label:
         signs = [place for place, sign in enumerate(item) if sign == "="]
         if not signs or not item[signs[0] + 1 :].strip():
@@ -39,4 +55,4 @@ def read_words(spec: Spec, names: Iterable[str], known: Words | None = None) -> 
             f"Wahlkreis,Wahlkreise; not {word!r}.",
             field="zone_word",
         )
-    return (known or Words()).changed(spec.title, labels, word)
+    return Words().changed(spec.title, labels, word)

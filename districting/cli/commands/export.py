@@ -11,7 +11,7 @@ from districting.cli.notices import warnings_as_notes
 from districting.cli.options import Config, Stated, with_options
 from districting.cli.progress import say
 from districting.cli.units import check_apart, of_group, source_of
-from districting.errors import InputError
+from districting.errors import InputError, listing
 from districting.spec import Spec
 from districting.spec.criteria import Criteria
 from districting.spec.reading import Reading
@@ -25,15 +25,17 @@ def export(
         Path,
         typer.Option(
             metavar="FILE",
-            help="A .pdf, .gpkg, .shp, .geojson, .kml, .csv, .xlsx, .png or .svg to write.",
+            help="A .pdf, .txt (an ordinance), .gpkg, .shp, .geojson, .kml, .csv, .xlsx, "
+            ".png or .svg to write.",
         ),
     ],
-    plan: Annotated[
-        str | None,
+    plans: Annotated[
+        list[str] | None,
         typer.Option(
+            "--plan",
             metavar="COL|FILE",
             help="A run's plan, such as plan_3, or a column or an assignment file. "
-            "Default for a run: the recommended one.",
+            "Default for a run: the recommended one. Repeat it for several in one .pdf.",
         ),
     ] = None,
     dissolve: Annotated[
@@ -42,9 +44,23 @@ def export(
     zone_pages: Annotated[
         bool, typer.Option("--zone-pages", help="Give each zone a page in a .pdf.")
     ] = False,
+    changes: Annotated[
+        bool,
+        typer.Option(
+            "--changes",
+            help="List the units that move from the plan compared: a .csv, or a .pdf with pages "
+            "for each zone.",
+        ),
+    ] = False,
+    two_columns: Annotated[
+        bool,
+        typer.Option(
+            "--two-columns", help="Write only id and zone, for Dave's Redistricting and Districtr."
+        ),
+    ] = False,
     compare_with: Annotated[
         list[str] | None,
-        typer.Option(metavar="COL|FILE", help="An existing plan for a .pdf to compare with."),
+        typer.Option(metavar="COL|FILE", help="An existing plan to compare with. Repeatable."),
     ] = None,
     config: Config = None,
     stated: Stated,
@@ -54,24 +70,29 @@ def export(
 
     check_output(out)
 
-    from districting.api.exporting import plan_to_export
+    from districting.api.exporting import plans_to_export
     from districting.api.result import load
     from districting.api.runs.earlier import run_folder
-    from districting.exports.writers import check_format, write
+    from districting.exports.writers import Layout, check_format, write
 
-    check_format(out, zone_pages=zone_pages)
+    plans = plans or []
+    layout = Layout(
+        dissolve=dissolve, zone_pages=zone_pages, changes=changes, two_columns=two_columns
+    )
+    check_format(out, layout, len(plans))
     check_apart(Spec.of({**stated, "units": units}), out)
-    if plan is not None and local(plan).resolve() == local(out).resolve():
-        raise InputError(
-            f"{out} is the plan that is read, and is never changed. Give another --out."
-        )
-    if plan is None and not run_folder(units) and not os.path.isfile(local(units)):
+    if any(
+        local(plan).resolve() == local(out).resolve() for plan in [*plans, *(compare_with or [])]
+    ):
+        raise InputError(f"{out} is a plan that is read, and is never changed. Give another --out.")
+    if not plans and not run_folder(units) and not os.path.isfile(local(units)):
         # This says what is wrong with the folder.
         load(units)
-    source = source_of(units, [] if plan is None else [plan], stated)
-    given, notes = plan_to_export(source, plan, compare_with or [], of_group(stated, Criteria))
+    source = source_of(units, plans, stated)
+    criteria = of_group(stated, Criteria)
+    given, notes = plans_to_export(source, plans, compare_with or [], criteria, out.suffix)
     if notes or source.run is None:
-        say_notes(given.spec, notes)
+        say_notes(given[0].spec, notes)
     with warnings_as_notes():
-        write(given, local(out), dissolve=dissolve, zone_pages=zone_pages)
-    say(f"Wrote {given.plan.name} to {out}.")
+        write(given, local(out), layout)
+    say(f"Wrote {listing(each.plan.name for each in given)} to {out}.")

@@ -1,181 +1,180 @@
-"""What a plan splits, and what it moves from an existing plan."""
-
-from collections.abc import Iterator
-from typing import NamedTuple
+"""What moves from an existing plan: in sum, unit by unit, and on a page for each zone."""
 
 import numpy as np
-import pandas as pd
-from scipy.optimize import linear_sum_assignment
 
-from districting.arrays import Bools, Ints
-from districting.display.colours import fills
-from districting.errors import listing
+from districting.arrays import Ints
+from districting.display.zones import zone_title
+from districting.exports.changes import Changes, Turnover
 from districting.exports.report.content import FAINT, Content
 from districting.exports.report.maps import Box, View
-from districting.exports.report.pdf import GREY, MARGIN, Pdf
-from districting.exports.report.typesetting import shortened
+from districting.exports.report.overview import swatch
+from districting.exports.report.pdf import GREY, MARGIN, RULE, Pdf
+from districting.exports.report.typesetting import INK, shortened
 from districting.formats import amount, percent
-from districting.model.scorer import ScoredPlan
 from districting.naming import counted
-from districting.results.summary import area_names
 
-_MOVED = "#e8894a"
-_MOST_COMPARED = 3
-_MOST_UNITS_NAMED = 150
-_MOST_SPLITS = 1000
+_MOVED, _KEPT, _GAINED = "#e8894a", "#cfd6de", "#4a9be0"
+_HANDOUT_MAP = 105
+_MOST_NAMES_DRAWN = 30
 
 
-class Split(NamedTuple):
-    kind: str
-    area: str
-    zones: list[int]
-    loads: list[float]
-
-
-def splits_of(content: Content) -> list[Split]:
-    kinds, labels = content.export.marks.kinds, content.plan.labels
-    if (own := content.plan.splits) or len(kinds) != 1:
-        return [Split(s.kind or "Area", s.area, list(s.zones), list(s.loads)) for s in own]
-    # An older run folder has only its areas.
-    kind, areas = kinds[0].kind or "Area", area_names(kinds[0])
-    inside = (areas != "") & (labels >= 0)
-    parts = pd.Series(content.load[inside]).groupby([areas[inside], labels[inside]]).sum()
-    return [
-        Split(kind, str(area), own.index.get_level_values(1).tolist(), own.tolist())
-        for area, own in parts.groupby(level=0)
-        if len(own) > 1
-    ]
-
-
-def splits(pdf: Pdf, content: Content, found: list[Split]) -> None:
-    if not found and content.export.marks.areas is None:
+def summary(pdf: Pdf, content: Content, changes: Changes) -> None:
+    old, moved, load, say = changes.old, changes.moved, content.load, content.say
+    half = pdf.epw / 2 - 2
+    height = content.layer.height(half, 105) if content.layer and moved.any() else 0
+    title = f"What moves from {shortened(old.name, 80)}"
+    pdf.heading(title, keep=height + 22)
+    if not moved.any():
+        pdf.paragraph(say("Nothing: every unit stays in its zone."))
         return
-    pdf.heading("What is split", keep=30 if found else 8)
-    if not found:
-        pdf.paragraph("No area is in more than one zone.")
-        return
-    for kind in (areas.kind or "Area" for areas in content.export.marks.kinds):
-        if not (own := [split for split in found if split.kind == kind]):
-            pdf.paragraph(f"{kind}: no area is in more than one zone.")
-            continue
-        pdf.make_room(30)
-        pdf.paragraph(f"{kind}: {counted(len(own), 'area')} in more than one zone.")
-        rows = [
-            [split.area, str(len(split.zones)), _parts(content, split)]
-            for split in own[:_MOST_SPLITS]
-        ]
-        pdf.grid([kind, "Zones", f"{content.plan.load_names[0]} in each zone"], rows)
-        if len(own) > _MOST_SPLITS:
-            pdf.paragraph(
-                f"These are the first {_MOST_SPLITS:,}. `districting score` lists all.", 8
-            )
-
-
-def _parts(content: Content, split: Split) -> str:
-    parts = sorted(zip(split.loads, split.zones, strict=True), reverse=True)
-    return listing((f"{amount(load)} in zone {content.keys[zone]}" for load, zone in parts), 20)
-
-
-def _successors(content: Content, old: ScoredPlan) -> tuple[Ints, bool]:
-    """The zone that each of the old plan's has become, or -1, and whether names tell that."""
-    plan, start = content.plan, content.export.marks.start
-    both = (old.labels >= 0) & (plan.labels >= 0)
-    overlap = np.zeros((len(old.zone_names), content.zones))
-    np.add.at(overlap, (old.labels[both], plan.labels[both]), content.load[both])
-    zones = {name: zone for zone, name in enumerate(plan.zone_names)}
-    named = np.array([zones.get(name, -1) for name in old.zone_names])
-    if start is not None and (old.labels == start)[start >= 0].all():
-        # The score `moved` counts the same way.
-        heirs = np.full(len(old.zone_names), -1)
-        heirs[start[start >= 0]] = start[start >= 0]
-        return np.where(heirs < content.zones, heirs, -1), True
-    rows, columns = linear_sum_assignment(overlap, maximize=True)
-    if overlap[named >= 0, named[named >= 0]].sum() >= 0.9 * overlap[rows, columns].sum():
-        return named, True
-    heirs = np.full(len(old.zone_names), -1)
-    heirs[rows] = columns
-    return heirs, False
-
-
-def changes(pdf: Pdf, content: Content) -> None:
-    for old in content.export.references[:_MOST_COMPARED]:
-        heirs, by_name = _successors(content, old)
-        labels, load = content.plan.labels, content.load
-        moved = np.append(np.where(heirs < 0, -2, heirs), -1)[old.labels] != labels
-        half = pdf.epw / 2 - 2
-        height = content.layer.height(half, 105) if content.layer and moved.any() else 0
-        pdf.heading(f"What moves from {shortened(old.name, 80)}", keep=height + 22)
-        if not moved.any():
-            pdf.paragraph("Nothing: every unit stays in its zone.")
-            continue
-        verb = "changes" if moved.sum() == 1 else "change"
-        pdf.paragraph(
-            f"{moved.sum():,} of {counted(len(labels), 'unit')} {verb} "
-            f"zone, with {amount(load[moved].sum())} of {content.plan.load_names[0]}, which is "
-            f"{percent(load[moved].sum() / load.sum())} of the total."
-            + " The plans name their zones differently, so zones are paired by their overlap."
-            * (not by_name)
+    changed, placed, label = moved & ~changes.placed, changes.placed, content.display.load().label
+    text = say(
+        "{:,} of {} {} zone",
+        changed.sum(),
+        counted(len(load), "unit"),
+        "changes" if changed.sum() == 1 else "change",
+    )
+    if content.plan.load_names[0] != "units":
+        text += f", with {amount(load[changed].sum())} of {label}"
+    text += f", which is {percent(load[changed].sum() / (load.sum() or 1.0))} of the total."
+    if placed.any():
+        units = counted(placed.sum(), "unit")
+        text += say(" Besides, {} with {} had no zone.", units, amount(load[placed].sum()))
+    if not changes.by_name:
+        text += say(
+            " The plans name their zones differently, so zones are paired by their overlap."
         )
-        if (placed := moved & (old.labels < 0)).any():
-            pdf.paragraph(
-                f"That includes {counted(placed.sum(), 'unit')}, with "
-                f"{amount(load[placed].sum())}, that had no zone. The score Moved leaves out "
-                "those that a start leaves blank."
+    pdf.paragraph(text)
+    if height:
+        box = Box(MARGIN, pdf.y + 5, half, height)
+        content.small_map(pdf, box, old.name, old)
+        box, caption = box._replace(left=MARGIN + half + 4), "This plan, with what moves in orange"
+        shading = moved.astype(np.int32), [FAINT, _MOVED, FAINT]
+        content.small_map(pdf, box, caption, content.plan, shading)
+        pdf.set_y(box.top + height + 3)
+    _balances(pdf, content, changes)
+
+
+def _balances(pdf: Pdf, content: Content, changes: Changes) -> None:
+    turnovers, names = changes.turnovers, (*changes.old.zone_names, "–")
+    renamed = any(each.zone < 0 or names[each.was] != each.name for each in turnovers)
+    keys = content.key_header()
+
+    def key(each: Turnover) -> list[str]:
+        cells = content.key_cells(each.zone) if each.zone >= 0 else ["Closed", ""][: len(keys)]
+        return [*cells, *[names[each.was]] * renamed]
+
+    for column, name in enumerate(content.plan.load_names):
+        field, counts = content.display.load(column), column == 0 and name != "units"
+        rows = [
+            [*key(each), *map(field.text, changes.balance(each)[:, column])]
+            + [amount(len(each.gained)), amount(len(each.lost))] * counts
+            for each in turnovers
+        ]
+        pdf.make_room(32)
+        pdf.paragraph(f"Gains and losses of {field.label}", bold=True)
+        header = [*keys, *["Was"] * renamed, "Before", "Gains", "Loses", "After"]
+        pdf.grid(header + ["Units gained", "Units lost"] * counts, rows, keys=len(keys))
+
+
+def _zone(content: Content, names: tuple[str, ...], zone: int) -> str:
+    if zone < 0:
+        return content.say("no zone")
+    return zone_title(content.display, shortened(names[zone], 80), "zone")
+
+
+def _units(pdf: Pdf, content: Content, changes: Changes, title: str, rows: Ints) -> None:
+    """A line on these units, and then each with its loads."""
+    territory, display, names = content.territory, content.display, content.plan.load_names
+    loads = [
+        (display.load(n), changes.loads[:, n]) for n, name in enumerate(names) if name != "units"
+    ]
+    sums = "".join(f"; {field.label} {field.text(own[rows].sum())}" for field, own in loads)
+    pdf.make_room(30)
+    pdf.paragraph(f"{title}: {counted(len(rows), 'unit')}{sums}", 8.5, bold=True)
+    named = (territory.unit_names != territory.ids).any()
+    table = [
+        [*[territory.unit_names[row]] * bool(named), territory.ids[row]]
+        + [field.text(own[row]) for field, own in loads]
+        for row in rows
+    ]
+    header = [*["Name"] * bool(named), display.words.label(territory.id_column)]
+    pdf.columns([*header, *(field.label for field, _ in loads)], table)
+
+
+def unit_list(pdf: Pdf, content: Content, changes: Changes) -> None:
+    if not changes.moved.any():
+        return
+    old, new = changes.old, content.plan
+    pdf.heading(shortened(f"Every unit that moves from {old.name} to {new.name}", 160), keep=35)
+    for was, zone, rows in changes.grouped(changes.rows):
+        ends = _zone(content, old.zone_names, was), _zone(content, new.zone_names, zone)
+        _units(pdf, content, changes, "From {} to {}".format(*ends), rows)
+
+
+def handouts(pdf: Pdf, content: Content, changes: Changes) -> None:
+    """Each zone starts a page, and its pages need no other to be understood."""
+    old, new, say, title = changes.old, content.plan, content.say, pdf.running_title
+    for each in changes.turnovers:
+        own = content.export.zone_title(each.zone) if each.zone >= 0 else f"Closed: {each.name}"
+        pdf.add_page()
+        pdf.running_title = f"{shortened(own, 40)} · {title}"
+        pdf.heading(shortened(own, 200), size=16)
+        about = f"{content.display.title(new)}. Changes from {old.name}."
+        if each.was < 0:
+            about += say(" This zone is new.")
+        elif old.zone_names[each.was] != each.name:
+            about += f" It takes over from {_zone(content, old.zone_names, each.was)}."
+        pdf.paragraph(shortened(about, 500), colour=GREY)
+        units = [len(each.had), len(each.gained), len(each.lost)]
+        rows = [["Units", *map(amount, [*units, units[0] + units[1] - units[2]])]]
+        for column, figures in enumerate(changes.balance(each).T):
+            if (field := content.display.load(column)).key != "units":
+                rows.append([field.label, *map(field.text, figures)])
+        pdf.grid(["Figure", "Before", "Gains", "Loses", "After"], rows)
+        if content.layer is not None and (len(each.had) or len(each.gained)):
+            _handout_map(pdf, content, each)
+        if not (len(each.gained) or len(each.lost)):
+            pdf.paragraph("Nothing changes.")
+        for was, _, units_moved in changes.grouped(each.gained):
+            source = _zone(content, old.zone_names, was)
+            _units(pdf, content, changes, f"Gains from {source}", units_moved)
+        for _, zone, units_moved in changes.grouped(each.lost):
+            _units(
+                pdf,
+                content,
+                changes,
+                f"Loses to {_zone(content, new.zone_names, zone)}",
+                units_moved,
             )
-        if height:
-            _maps(pdf, content, old, moved, Box(MARGIN, pdf.y + 5, half, height))
-        if moved.sum() <= _MOST_UNITS_NAMED:
-            header = ["From zone", "To zone", content.plan.load_names[0], "Units that move"]
-            pdf.grid(header, list(_moves(content, old, moved)))
-        else:
-            header = [*content.key_header(), "Was", "Gains", "Loses", "Comes from these old zones"]
-            pdf.grid(header, list(_sources(content, old, heirs, moved)))
 
 
-def _maps(pdf: Pdf, content: Content, old: ScoredPlan, moved: Bools, box: Box) -> None:
+def _handout_map(pdf: Pdf, content: Content, turnover: Turnover) -> None:
     layer, labels = content.layer, content.plan.labels
     assert layer is not None
-    before = View(pdf, box, layer.bounds)
-    after = View(pdf, box._replace(left=box.left + box.width + 4), layer.bounds)
-    layer.paint(before, old.labels, fills(content.display.colours(old)), units=False)
-    layer.paint(after, moved.astype(np.int32), [FAINT, _MOVED, FAINT], units=False)
-    short = max(map(len, old.zone_names)) <= 12
-    for view, own, keys, caption in (
-        (before, old.labels, old.zone_names if short else (), old.name),
-        (after, labels, content.keys, "This plan, with the units that move in orange"),
+    fate = np.full(len(labels), -1, dtype=np.int32)
+    fate[turnover.had], fate[turnover.gained], fate[turnover.lost] = 0, 1, 2
+    pdf.make_room(_HANDOUT_MAP + 12)
+    box = Box(MARGIN, pdf.y, pdf.epw, _HANDOUT_MAP)
+    view = View(pdf, box, layer.extent(np.flatnonzero(fate >= 0)), margin=0.06)
+    with pdf.local_context(), pdf.rect_clip(*box):
+        layer.paint_some(view, fate, [_KEPT, _GAINED, _MOVED])
+        layer.borders(view, labels)
+    view.homes(content.homes, 7)
+    content.label_neighbours(view, None)
+    if len(moved := np.flatnonzero(fate > 0)) <= _MOST_NAMES_DRAWN:
+        names = [shortened(name, 24) for name in content.territory.unit_names[moved]]
+        view.label(names, layer.xy[moved], 5.5, bold=False)
+    pdf.set_draw_color(RULE)
+    pdf.set_line_width(0.2)
+    pdf.rect(*box)
+    y = box.top + box.height + 5
+    if layer.in_metres:
+        view.scale_bar(pdf.w - MARGIN - 45, y)
+    pdf.use_font(8, colour=INK)
+    for place, (colour, text) in enumerate(
+        ((_KEPT, "Stays"), (_GAINED, "Gained"), (_MOVED, "Lost"))
     ):
-        layer.borders(view, own)
-        if 0 < len(keys) <= 60:
-            places = layer.places(own)
-            xy = np.array(list(places.values())).reshape(-1, 2)
-            view.label([keys[zone] for zone in places], xy, 7 if len(keys) < 15 else 5)
-        pdf.use_font(8, colour=GREY)
-        pdf.text_at(view.box.left, box.top - 2.5, pdf.fitted(caption, box.width))
-    pdf.set_y(box.top + box.height + 3)
-
-
-def _moves(content: Content, old: ScoredPlan, moved: Bools) -> Iterator[list[str]]:
-    before, after = (*old.zone_names, "unassigned"), (*content.plan.zone_names, "unassigned")
-    rows = pd.Series(np.flatnonzero(moved))
-    for (source, zone), own in rows.groupby([old.labels[moved], content.plan.labels[moved]]):
-        ids = listing(content.territory.ids[own], 25)
-        yield [before[source], after[zone], amount(content.load[own].sum()), ids]
-
-
-def _sources(content: Content, old: ScoredPlan, heirs: Ints, moved: Bools) -> Iterator[list[str]]:
-    labels, load, names = content.plan.labels, content.load, (*old.zone_names, "unassigned")
-    was = {zone: source for source, zone in enumerate(heirs.tolist())}
-    for zone in range(content.zones):
-        inside = labels == zone
-        left = moved & (old.labels == was.get(zone, -2))
-        if not (left.any() or moved[inside].any()):
-            continue
-        parts = pd.Series(load[inside]).groupby(old.labels[inside]).sum()
-        shares = parts[parts > 0].sort_values(ascending=False) / (parts.sum() or 1.0)
-        yield [
-            *content.key_cells(zone),
-            names[was[zone]] if zone in was else "–",
-            amount(load[inside & moved].sum()),
-            amount(load[left].sum()),
-            listing((f"{names[source]} ({percent(share)})" for source, share in shares.items()), 6),
-        ]
+        swatch(pdf, MARGIN + 24 * place, y, colour)
+        pdf.text_at(MARGIN + 24 * place + 5.5, y, text)
+    pdf.set_y(y + 6)

@@ -1,12 +1,13 @@
 """The criteria and whether each is met, the scores, and how the plan was made."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
 import numpy as np
 
 from districting.display.fields import Display
+from districting.display.levels import kind_word, level_word
 from districting.errors import listing
 from districting.exports.report.content import Content
 from districting.exports.report.pdf import GREEN, GREY, RED, Pdf, marked
@@ -16,9 +17,10 @@ from districting.model.scorer import Breach, ScoredPlan
 from districting.naming import counted
 from districting.results.zones import deviations
 from districting.spec import OPTIONS
+from districting.spec.criteria import WORDS
 from districting.version import VERSION
 
-_LOCKING = ("pin", "bar", "freeze", "within")
+_LOCKING = ("pin", "bar", "freeze")
 _MOST_NOTES = 30
 
 
@@ -37,6 +39,9 @@ def _sizes(display: Display, plan: ScoredPlan) -> Iterator[list[str]]:
     for column, loads in enumerate(plan.loads.T):
         limits = set(map(allowed, plan.bounds.lower[:, column], plan.bounds.upper[:, column]))
         rule = limits.pop() if len(limits) == 1 else "within its own limits"
+        capacity = plan.facts.capacity if column == 0 else None
+        if capacity is not None and np.array_equal(capacity, plan.bounds.upper[:, 0]):
+            rule = rule if plan.bounds.lower[:, 0].any() else "within its capacity"
         finding = f"From {amount(loads.min())} to {amount(loads.max())}"
         if not np.isnan(gaps := deviations(plan, column)).all():
             finding += (
@@ -45,7 +50,8 @@ def _sizes(display: Display, plan: ScoredPlan) -> Iterator[list[str]]:
         if outside[column]:
             finding = f"Out of bounds in {display.words.counted(outside[column])}. {finding}"
         criterion = display.say("{} of each zone: {}", display.load(column).label, rule)
-        yield _row(criterion, not outside[column], f"{finding}.")
+        if rule != "any":
+            yield _row(criterion, not outside[column], f"{finding}.")
 
 
 def _limits(display: Display, plan: ScoredPlan) -> Iterator[list[str]]:
@@ -64,8 +70,8 @@ def _limits(display: Display, plan: ScoredPlan) -> Iterator[list[str]]:
         yield _row(criterion, met, "" if score is None else f"It is {field.with_unit(score)}.")
 
 
-def _rules(content: Content) -> Iterator[list[str]]:
-    plan, spec = content.plan, content.export.spec
+def rules(content: Content) -> Iterator[list[str]]:
+    plan, spec, say = content.plan, content.export.spec, content.say
     broken: dict[str, list[Breach]] = {}
     for breach in plan.breaches:
         broken.setdefault(breach.constraint, []).append(breach)
@@ -74,25 +80,33 @@ def _rules(content: Content) -> Iterator[list[str]]:
         found = [breach for name in constraints for breach in broken.pop(name, [])]
         return _row(criterion, not found, " ".join(f"{breach.message}." for breach in found))
 
-    yield row("Every unit is in a zone", "unassigned")
+    yield row(say("Every unit is in a zone"), "unassigned")
     count = spec.zones or ""
     if count not in ("", "max") or broken.keys() & {"zones", "empty"}:
-        yield row(f"The number of zones is {count or 'as asked'}", "zones", "empty")
+        yield row(say("The number of zones is {}", count or "as asked"), "zones", "empty")
     for constraint in ("size", "share", "require"):
         broken.pop(constraint, None)
     yield from _sizes(content.display, plan)
     if not spec.no_contiguity:
-        yield row("Each zone is in one piece", "contiguity")
+        yield row(say("Each zone is in one piece"), "contiguity")
     if spec.no_enclaves:
-        yield row("No zone lies wholly inside another", "enclave")
+        yield row(say("No zone lies wholly inside another"), "enclave")
     if kept := spec.as_json().get("never_split"):
-        yield row(f"No area of {_spelt(kept)} is split", "splits")
+        kinds = [kind_word(content.display, areas.kind) for areas in content.export.marks.kinds]
+        names = (
+            [content.display.words.label(each) for each in kept] if spec.keep_together else kinds
+        )
+        yield row(f"No area of {_spelt(names or kept)} is split", "splits")
     locks = [OPTIONS[name].label.lower() for name in _LOCKING if spec.has(name)]
     locks += ["homes"] * bool((content.export.marks.homes >= 0).any())
-    if locks or "locks" in broken:
-        yield row(f"Units lie only in the zones open to them ({listing(locks)})", "locks")
+    region = level_word(content.display, content.above) if content.above else "region"
+    if spec.has("within") and not locks:
+        yield row(say("Each zone lies within one {}", region), "locks")
+    elif locks or "locks" in broken:
+        locks += [region] * spec.has("within")
+        yield row(say("Units lie only in the zones open to them ({})", listing(locks)), "locks")
     if "reach" in content.export.marks.constraints:
-        yield row("Each unit can reach its zone's home", "reach")
+        yield row(say("Each unit can reach its zone's home"), "reach")
     yield from _limits(content.display, plan)
     if broken:
         yield row("Other requirements", *list(broken))
@@ -102,12 +116,13 @@ def _rules(content: Content) -> Iterator[list[str]]:
 
 def criteria(pdf: Pdf, content: Content) -> None:
     pdf.heading("Criteria", keep=35)
-    pdf.grid(["Criterion", "Result", "Finding"], list(_rules(content)))
+    pdf.grid(["Criterion", "Result", "Finding"], list(rules(content)))
 
 
-def scores(pdf: Pdf, content: Content) -> None:
-    export, display = content.export, content.display
-    plans = [content.plan, *export.references]
+def scores(
+    pdf: Pdf, content: Content, own: Sequence[ScoredPlan], others: Sequence[ScoredPlan]
+) -> None:
+    export, display, plans = content.export, content.display, [*own, *others]
     rows: list[list[str]] = [
         ["Valid", *(marked("yes", GREEN) if p.valid else marked("no", RED) for p in plans), ""],
         [display.say("Zones"), *(f"{len(plan.zone_names):,}" for plan in plans), ""],
@@ -117,13 +132,16 @@ def scores(pdf: Pdf, content: Content) -> None:
         cells = (field.text(plan.scores.get(name)) for plan in plans)
         aimed = export.record is not None and name in export.objectives
         rows.append([field.heading + " *" * aimed, *cells, field.meaning])
-    pdf.heading("Scores" + " beside other plans" * (len(plans) > 1), keep=min(6 * len(rows), 90))
-    names = ["This plan", *(shortened(plan.name, 60) for plan in plans[1:])]
+    pdf.heading(
+        "Scores" + " beside other plans" * (len(own) == 1 < len(plans)), keep=min(6 * len(rows), 90)
+    )
+    names = [shortened(plan.name, 60) for plan in plans]
+    names[0] = "This plan" if len(own) == 1 else names[0]
     pdf.grid(["Score", *names, "Meaning"], rows)
     if export.record is not None:
         pdf.paragraph("* An objective of the search.", 7.5, colour=GREY)
     if elections := export.marks.elections:
-        shares = "; ".join(f"{label} share is {text}" for label, text in elections.items())
+        shares = "; ".join(f"{display.tally(text).label} is {text}" for text in elections.values())
         pdf.paragraph(
             f"The first party's {shares}."
             + " A score that names no election is the mean over them." * (len(elections) > 1)
@@ -131,16 +149,26 @@ def scores(pdf: Pdf, content: Content) -> None:
             7.5,
             colour=GREY,
         )
-    for plan in plans[1:]:
+    for plan in others:
         if not plan.valid:
             faults = " ".join(f"{breach.message}." for breach in plan.breaches)
             pdf.paragraph(f"By the same criteria, {plan.name} is not valid. {faults}", 8)
 
 
-def provenance(pdf: Pdf, content: Content) -> None:
+def provenance(pdf: Pdf, content: Content, *, in_full: bool) -> None:
+    pdf.heading("How the plan was made", keep=50 if in_full else 10)
+    pdf.paragraph(" ".join(content.export.origin))
+    if in_full:
+        _inputs(pdf, content)
+
+
+def shared_provenance(pdf: Pdf, content: Content) -> None:
+    pdf.heading("Input and settings", keep=50)
+    _inputs(pdf, content)
+
+
+def _inputs(pdf: Pdf, content: Content) -> None:
     export, territory, record = content.export, content.territory, content.export.record
-    pdf.heading("How the plan was made", keep=50)
-    pdf.paragraph(" ".join(export.origin))
     size = f"{counted(len(territory), 'unit')}, {len(territory.edges):,} pairs of neighbours"
     rows = [["Input", f"{territory.name}: {size}"], ["Fingerprint", territory.fingerprint]]
     if record is not None:
@@ -151,7 +179,7 @@ def provenance(pdf: Pdf, content: Content) -> None:
             ["Versions", ", ".join(f"{name} {own}" for name, own in record.versions.items())],
         ]
     for name, value in export.spec.as_json().items():
-        if name not in ("units", "seed", "algorithm"):
+        if name not in ("units", "seed", "algorithm", *WORDS):
             rows.append([OPTIONS[name].label, _spelt(value)])
     rows.append(["This report", f"districting {VERSION}, {date.today().isoformat()}"])
     pdf.grid(["Item", "Value"], rows)

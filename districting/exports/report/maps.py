@@ -9,19 +9,22 @@ import pandas as pd
 import shapely
 
 from districting.arrays import Floats, Ints
-from districting.exports.report.pdf import GREY, WHITE, Pdf
-from districting.exports.report.typesetting import INK, POINT
+from districting.exports.landmarks import AREA_LINE, REGION_LINE, Homes
+from districting.exports.report.pdf import GREY, PALE, WHITE, Pdf
+from districting.exports.report.typesetting import INK, POINT, shortened
 from districting.results.zones import Geometries, dissolved
 from districting.territory.core import Territory
 
-AREA_LINE = "#7a2e0e"
 # The least that shows in print, in millimetres.
 _DETAIL = 0.06
 _MOST_OUTLINED = 6000
 _MOST_DOTS = 40_000
 _MOST_AREAS = 400
 _METRES_IN_MILE = 1609.344
-_AROUND = [np.array([np.cos(turn), np.sin(turn)]) for turn in np.arange(8) * np.pi / 4]
+# Up and down first: labels are wide.
+_AROUND = [
+    np.array([np.sin(n * np.pi / 4), -np.cos(n * np.pi / 4)]) for n in (0, 4, 1, 3, 5, 7, 2, 6)
+]
 
 
 class Box(NamedTuple):
@@ -42,6 +45,8 @@ class View:
         self.scale = float(((bounds[2:] - bounds[:2]) / size).max() * (1 + 2 * margin)) or 1.0
         reach = (size / 2 + 1) * self.scale
         self.bounds = (*(self._middle - reach), *(self._middle + reach))
+        # The middle and half the size of each label and mark.
+        self._taken = np.empty((0, 4))
 
     def on_page(self, xy: Floats) -> Floats:
         left, top, width, height = self.box
@@ -89,11 +94,26 @@ class View:
     def shows(self, xy: Floats) -> np.ndarray:
         return np.asarray(((xy >= self.bounds[:2]) & (xy <= self.bounds[2:])).all(axis=1))
 
-    def label(self, texts: Sequence[str], xy: Floats, size: float, *, bold: bool = True) -> int:
+    def homes(self, homes: Homes, size: float) -> int:
+        """Marks and names those in view. Gives how many names found no room."""
+        seen = np.flatnonzero(self.shows(homes.xy))
+        places, radius = self.on_page(homes.xy[seen]), float(np.clip(size / 5, 0.8, 1.5))
+        self._taken = np.vstack(
+            [self._taken, np.pad(places, [(0, 0), (0, 2)], constant_values=radius)]
+        )
+        names = [shortened(homes.names[home], 32) for home in seen]
+        unnamed = self.label(names, homes.xy[seen], size, bold=False)
+        for x, y in places.tolist():
+            home_mark(self.pdf, x, y, radius)
+        return unnamed
+
+    def label(
+        self, texts: Sequence[str], xy: Floats, size: float, *, bold: bool = True, colour: str = INK
+    ) -> int:
         """A label that would cover another steps aside, on a line. Gives how many found no room."""
         pdf, (left, top, width, height) = self.pdf, self.box
-        pdf.use_font(size, bold=bold)
-        taken, placed = np.empty((0, 4)), []
+        pdf.use_font(size, bold=bold, colour=colour)
+        taken, placed = self._taken, []
         for text, home in zip(texts, self.on_page(xy), strict=True):
             half = np.array([pdf.width_of(text) / 2 + 0.35, size * POINT / 2 + 0.1])
             steps = [way * half[1] * far for far in (1.2, 2.5, 4, 6) for way in _AROUND]
@@ -103,8 +123,9 @@ class View:
                     taken = np.vstack([taken, [*place, *half]])
                     placed.append((text, home, place, half))
                     break
-        pdf.set_draw_color(INK)
-        pdf.set_fill_color(INK)
+        self._taken = taken
+        pdf.set_draw_color(colour)
+        pdf.set_fill_color(colour)
         pdf.set_line_width(0.12)
         for _, home, place, half in placed:
             if (np.abs(place - home) > half).any():
@@ -133,6 +154,13 @@ class View:
             pdf.text_at(end + 1, y + 2 * side, f"{length:,.6g} {unit}")
 
 
+def home_mark(pdf: Pdf, x: float, y: float, radius: float) -> None:
+    pdf.set_fill_color(INK)
+    pdf.set_draw_color(WHITE)
+    pdf.set_line_width(radius / 5)
+    pdf.polygon([(x - radius, y), (x, y - radius), (x + radius, y), (x, y + radius)], style="DF")
+
+
 def _middle(shape: shapely.Geometry) -> Floats:
     """The point of the largest part that is farthest from its outline."""
     parts = shapely.get_parts(shapely.get_parts(shape))
@@ -143,9 +171,12 @@ def _middle(shape: shapely.Geometry) -> Floats:
 class UnitLayer:
     """The units as every map shows them: polygons, points in their cells, or a graph's nodes."""
 
-    def __init__(self, territory: Territory, areas: np.ndarray | None) -> None:
+    def __init__(
+        self, territory: Territory, areas: np.ndarray | None, regions: Ints | None
+    ) -> None:
         assert territory.xy is not None
         self.territory, self.xy, self._areas = territory, territory.xy, areas
+        self.regions = regions
         shapes, own = territory.shapes, territory.geometry
         self.shapes = None if shapes is None else shapes.to_numpy()
         self.dotted = own is None or shapely.get_dimensions(own.to_numpy()).max() == 0
@@ -234,6 +265,19 @@ class UnitLayer:
         own = [colours[zone] for zone in labels[rows]]
         view.dots(self.xy[rows], own, radius, INK if radius > 0.6 else None)
 
+    def paint_some(self, view: View, labels: Ints, colours: Sequence[str]) -> None:
+        """Only the units with a label stand out. It spares dissolving the rest for each page."""
+        rows = np.flatnonzero(labels >= 0)
+        if self.shapes is None:
+            self.paint(view, labels, [*colours, PALE], units=True)
+            return
+        view.fill(dissolved(self.shapes[rows], labels[rows], len(colours)), colours)
+        if self.dotted:
+            some = self.xy[rows[:: len(rows) // _MOST_DOTS + 1]]
+            view.dots(some, [GREY] * len(some), 0.3 if len(some) < 2000 else 0.1, None)
+        elif len(rows) <= _MOST_OUTLINED:
+            view.outline(self.shapes[rows], WHITE, 0.12 if len(rows) < 500 else 0.05)
+
     def borders(self, view: View, labels: Ints, *, areas: bool = False) -> None:
         if self.shapes is None:
             return
@@ -243,3 +287,5 @@ class UnitLayer:
             view.pdf.set_dash_pattern()
         weight = (0.35 if labels.max() < 60 else 0.22) * (1 if view.box.width > 100 else 0.6)
         view.outline(self.merged(labels), INK, weight)
+        if self.regions is not None:
+            view.outline(self.merged(self.regions)[1:], REGION_LINE, 2.4 * weight)

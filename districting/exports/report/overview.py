@@ -3,8 +3,11 @@
 import numpy as np
 
 from districting.display.colours import UNASSIGNED
+from districting.display.levels import level_word
+from districting.errors import listing
+from districting.exports.landmarks import AREA_LINE, REGION_LINE
 from districting.exports.report.content import Content
-from districting.exports.report.maps import AREA_LINE, Box, View
+from districting.exports.report.maps import Box, View, home_mark
 from districting.exports.report.pdf import GREEN, GREY, MARGIN, RED, Pdf
 from districting.exports.report.typesetting import INK, shortened
 from districting.formats import amount
@@ -15,8 +18,8 @@ _LEGEND_LINE = 4.6
 
 
 def opening(pdf: Pdf, content: Content) -> None:
+    """What follows the title."""
     plan, territory = content.plan, content.territory
-    pdf.paragraph(shortened(content.display.title(plan, verdict=False), 200), 19, bold=True)
     if plan.valid:
         which = "could be checked" if content.export.unchecked else "was set"
         pdf.paragraph(f"This plan meets every criterion that {which}.", 11, bold=True, colour=GREEN)
@@ -29,7 +32,7 @@ def opening(pdf: Pdf, content: Content) -> None:
     facts = f"{content.display.words.counted(content.zones)} from {counted(len(territory), 'unit')}"
     if plan.load_names[0] != "units":
         facts += f", with a total of {amount(content.load.sum())} in {content.display.load().label}"
-    pdf.paragraph(f"{facts}.", colour=GREY)
+    pdf.paragraph(f"{shortened(plan.name, 80)}: {facts}.", colour=GREY)
 
 
 def overview(pdf: Pdf, content: Content) -> None:
@@ -43,32 +46,35 @@ def overview(pdf: Pdf, content: Content) -> None:
     widest = max((pdf.width_of(shortened(text, 80)) for _, text in entries), default=0) + 9
     across = max(int(pdf.epw // widest), 2 if len(entries) <= 24 else 3)
     lines = -(-len(entries) // across)
-    below = 24 + lines * _LEGEND_LINE
+    below = 29 + lines * _LEGEND_LINE
     pdf.make_room(below + 90)
     box = Box(MARGIN, pdf.y + 1, pdf.epw, layer.height(pdf.epw, pdf.room - below))
     view = View(pdf, box, layer.bounds)
     layer.paint(view, labels, content.colours, units=True)
     layer.borders(view, labels, areas=True)
-    homes = content.homes_in(view)
-    places = layer.places(labels)
     size = float(np.clip(50 / np.sqrt(content.zones), 5, 11))
-    xy = np.array(list(places.values())).reshape(-1, 2)
-    unlabelled = view.label([content.keys[zone] for zone in places], xy, size)
-    view.dots(homes, [INK] * len(homes), 0.9, "#ffffff")
+    unlabelled = view.homes(content.homes, min(size, 7))
+    unlabelled += content.label_zones(view, labels, content.keys, size)
+    unlabelled += content.label_levels(view)
+    seen = view.shows(content.homes.xy)
 
     top = box.top + box.height + 5
     if layer.in_metres:
         view.scale_bar(MARGIN, top)
-    _symbols(pdf, content, top, homes=len(homes) > 0)
+    _symbols(pdf, content, top, homes=bool(seen.any()))
+    pdf.use_font(8, bold=True)
+    pdf.text_at(MARGIN, top + 7.5, content.say("Zones") * bool(entries))
     pdf.use_font(8)
     for place, (colour, text) in enumerate(entries):
         column, line = divmod(place, lines)
-        x, y = MARGIN + column * pdf.epw / across, top + 7.5 + line * _LEGEND_LINE
-        _swatch(pdf, x, y, colour)
+        x, y = MARGIN + column * pdf.epw / across, top + 12 + line * _LEGEND_LINE
+        swatch(pdf, x, y, colour)
         pdf.text_at(x + 5.5, y, pdf.fitted(text, pdf.epw / across - 7.5))
-    pdf.set_y(top + 6.5 + lines * _LEGEND_LINE)
+    pdf.set_y(top + 6.5 + (lines + bool(entries)) * _LEGEND_LINE)
+    far = listing(name for name, shown in zip(content.homes.names, seen, strict=True) if not shown)
     remarks = {
-        "The table of zones has each one's colour and name.": not entries,
+        content.say("The table of zones has each one's colour and name."): not entries,
+        f"These homes lie beyond the map: {far}.": not seen.all(),
         "Each point stands in the area that is nearest to it.": layer.dotted
         and layer.shapes is not None,
         "There is no scale, as the input has no coordinate system.": not layer.in_metres,
@@ -86,7 +92,7 @@ def _entries(content: Content) -> list[tuple[str, str]]:
     return list(zip(content.colours, texts, strict=False))
 
 
-def _swatch(pdf: Pdf, x: float, y: float, colour: str) -> None:
+def swatch(pdf: Pdf, x: float, y: float, colour: str) -> None:
     pdf.set_draw_color(INK)
     pdf.set_line_width(0.15)
     pdf.set_fill_color(colour)
@@ -106,14 +112,17 @@ def _symbols(pdf: Pdf, content: Content, y: float, *, homes: bool) -> None:
         return x + 4.5
 
     if (content.plan.labels < 0).any():
-        _swatch(pdf, explained("Unassigned"), y, UNASSIGNED)
+        swatch(pdf, explained("Unassigned"), y, UNASSIGNED)
     if homes:
-        left = explained("Home")
-        pdf.set_fill_color(INK)
-        pdf.circle(left + 3, y, 0.9, "F")
-    kind = shortened(content.drawn.kind, 24) if content.drawn else ""
-    lines = [(f"{kind or 'Area'} border", AREA_LINE, 0.18, 0.8)] * (content.layer.areas is not None)
-    lines += [("Zone border", INK, 0.35, 0.0)] * (content.layer.shapes is not None)
+        home_mark(pdf, explained("Home") + 3, y, 1.4)
+    layer, lines = content.layer, []
+    if layer.areas is not None:
+        lines.append((shortened(content.drawn, 18), AREA_LINE, 0.18, 0.8))
+    if layer.shapes is not None:
+        lines.append((shortened(content.say("Zone"), 18), INK, 0.35, 0.0))
+        if content.above is not None:
+            region = level_word(content.display, content.above)
+            lines.append((shortened(region, 18), REGION_LINE, 0.84, 0.0))
     for text, colour, width, dash in lines:
         left = explained(text)
         pdf.set_draw_color(colour)

@@ -18,6 +18,7 @@ import shapely
 from pyproj.exceptions import ProjError
 
 from districting.files.names import several
+from districting.model.levels import Level
 from districting.model.problem import Areas, Bounds, Locks, Tally, ZoneFacts
 from districting.model.scorer import Breach, ScoredPlan, Split
 from districting.model.shapes import Geometries
@@ -149,6 +150,7 @@ def pack_marks(marks: ProblemSummary, territory: Territory, settings: Mapping[st
         "tallies": [tally.text for tally in marks.tallies],
         "means": {tally.text: tally.mean_of for tally in marks.tallies if tally.mean_of},
         "words": asdict(marks.words),
+        "levels": [[level.key, level.source, level.names] for level in marks.levels],
         "elections": dict(marks.elections),
         "majorities": dict(marks.majorities),
         "shares": marks.shares,
@@ -160,6 +162,7 @@ def pack_marks(marks: ProblemSummary, territory: Territory, settings: Mapping[st
     inputs = {f"marks_input_{place}": array for place, array in enumerate(marks.inputs.values())}
     own = _present(marks, [*_MARKS, *unusual], "marks_")
     own |= {f"marks_kind_{place}": areas.of_unit for place, areas in enumerate(marks.kinds)}
+    own |= {f"marks_level_{level.key}": level.of_unit for level in marks.levels}
     for place, tally in enumerate(marks.tallies):
         own |= _present(tally, ("part", "whole"), f"marks_tally_{place}_")
     return {"marks": as_array(texts), **own, **locks, **inputs}
@@ -200,6 +203,10 @@ def unpack_marks(
     return ProblemSummary(
         own=tuple(texts.get("own", unused)),
         words=Words(**texts.get("words", {})),
+        levels=tuple(
+            Level(key, source, arrays[f"marks_level_{key}"], tuple(names))
+            for key, source, names in texts.get("levels", ())
+        ),
         kinds=tuple(_kinds(texts, arrays, settings)),
         tallies=tuple(
             Tally(

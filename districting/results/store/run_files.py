@@ -26,10 +26,10 @@ _DAMAGE = (LookupError, TypeError, ValueError, AttributeError, DataSourceError, 
 
 
 def _write_layers(result: ResultData, path: Path) -> units.Fields:
-    best = result.plan()
+    territory, best, levels = result.territory, result.plan(), result.marks.levels
     with gdal_output(path) as plain:
-        fields = layers.write_units(result.territory, best, result.numbers(best), plain)
-        layers.write_zones(result.territory, best, result.numbers(best), plain)
+        fields = layers.write_units(territory, best, result.numbers(best), plain, levels)
+        layers.write_zones(territory, best, result.numbers(best), plain, levels)
     return fields
 
 
