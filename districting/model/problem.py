@@ -243,6 +243,18 @@ class Requirement:
         return np.where(beyond > 1e-12 + 1e-12 * np.abs(score).clip(max=1e300), beyond, 0.0)
 
 
+class Apart(NamedTuple):
+    """So many plans are wanted, of which any two differ in this share of the first load."""
+
+    share: float
+    plans: int
+
+    @property
+    def sought(self) -> int:
+        """How many of them the search works on. The rest are the best that it met."""
+        return min(self.plans, 10)
+
+
 class Adjacency(NamedTuple):
     """The graph in CSR form; `edge` maps each entry to its row of `Problem.edges`."""
 
@@ -297,6 +309,11 @@ class Problem:
     shares: tuple[Band, ...] = field(default=(), metadata=IF_SET)
     # Where zones have identities, each number of a range is a problem of its own.
     by_count: tuple[Problem, ...] = field(default=(), metadata=IF_SET)
+    apart: Apart | None = field(default=None, metadata=IF_SET)
+    # The units that count toward their zone but need not touch it.
+    detached: Bools | None = field(default=None, metadata=IF_SET)
+    # The objectives that the user went out of their way to ask for.
+    named: tuple[str, ...] = field(default=(), compare=False)
     # The units that carry no contiguity. The graph ties each to one shore.
     water: Bools | None = field(default=None, compare=False)
     # Each kind of area that `splits` counts. Without them, it counts `groups`.
