@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import pandas as pd
@@ -68,20 +68,7 @@ class Result(ResultData):
         """The page of map.html. A notebook shows it, and its `save` writes it."""
         from districting.page import plan_map
 
-        return plan_map(
-            self.territory,
-            self.scored,
-            objectives=self.objectives,
-            listed=self.listed,
-            recommended=self.recommended,
-            remarks=list(highlights.remarks(self)),
-            bounds=highlights.proven_bounds(self),
-            references=self.references,
-            marks=self.marks,
-            spec=self.record.spec,
-            tiles=tiles,
-            cdn=cdn,
-        )
+        return plan_map(self.territory, self.scored, **page_options(self), tiles=tiles, cdn=cdn)
 
     def save(
         self, folder: PathLike, *, map: bool = True, tiles: str | None = None, cdn: bool = False
@@ -125,6 +112,19 @@ class Result(ResultData):
 
     def _repr_html_(self) -> str:
         return result_html(self)
+
+
+def page_options(result: Result) -> dict[str, Any]:
+    return {
+        "objectives": result.objectives,
+        "listed": result.listed,
+        "recommended": result.recommended,
+        "remarks": list(highlights.remarks(result)),
+        "bounds": highlights.proven_bounds(result),
+        "references": result.references,
+        "marks": result.marks,
+        "spec": result.record.spec,
+    }
 
 
 def load(folder: PathLike) -> Result:
