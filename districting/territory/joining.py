@@ -87,7 +87,7 @@ def _filtered(keyed: Keyed, options: TableOptions) -> Keyed:
     table, rows = keyed.table, keyed.of_row
     if not options.conditions or len(np.unique(rows[rows >= 0])) == (rows >= 0).sum():
         return keyed
-    columns = varying(table.frame[rows >= 0], rows[rows >= 0]) + contest_columns(table.frame)
+    columns = {*varying(table.frame[rows >= 0], rows[rows >= 0]), *contest_columns(table.frame)}
     notes: list[Note] = []
     values = partial(table.numbers, negative=True, blanks=True)
     kept = meeting(options.take_conditions(columns), table.frame, values, "row", table.name, notes)

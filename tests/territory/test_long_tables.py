@@ -72,6 +72,11 @@ def test_offices_are_never_added_up_and_one_can_be_chosen(tmp_path):
         joined(returns, where="office=Mayer")
 
 
+def test_an_office_is_chosen_however_it_is_spelt(tmp_path):
+    text = HEADER.upper() + MAYOR.replace("Mayor", "MAYOR.", 1) + CLERK
+    assert votes(joined(written(tmp_path / "r.csv", text), where="office=Mayor")) == [DEM, REP]
+
+
 def test_years_become_columns_as_pandas_pivots_them():
     long = pd.DataFrame({"code": IDS * 2, "year": [2010] * 4 + [2020] * 4, "pop": DEM + REP})
     territory = joined(long.sample(frac=1, random_state=0))

@@ -128,7 +128,7 @@ def _of_file(territory: Territory, text: str, every: bool) -> list[Assignment]:
 def _of_part(territory: Territory, text: str, column: str | None, every: bool) -> list[Assignment]:
     table = match = None
     try:
-        table = read_table(text, header=territory.ids, expect=_EXPECTED)
+        table = read_table(text, header=territory.ids, expect=[*filter(None, [column]), *_EXPECTED])
         if table.frame.shape[1] > 1:
             match = unit_rows(territory, table.name, table.frame, is_file=True)
     except NoSuchPartError:

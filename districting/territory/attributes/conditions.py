@@ -61,7 +61,9 @@ class Condition:
     def _days(self, texts: Texts) -> Floats:
         days = pd.to_datetime(pd.Series(texts).str[:10], format="%Y-%m-%d", errors="coerce")
         if len(wrong := texts[days.isna().to_numpy() & (texts != "")]):
-            raise InputError(f"{self}: {wrong[0]!r} is no date of the form 2024-12-31.")
+            raise InputError(
+                f"{self}: {wrong[0]!r} is no date of the form 2024-12-31. Save the column so."
+            )
         return (days - pd.Timestamp(0)).dt.days.to_numpy(dtype=np.float64, na_value=np.nan)
 
     def _is_among(self, texts: Texts, notes: list[Note]) -> Bools:
@@ -77,7 +79,9 @@ class Condition:
                 like = re.compile(translate(word.strip().replace("[", "[[]")), re.IGNORECASE)
                 fits |= np.array([like.match(text) is not None for text in found])
             if word and not fits.any():
-                hint = suggestion(word, filter(None, found[:5000]))
+                hint = (
+                    suggestion(word, filter(None, found[:5000])) if any(found) else "It is blank."
+                )
                 notes.append(Note("where", f"No {self.column} is {word.strip()!r}. {hint}"))
             chosen |= fits
         return chosen[codes]

@@ -206,9 +206,10 @@ def _of_returns(table: Table, changing: list[str], amounts: list[str]) -> _Layou
     labels = np.where(parties != "", parties, names)
     # Rows such as Registered Voters stand under office, but are no contest.
     named = labels != "" if party or candidate else labels == ""
-    several = [name for name in contests if len(set(table.column(name)[named])) > 1]
+    spelt = {name: one_spelling(table.column(name), name)[0] for name in contests}
+    several = [name for name in contests if len(set(spelt[name][named])) > 1]
     for name in reversed(contests):
-        cells = np.where(~named | (name in several), one_spelling(table.column(name), name)[0], "")
+        cells = np.where(~named | (name in several), spelt[name], "")
         labels = np.where((cells != "") & (labels != ""), cells + "_" + labels, cells + labels)
     categories = [name for name in contests if name in changing or name in several]
     categories += [name for name in [party or candidate] if name]
