@@ -10,12 +10,13 @@ from typing import Any, Unpack
 import numpy as np
 
 from districting.api.result import Result
-from districting.api.runs.criteria import rules_for
+from districting.api.runs.criteria import Rules, rules_for
 from districting.api.runs.earlier import Run, runs_among
 from districting.api.runs.remembered import start_of
 from districting.api.scoring import Source, judged
 from districting.arrays import Ints
 from districting.build.options.zones import Names
+from districting.build.plans.outlines import has_row_numbers
 from districting.build.plans.reading import read_plan, read_plans
 from districting.build.plans.zones import Assignment
 from districting.errors import InputError
@@ -29,8 +30,8 @@ from districting.spec import Spec
 from districting.spec.core import refuse_unknown
 from districting.spec.criteria import WORDS, Criteria
 from districting.spec.keywords import CriteriaKeywords, File, Plan, spelt_out
-from districting.territory.attributes.alignment import has_ids
 from districting.territory.core import Territory
+from districting.territory.geometry.locating import is_of_points
 
 _MOST_PLANS = 50
 
@@ -71,6 +72,9 @@ def _judged(
     rules = rules_for(territory, runs, stated)
     balance = rules.spec.balance
     givens = _named_apart([read_plan(territory, each, balance) for each in readable], wanted)
+    lookup = runs and not stated and is_of_points(territory) and all(p.by_place for p in givens)
+    if lookup:
+        rules = _for_lookup(territory, runs[0])
     others = read_plans(territory, map(source.readable, compare_with), balance)
     if stated.get("start") is not None:
         others.insert(0, read_plan(territory, rules.spec.start, balance))
@@ -86,7 +90,7 @@ def _judged(
     scored = dict(zip(every, found.plans, strict=True))
     # Zones keep the colours that they have on the run's page.
     anchor = found.plans[0]
-    if runs and np.array_equal(runs[0].ids, territory.ids):
+    if runs and _has_units_of(runs[0], territory):
         first = _as_read(territory, runs[0], runs[0].recommended)
         anchor = rules.evaluator.score(first.name, first.labels, first.zone_names)
 
@@ -99,7 +103,7 @@ def _judged(
         ]
         if result and (own := source.own_plan(asked)):
             origin = list(PlanExport.of(result, own).origin)
-        if runs and rules.spec.keywords():
+        if runs and rules.spec.keywords() and not lookup:
             anew = " but for any that were stated anew" * (not set(stated) <= set(WORDS))
             origin.append(f"It is judged by the criteria of {runs[0].name}{anew}.")
         export = PlanExport(
@@ -122,6 +126,16 @@ def _judged(
     return exports, found.notes
 
 
+def _for_lookup(territory: Territory, run: Run) -> Rules:
+    """A list of addresses need not be balanced or connected, as the run's own units are."""
+    rules = rules_for(territory, [], {"tolerance": "none", "no_contiguity": True})
+    note = (
+        f"The points of {territory.name} are only looked up in the zones of {run.name}, and are "
+        "not held to its criteria."
+    )
+    return replace(rules, notes=[note], unchecked=(f"The criteria of {run.name}",))
+
+
 def _named_apart(plans: list[Assignment], wanted: Sequence[Any]) -> list[Assignment]:
     """Two runs each have a plan_1."""
     names = [plan.name for plan in plans]
@@ -139,7 +153,8 @@ def _maker(source: Source, wanted: Any, given: Assignment) -> Run | None:
         [source.run] if source.own_plan(wanted) else runs_among([wanted], territory.table.columns)
     )
     for run in filter(None, runs):
-        if any(not _differences(_as_read(territory, run, plan), given) for plan in run.plans):
+        likeliest = sorted(run.plans, key=lambda plan: plan.name != given.name)
+        if any(not _differences(_as_read(territory, run, plan), given) for plan in likeliest):
             return run
     return None
 
@@ -158,7 +173,7 @@ def _is_itself(other: Assignment, plan: Assignment) -> bool:
 def _has_units_of(run: Run, territory: Territory) -> bool:
     """Row numbers are the same in any two files of one length."""
     same_file = run.input_name == territory.name
-    return np.array_equal(run.ids, territory.ids) and (same_file or has_ids(territory))
+    return np.array_equal(run.ids, territory.ids) and (same_file or not has_row_numbers(territory))
 
 
 def _as_read(territory: Territory, run: Run, plan: ScoredPlan) -> Assignment:

@@ -143,21 +143,42 @@ def test_a_zone_where_one_party_has_no_votes_is_named():
     assert "no votes" not in scored(territory, "side", election="pop,vap")[1]
 
 
-def test_addresses_get_the_zones_of_a_run_on_other_units(tmp_path, cli, monkeypatch):
+@pytest.mark.parametrize("id", ["id", None])
+def test_addresses_get_the_zones_of_a_run_on_other_units(tmp_path, cli, monkeypatch, id):
     monkeypatch.chdir(tmp_path)
     units = town_layer()
-    options = {"id": "id", "derive": "work=pop*2", "where": "pop>0", "name": "county"}
-    result = districting.partition(
-        districting.read(units, **options),
-        zones=2,
-        balance="work",
-        tolerance="20%",
-        generations=1,
-        workers=1,
-    )
+    territory = districting.read(units, id=id, derive="work=pop*2", where="pop>0", name="county")
+    criteria = {"zones": 2, "balance": "work", "tolerance": "20%"}
+    result = districting.partition(territory, **criteria, generations=1, workers=1)
     result.save("run")
+    # As many addresses as units, so that their row numbers are the same.
     spots = gpd.GeoSeries(units.translate(300, 200).centroid).to_crs(4326)[::-1]
     pd.DataFrame({"street": "Elm", "lon": spots.x, "lat": spots.y}).to_csv("homes.csv", index=False)
     ended = cli("export", "homes.csv", "--plan", "run", "--out", "zones.csv")
-    assert ended.status == 0, ended.err
+    assert ended.status == 0 and "only looked up" in ended.err and "not valid" not in ended.err
     assert pd.read_csv("zones.csv")["zone"].tolist() == (result.plan().labels + 1)[::-1].tolist()
+    turned = districting.read(units[::-1].reset_index(drop=True), id=id)
+    assert read_plan(turned, "run").labels.tolist() == result.plan().labels[::-1].tolist()
+
+
+def test_a_named_column_finds_the_header_above_a_row_of_units(tmp_path):
+    rows = "".join(f"{id},{'EW'[id < 'e']},5\n" for id in IDS)
+    path = written(tmp_path / "t.csv", f"id,owner,sales\n,,USD\n{rows}")
+    assert zones(read_plan(town(), f"{path}:owner")) == list("WWWWEEEEE")
+
+
+def test_a_zone_with_no_home_is_named_where_others_have_one():
+    plan = ["W", "W", "E"] * 3
+    table = pd.DataFrame({"name": ["W", "E"], "home": ["a", None]})
+    assert "nor lon and lat: E." in scored(town(), plan, zone_table=table)[1]
+    for whole in (table[["name"]], table.fillna("c")):
+        assert "not measured" not in scored(town(), plan, zone_table=whole)[1]
+
+
+def test_numbered_zones_travel_to_their_homes_in_a_table_between_units():
+    territory = districting.read(grid(2, 2).assign(id=[1, 2, 3, 4]), id="id")
+    rows = [(a, b, abs(a - b)) for a in range(1, 5) for b in range(1, 5)]
+    costs = pd.DataFrame(rows, columns=["from_id", "to_id", "minutes"])
+    table = pd.DataFrame({"name": [1, 2], "home": [2, 4]})
+    found = scored(territory, [1, 1, 2, 2], zone_table=table, distances=costs)[0]
+    assert found["mean-travel"][0] == 0.5

@@ -1,15 +1,13 @@
 """`distances`, `roads` and `travel_by`."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from districting.arrays import Floats, Ints, Texts
+from districting.arrays import Floats
 from districting.build.options.zone_table import ZoneTable
 from districting.build.options.zones import Names
 from districting.errors import InputError, concerning, listing
-from districting.files.tables import match_ids
 from districting.model.travel import COSTS, HOMES, UNIT
 from districting.naming import option
 from districting.notes import Note, unit_note
@@ -41,13 +39,14 @@ def read_travel(
         return {}
     inputs: dict[str, Any] = {HOMES: _places(territory, table)} if table.sites else {}
     if not source:
+        notes += _homeless(table)
         return inputs
     names = np.array(table.names, dtype=object)
     with concerning(source):
         check_pairs(len(territory), len(names), option(source))
         if spec.distances is not None:
-            zones = partial(_zones, territory, table)
-            costs, unit = read_costs(territory, spec.distances, names, zones, notes)
+            by_name = Names(table.names).find
+            costs, unit = read_costs(territory, spec.distances, names, by_name, notes, table.homes)
         else:
             costs, unit = _over_roads(territory, spec, table, notes), "min"
     missing = np.isinf(costs) & (load > 0)[:, None]
@@ -78,13 +77,16 @@ def _places(territory: Territory, table: ZoneTable) -> Floats:
     return np.where((table.homes >= 0)[:, None], territory.xy[table.homes], elsewhere)
 
 
-def _zones(territory: Territory, table: ZoneTable, words: Texts) -> Ints:
-    """By name; or, in a table that lacks some of the names, by the ids of the home units."""
-    named = Names(table.names).find(list(words))
-    if len(set(named[named >= 0])) == len(table.names) or (table.homes < 0).any():
-        return named
-    homed = match_ids(territory.ids[table.homes], words)
-    return max(named, homed, key=lambda zones: len(set(zones[zones >= 0])))
+def _homeless(table: ZoneTable) -> list[Note]:
+    """Where only some zones have a home, the others may have been overlooked."""
+    lost = (table.homes < 0) & (table.sites.units < 0 if table.sites else True)
+    if lost.all() or not lost.any():
+        return []
+    message = (
+        f"Travel is not measured, since these zones of {option('zone_table')} have neither a home "
+        f"unit nor lon and lat: {listing(table.names[zone] for zone in np.flatnonzero(lost))}."
+    )
+    return [Note("homes", message)]
 
 
 def _over_roads(territory: Territory, spec: Spec, table: ZoneTable, notes: list[Note]) -> Floats:

@@ -1,7 +1,7 @@
 """How many zones there are, and what they are called."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,7 +41,7 @@ class Names:
         own = [number for name in self.names if (number := zone_number(name)) is not None]
         return tuple(own if len(set(own)) == len(self.names) else range(1, len(self.names) + 1))
 
-    def find(self, words: Sequence[Any]) -> Ints:
+    def find(self, words: Iterable[Any]) -> Ints:
         """The zone of each word, or -1."""
         exact = {name: zone for zone, name in enumerate(self.names)}
         loose: dict[str, int] = {}

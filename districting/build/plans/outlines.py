@@ -43,11 +43,15 @@ def is_sure(territory: Territory, match: Match | None) -> bool:
     """Whether the ids leave no need to look at the shapes."""
     if match is None or not match.by_name:
         return False
-    matched, numbers = (match.rows >= 0).sum(), pd.to_numeric(territory.ids, errors="coerce")
-    # Any two layers may number their rows.
-    if (numbers <= len(territory)).all():
+    matched = (match.rows >= 0).sum()
+    if has_row_numbers(territory):
         return bool(matched == len(match.rows) == len(territory))
     return bool(matched > len(territory) / 2)
+
+
+def has_row_numbers(territory: Territory) -> bool:
+    """Whether its ids only count, as those of any other layer may."""
+    return bool((pd.to_numeric(territory.ids, errors="coerce") <= len(territory)).all())
 
 
 def plans_by_place(
@@ -210,7 +214,8 @@ def by_place(
             f"{source} has neither the ids of {territory.name} nor outlines that lie on it. Check "
             f"{option('id')}, that both cover the same place, and that each has the right CRS."
         )
-    notes = [f"{source} is matched by place: a unit goes to the zone that holds most of it."]
+    held = "it" if is_of_points(territory) else "most of it"
+    notes = [f"{source} is matched by place: a unit goes to the zone that holds {held}."]
     notes += [note.message for note in said]
     return [
         _of_units(territory, replace(plan, notes=(*notes, *plan.notes)), polygon, unit, share)
@@ -254,5 +259,5 @@ def _of_units(
     labels[placed] = np.searchsorted(kept, labels[placed])
     names = tuple(plan.zone_names[zone] for zone in kept)
     numbers = tuple(plan.zone_numbers[zone] for zone in kept)
-    plan = Assignment(plan.name, labels, names, numbers, (*plan.notes, *notes))
+    plan = Assignment(plan.name, labels, names, numbers, (*plan.notes, *notes), by_place=True)
     return with_doubtful_codes(territory, plan, any_zero=False)

@@ -23,6 +23,7 @@ from districting.build.plans.outlines import (
     are_other_shapes,
     by_place,
     has_outlines,
+    has_row_numbers,
     is_sure,
     plans_by_place,
     rows_by_position,
@@ -83,7 +84,13 @@ def _read(territory: Territory, spec: Any, *, every: bool) -> list[Assignment]:
         plans = spec.scored if every else [spec.plan()]
         keys = pd.DataFrame({spec.territory.id_column: spec.territory.ids})
         return _of_run(
-            territory, "the result", keys, plans, spec.zone_numbers, lambda: spec.territory
+            territory,
+            "the result",
+            keys,
+            plans,
+            spec.zone_numbers,
+            lambda: spec.territory,
+            spec.territory.fingerprint,
         )
     if hasattr(spec, "set_crs") and (drawn := _of_drawn_frame(territory, spec, every)):
         return drawn
@@ -267,6 +274,7 @@ def _of_folder(
         scored,
         run_files.zone_numbers(run),
         lambda: run_files.read(place)["territory"],
+        run["input"]["fingerprint"],
     )
 
 
@@ -277,6 +285,7 @@ def _of_run(
     plans: Sequence[ScoredPlan],
     numbers: Sequence[int] | None,
     own_units: Callable[[], Territory],
+    fingerprint: str,
 ) -> list[Assignment]:
     """`own_units` gives the run's territory, which is slow to read and seldom needed."""
     try:
@@ -285,7 +294,10 @@ def _of_run(
         if placed := _of_other_units(territory, source, plans, numbers, own_units, None):
             return placed
         raise
-    if placed := _of_other_units(territory, source, plans, numbers, own_units, match):
+    same = fingerprint == territory.fingerprint != ""
+    if not same and (
+        placed := _of_other_units(territory, source, plans, numbers, own_units, match)
+    ):
         return placed
     rows, notes = match.rows, match.notes
     found = []
@@ -311,7 +323,7 @@ def _of_other_units(
     match: Match | None,
 ) -> list[Assignment]:
     """A run's plans by place, if its units are not ours. Or else none."""
-    if territory.shapes is None or is_sure(territory, match):
+    if territory.shapes is None or (is_sure(territory, match) and not has_row_numbers(territory)):
         return []
     try:
         units = own_units()

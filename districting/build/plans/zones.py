@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ from districting import pairs
 from districting.arrays import Ints, Texts
 from districting.errors import InputError, listing
 from districting.files.cells import as_texts
-from districting.naming import counted
+from districting.naming import counted, naturally
 from districting.territory.core import Territory
 from districting.territory.labels import one_spelling
 
@@ -34,12 +33,8 @@ class Assignment:
     zone_names: tuple[str, ...]
     zone_numbers: tuple[int, ...]
     notes: tuple[str, ...] = ()
-
-
-def _naturally(name: str) -> tuple[list[Any], str]:
-    """A key that puts Ward 2 before Ward 10."""
-    parts = re.split(r"(\d{1,15})", name.casefold())
-    return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
+    # Whether it is a plan of other units, laid over these.
+    by_place: bool = False
 
 
 def _placeholders(names: set[str]) -> set[str]:
@@ -61,7 +56,7 @@ def labelled(name: str, zones: Texts) -> Assignment:
     codes, found = pd.factorize(zones)
     spelt = list(found)
     nowhere = _placeholders(set(spelt) - {""})
-    names = sorted(set(spelt) - nowhere - {""}, key=_naturally)
+    names = sorted(set(spelt) - nowhere - {""}, key=naturally)
     if not names:
         raise InputError(f"The plan {name} puts no unit in a zone. Check that it is the right one.")
     places = {zone: place for place, zone in enumerate(names)}

@@ -41,6 +41,9 @@ def table_start(
         # Rows of unknown ids are data too, and the caller must get to report them.
         while 0 < data < len(rows) and _has_same_form(rows[data - 1][1], rows[data][1]):
             data -= 1
+        named = naming_row(rows[:data], expect)
+        if named is not None and filled[named] >= min(usual, 2):
+            return named, True
         headed = data > 0 and filled[data - 1] >= min(usual, 2)
         return data - headed, headed
     named = naming_row(rows, expect)
