@@ -1,6 +1,7 @@
-"""The folium pages, and their data for other hosts."""
+"""The folium pages."""
 
-from districting.page.plan_page import plan_map, plan_payload
-from districting.page.territory_page import territory_map, territory_payload
+from districting.page.document import payload_json
+from districting.page.plan_page import plan_list, plan_map
+from districting.page.territory_page import territory_map
 
-__all__ = ["plan_map", "plan_payload", "territory_map", "territory_payload"]
+__all__ = ["payload_json", "plan_list", "plan_map", "territory_map"]

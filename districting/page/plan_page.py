@@ -4,12 +4,12 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from html import escape
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import folium
 import numpy as np
 
-from districting.arrays import Ints
+from districting.arrays import Floats, Ints
 from districting.display import highlights
 from districting.display.colours import PALETTE
 from districting.display.fields import Display, Field
@@ -23,13 +23,41 @@ from districting.page.attributes import identities, json_numbers, shading_column
 from districting.page.basemap import basemap
 from districting.page.criteria import criteria, groupings
 from districting.page.document import document
-from districting.page.live import Source, live
+from districting.page.live import Source, live, rounded
 from districting.page.places import places
 from districting.page.rebalancing import rebalancing
+from districting.page.sizing import sizing
 from districting.results.summary import ProblemSummary
 from districting.scores.registry import OBJECTIVES, known
 from districting.spec import Spec
 from districting.territory.core import Territory
+
+
+class Listing(TypedDict, total=False):
+    """What a page says of its plans."""
+
+    objectives: Sequence[str]
+    # The scores for the table of plans.
+    listed: Sequence[str] | None
+    recommended: str | None
+    remarks: Sequence[str]
+    # The least that a score can be, where that is proven.
+    bounds: Mapping[str, float]
+    # Existing plans, to show beside the others.
+    references: Sequence[ScoredPlan]
+    marks: ProblemSummary
+
+
+def plan_list(
+    territory: Territory,
+    plans: Sequence[ScoredPlan],
+    *,
+    spec: Spec | None = None,
+    **listing: Unpack[Listing],
+) -> dict[str, Any]:
+    """The data that puts other plans on a page of the same units and criteria."""
+    listed = _Plans(territory, plans, listing)
+    return listed.data(np.arange(len(territory)), set(listed.everything))
 
 
 def plan_map(
@@ -44,37 +72,19 @@ def plan_payload(
     territory: Territory,
     plans: Sequence[ScoredPlan],
     *,
-    objectives: Sequence[str],
-    listed: Sequence[str] | None = None,
-    recommended: str | None = None,
-    remarks: Sequence[str] = (),
-    bounds: Mapping[str, float] | None = None,
-    references: Sequence[ScoredPlan] = (),
-    marks: ProblemSummary | None = None,
     spec: Spec | None = None,
     title: str | None = None,
     tiles: str | None = None,
+    **listing: Unpack[Listing],
 ) -> dict[str, Any]:
-    """The data for a page of `plans`, beside the existing plans `references`.
-
-    `listed` are the scores for the table of plans. `bounds` holds the least that a score can be,
-    where that is proven. `spec` is the request that the plans were made or scored with, from
-    which the page writes a command.
-    """
-    marks = marks or ProblemSummary()
-    everything = list(map(_with_deviations, [*plans, *references]))
-    plans, references = everything[: len(plans)], everything[len(plans) :]
-    anchor = next((plan for plan in plans if plan.name == recommended), everything[0])
-    display = Display(territory, marks, anchor)
-    measures = _measures(display, everything, objectives, listed)
-    badges = highlights.bests(display, plans, objectives, ties=recommended is None)
-    marked = sorted(plans, key=lambda plan: (plan.name != recommended, plan not in badges))
-    cells, fitting = _cells(territory, [*marked[:1], *references, *marked[1:]], marks)
-    cell_units = topology.one_unit_per_cell(cells)
+    """`spec` is the request that the plans were made or scored with."""
+    listed = _Plans(territory, plans, listing)
+    display, marks, everything = listed.display, listed.display.summary, listed.everything
+    cells, fitting = _cells(territory, listed.by_interest(), marks)
     drawn = topology.units_are_drawn(territory)
     load_names = everything[0].load_names
     unit_loads = np.ones((len(territory), 1)) if marks.loads is None else marks.loads
-    tallies = _tallies(display)
+    columns, left_out = shading_columns(territory, set() if marks.loads is None else {*load_names})
     data = {
         "title": title or display.title(),
         "words": asdict(display.words),
@@ -89,49 +99,92 @@ def plan_payload(
         "edges": territory.edges.ravel() if drawn and territory.shapes is None else [],
         "loadNames": load_names,
         "loadLabels": [display.load(column).label for column in range(len(load_names))],
-        "trip": _field(display.trip) if anchor.ways else None,
+        "trip": _field(display.trip) if display.anchor.ways else None,
         "loads": [
             {"name": name, "values": json_numbers(zone_sums(cells, values))}
             for name, values in zip(
                 ["units"] if marks.loads is None else load_names, unit_loads.T, strict=True
             )
         ],
-        "columns": shading_columns(territory, set() if marks.loads is None else set(load_names)),
-        "criteria": criteria(marks, cell_units),
-        "measures": measures,
-        "tallies": tallies,
-        "remarks": list(remarks),
-        "plans": [
-            _plan(plan, measures, cells, cell_units)
-            | {
-                "tallies": [json_numbers(plan.tallies[each["text"]]) for each in tallies],
-                "colours": display.colours(plan),
-                "homeNames": home_names(display, plan),
-                "marked": marks.fits(len(plan.zone_names)),
-                "existing": plan in references,
-                "recommended": plan in plans and plan.name == recommended,
-                "badges": badges.get(plan, []),
-                "optimal": highlights.optimal_in(plan, bounds or {}),
-            }
-            for plan in everything
-            if plan in fitting
-        ],
-        "plansLeftOut": len(everything) - len(fitting),
+        "columns": columns,
+        "columnsLeftOut": left_out,
+        "criteria": criteria(display, spec, cells),
+        "tallies": listed.tallies,
+        **listed.data(cells, fitting),
         "editing": None,
     }
     if drawn and marks.loads is not None:
+        scores = [each["key"] for each in listed.measures]
         data["editing"] = {
-            "key": _key(territory, everything),
-            "live": live(Source(territory, marks, load_names), [each["key"] for each in measures]),
+            "units": hashlib.sha256(ascii(sorted(territory.ids)).encode()).hexdigest()[:20],
+            "key": _key(everything),
+            "live": live(Source(territory, marks, load_names), scores),
+            "sizing": None if spec is None else sizing(spec, load_names, marks.loads),
             "places": places(territory, set(load_names)),
-            "command": rebalancing(spec, objectives, marks.own),
+            "command": rebalancing(spec, marks.own),
         }
     return data
 
 
-def _key(territory: Territory, plans: Sequence[ScoredPlan]) -> str:
-    """What the browser keeps edits under. All pages on a disk may share one storage."""
-    digest = hashlib.sha256(ascii([territory.ids.tolist(), [p.name for p in plans]]).encode())
+class _Plans:
+    """The part of a page's data that changes as a search goes on."""
+
+    def __init__(self, territory: Territory, plans: Sequence[ScoredPlan], listing: Listing) -> None:
+        self.listing, objectives = listing, listing["objectives"]
+        self.everything = list(map(_with_deviations, [*plans, *listing.get("references", ())]))
+        self.found, self.references = self.everything[: len(plans)], self.everything[len(plans) :]
+        name = listing.get("recommended")
+        self.recommended = next((plan for plan in self.found if plan.name == name), None)
+        marks = listing.get("marks") or ProblemSummary()
+        self.display = Display(territory, marks, self.recommended or self.everything[0])
+        self.measures = _measures(self.display, self.everything, objectives, listing.get("listed"))
+        self.tallies = _tallies(self.display)
+        self.badges = highlights.bests(self.display, self.found, objectives, ties=name is None)
+
+    def by_interest(self) -> list[ScoredPlan]:
+        found = sorted(self.found, key=lambda p: (p is not self.recommended, p not in self.badges))
+        return [*found[:1], *self.references, *found[1:]]
+
+    def data(self, cells: Ints, fitting: set[ScoredPlan]) -> dict[str, Any]:
+        display, cell_units = self.display, topology.one_unit_per_cell(cells)
+        plans = [plan for plan in self.everything if plan in fitting]
+        trips = _trips(plans) if len(cell_units) == len(cells) else [None] * len(plans)
+        return {
+            "measures": self.measures,
+            "remarks": list(self.listing.get("remarks", ())),
+            "plans": [
+                _plan(plan, self.measures, cells, cell_units)
+                | {
+                    "tallies": [json_numbers(plan.tallies[each["text"]]) for each in self.tallies],
+                    "trips": own,
+                    "colours": display.colours(plan),
+                    "homeNames": home_names(display, plan),
+                    "marked": display.summary.fits(len(plan.zone_names)),
+                    "existing": plan in self.references,
+                    "recommended": plan is self.recommended,
+                    "badges": self.badges.get(plan, []),
+                    "optimal": highlights.optimal_in(plan, self.listing.get("bounds", {})),
+                }
+                for plan, own in zip(plans, trips, strict=True)
+            ],
+            "plansLeftOut": len(self.everything) - len(plans),
+        }
+
+
+def _trips(plans: Sequence[ScoredPlan]) -> list[list[float | None] | None]:
+    """Each unit's travel in each plan, with -1 where it is as in the plan before."""
+    packed: list[list[float | None] | None] = []
+    before: Floats | None = None
+    for plan in plans:
+        trips = plan.travel
+        packed.append(None if trips is None else rounded(np.where(trips == before, -1.0, trips)))
+        before = before if trips is None else trips
+    return packed
+
+
+def _key(plans: Sequence[ScoredPlan]) -> str:
+    """What a page knows its own edits by, after it has been moved to another folder."""
+    digest = hashlib.sha256()
     for plan in plans:
         digest.update(plan.labels.astype("<i4").tobytes())
     return digest.hexdigest()[:20]
@@ -230,6 +283,7 @@ def _plan(
         **{key: [json_numbers(load) for load in table.T] for key, table in amounts.items()},
         "outside": (plan.bounds.excess(plan.loads) > 0).T.astype(int),
         "pieces": plan.pieces,
+        "identities": plan.identities,
         "regions": facts.region,
         "hasIdeal": facts.has_ideal,
         **{

@@ -1,4 +1,4 @@
-"""The command that repeats a run from an edited plan. The page adds the files and the quotes."""
+"""The command that repeats a run from an edited plan. The page adds the file and the quotes."""
 
 import re
 from collections.abc import Sequence
@@ -13,24 +13,21 @@ from districting.spec.declaration import Names, Option
 from districting.spec.values import is_placeholder, placeholder
 
 # The page gives these anew, or they belong to one search, or to an algorithm that may know no pins.
-_DROPPED = dict.fromkeys(("start", "objectives", "workers", "steps", "algorithm", "param"))
+_DROPPED = ("edits", "workers", "steps", "algorithm", "param", "apart")
 
 
-def rebalancing(
-    spec: Spec | None, objectives: Sequence[str], own: Sequence[str] = ()
-) -> dict[str, Any]:
+def rebalancing(spec: Spec | None, own: Sequence[str] = ()) -> dict[str, Any]:
     """`words` is None where the request is not known. `gaps` say what the user must fill in."""
-    given = (spec or Spec()).seen_from(Path())
-    named = comma_separated(given.as_json().get("objectives")) or list(objectives)
+    if spec is None:
+        return {"words": None, "gaps": []}
+    given = spec.seen_from(Path())
+    named = comma_separated(given.as_json().get("objectives"))
     functions = [goal for goal in named if is_placeholder(goal) or goal in own]
     gaps = [
         f"The objective {goal.strip('<>')} is a function, and is left out. Add it as FILE.py:NAME."
         for goal in functions
     ]
-    goals = ["moved", *(goal for goal in named if goal not in functions)]
-    found = {"objectives": ",".join(dict.fromkeys(goals)), "gaps": gaps}
-    if spec is None:
-        return found | {"words": None}
+    goals = ",".join(goal for goal in named if goal not in functions)
 
     def typed(option: Option, item: Any) -> list[Any]:
         word = item if isinstance(item, str | int | float) else placeholder(item)
@@ -39,8 +36,6 @@ def rebalancing(
             if not score or score in own:
                 gaps.append(f"{word} bounds a function, and is left out. Add it with FILE.py:NAME.")
                 return []
-            if score.lower() == "moved":
-                gaps.append(f"{word} now counts what moves from the edited plan.")
         if Names.FILE in option.names and is_placeholder(word):
             gaps.append(
                 f"{as_flag(option.name)} was given in Python. Put a file in the place of FILE."
@@ -50,6 +45,7 @@ def rebalancing(
 
     if given.units is None:
         gaps.append("Put the file of the units, or the run's folder, in the place of UNITS.")
-    # In the place of a range or `max`, the edited plan's own number of zones holds.
-    zones = given.zones if str(given.zones).isdigit() else None
-    return found | {"words": replace(given.updated(_DROPPED), zones=zones).mapped(typed).command()}
+    # The edited plan's own number of zones holds.
+    kept = given.updated({name: None for name in _DROPPED if name in given.keywords()})
+    kept = replace(kept, zones=None, target_size=None, objectives=(goals,) if goals else ())
+    return {"words": kept.mapped(typed).command(), "gaps": gaps}

@@ -35,7 +35,7 @@ class Reader:
     def __init__(self, browser, device=LAPTOP):
         self.context = browser.new_context(offline=True, **device)
         self.page = self.context.new_page()
-        self.page.set_default_timeout(30_000)
+        self.page.set_default_timeout(int(os.environ.get("PAGE_WAIT", 30_000)))
         self.requests, self.errors = [], []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("pageerror", lambda error: self.errors.append(error.stack))

@@ -41,9 +41,13 @@ def six_by_six_plans():
     }
 
 
+def spec_of(criteria):
+    return Spec.of({"balance": "people", "tolerance": "60%"} | criteria)
+
+
 def scored(territory, plans, names=None, **criteria):
     """Plans by name, and the problem that they were scored under."""
-    judge = Evaluator(territory, Spec.of({"balance": "people", "tolerance": "60%"} | criteria))
+    judge = Evaluator(territory, spec_of(criteria))
     result = {
         name: judge.score(name, labels, names or [str(n + 1) for n in range(labels.max() + 1)])
         for name, labels in plans.items()
@@ -59,7 +63,7 @@ def page_of(territory, plans, *, names=None, existing=(), criteria=None, make=pl
         objectives=[goal.name for goal in problem.objectives],
         references=[by_name[name] for name in existing],
         marks=ProblemSummary.of(problem),
-        **{"recommended": next(iter(plans))} | options,
+        **{"recommended": next(iter(plans)), "spec": spec_of(criteria or {})} | options,
     )
 
 

@@ -12,7 +12,7 @@ export interface MapPayload {
   units: Units;
   /** The graph's edges, as pairs of units in one list. */
   edges: number[];
-  tiles: { url: string; attribution: string; maxNativeZoom: number } | null;
+  tiles: { url: string; attribution: string; maxNativeZoom: number; off?: boolean } | null;
 }
 
 export interface TopologyPayload {
@@ -53,6 +53,7 @@ export interface TerritoryPayload extends MapPayload {
 /** The part that changes as a search goes on. */
 export interface PlanList {
   plans: PlanData[];
+  measures: MeasureData[];
   plansLeftOut: number;
   remarks: string[];
 }
@@ -67,7 +68,8 @@ export interface PlanPayload extends MapPayload, PlanList {
   loads: Load[];
   columns: Column[];
   criteria: Criteria;
-  measures: MeasureData[];
+  /** The columns that cannot be shaded by, and why. */
+  columnsLeftOut: string[];
   tallies: Tally[];
   palette: Palette;
   editing: Editing | null;
@@ -151,6 +153,8 @@ export interface Evaluation {
   loads: number[][];
   outside: (number | boolean)[][];
   pieces: number[];
+  /** Each cell's way to its home. In the payload, -1 is the same as in the plan before. */
+  trips: (number | null)[] | null;
   breaches: Breach[];
   /** Only for an edited plan: the units of each cut-off piece, and what could not be checked. */
   strays?: number[][];
@@ -161,12 +165,17 @@ export interface PlanData extends Evaluation {
   name: string;
   zoneOf: number[] | Int32Array;
   zoneNames: string[];
+  /** Only for a plan that the page has made: see editing/plan-maker.js. */
+  unitZones?: Int32Array;
+  origins?: number[];
+  unsized?: boolean;
   target: number[][];
   lower: number[][];
   upper: (number | null)[][];
   /** These are by zone, and null where the criteria say nothing of them. */
   colours: number[];
   homeNames: string[];
+  identities: string[] | null;
   regions: string[] | null;
   seats: number[] | null;
   capacity: (number | null)[] | null;
@@ -184,10 +193,22 @@ export interface Areas {
   kind: string;
   of: number[];
   names: string[];
+  /** Whether they are among `levels` too. */
+  isLevel: boolean;
+}
+
+export interface Level {
+  word: string;
+  above: boolean;
+  of: number[];
+  names: string[];
+  /** For the map. Empty where there are too many. */
+  labels: string[];
 }
 
 export interface Home {
   zone: number;
+  name: string;
   unit: number;
 }
 
@@ -206,16 +227,34 @@ export interface Criteria {
   zoneNames: string[];
   homes: Home[];
   kinds: Areas[];
+  levels: Level[];
+  /** The longest trip that is allowed. */
+  radius?: number;
+  detached?: number[];
   start?: number[];
   blank?: number[] | null;
   locks?: Locks;
+  /** How many incumbents live in each cell. */
+  incumbents?: number[];
+}
+
+/** What bounds a load in equal zones. */
+export interface Sizing {
+  total: number;
+  whole: boolean;
+  tolerance: number | null;
+  minimum: number | null;
+  maximum: number | null;
 }
 
 export interface Editing {
+  /** Digests of the units' ids, and of the run's plans. */
+  units: string;
   key: string;
   live: Live;
+  sizing: Sizing[] | null;
   places: { name: string; of: number[] }[];
-  command: { words: string[] | null; objectives: string; gaps: string[] };
+  command: { words: string[] | null; gaps: string[] };
 }
 
 /** Each zone's costs to the units, or else the x and y of its home. */

@@ -1,141 +1,209 @@
 // The state of the plan page: which plans are on show, and how. The parts read it and call back.
 
-import { minBy, present, total } from "./common/arrays.js";
-import {
-  buttonById,
-  byId,
-  html,
-  layerSwitch,
-  option,
-  required,
-  selectById,
-  setChildren,
-  setPressed,
-} from "./common/dom.js";
-import { amount, counted, percent } from "./common/format.js";
+import { Alerts } from "./common/alerts.js";
+import { indicesWhere, minBy, present } from "./common/arrays.js";
+import { asMenu, buttonById, byId, html, layerSwitch, required, setPressed } from "./common/dom.js";
+import { counted } from "./common/format.js";
 import { useWords } from "./common/words.js";
 import { Editor } from "./editing/editor.js";
-import { ZoneShading } from "./electoral/tallies.js";
+import { openPlan } from "./editing/opening.js";
 import { linkViews } from "./map/map-view.js";
+import { ReferenceLayers } from "./map/reference-layers.js";
 import { Topology } from "./map/topology.js";
 import { PLAN_LAYOUT } from "./plan-layout.js";
+import { Address } from "./plans/address.js";
 import { Chart } from "./plans/chart.js";
 import { Colouring } from "./plans/colouring.js";
+import { compare } from "./plans/comparison.js";
 import { Filters } from "./plans/filters.js";
-import { matchZones } from "./plans/matching.js";
+import { Finder } from "./plans/finder.js";
 import { criteriaOverlays } from "./plans/overlays.js";
 import { Pane } from "./plans/pane.js";
-import { differences, Plan } from "./plans/plan.js";
-import { legendOf, UnitShading } from "./plans/shading.js";
+import { Plan } from "./plans/plan.js";
+import { Shader } from "./plans/shader.js";
 import { PlanTable } from "./plans/table.js";
 
 /** @import { Layer } from "./common/dom.js" */
-/** @import { EditorOptions } from "./editing/editor.js" */
-/** @import { Shape } from "./map/topology.js" */
-/** @import { PlanList, PlanPayload, Units } from "./payload.js" */
+/** @import { EditedZoning, Host, PlanApi } from "./host.js" */
+/** @import { Measure, PlanList, PlanPayload, Units } from "./payload.js" */
 
-/** @typedef {{map?: L.Map, editor?: EditorOptions}} PageOptions Without a map, it makes its own. */
+// In a smaller window, editing folds the list of plans away, and the sliders start folded.
+const WIDE = 1500;
+const TALL = 860;
 
-/** It sends the event "change" whenever the plans on show have been drawn anew. */
-export class PlanPage extends EventTarget {
-  /** @type {UnitShading | ZoneShading | null} */
-  shading = null;
-  /** @type {{moving: Shape, staying: Shape} | null} What differs between two plans on show. */
+export class PlanPage {
+  /** @type {ReturnType<typeof compare> | null} What differs between two plans on show. */
   change = null;
   tab = "Zones";
   /** @type {Editor | null} */
   editor = null;
+  /** @type {Plan[]} */
+  plans = [];
+  /** @type {Measure[]} */
+  measures = [];
+  /** @type {string[]} The order of every plan's scores. Later searches can only add to it. */
+  scoreKeys = [];
   /** @type {Map<Layer, HTMLElement>} */
   switches = new Map();
   /** Puts the second map where the first is. */
   align = () => {};
-  lifetime = new AbortController();
-  /** For listeners that must end with the page. */
-  signal = this.lifetime.signal;
+  alerts = new Alerts();
+  references = new ReferenceLayers(() => this.maps);
 
-  /**
-   * Fills `root`. A document holds one page at a time.
-   * @param {HTMLElement} root @param {PlanPayload} data @param {PageOptions} [options]
-   */
-  constructor(root, data, { map, editor } = {}) {
-    super();
+  /** @param {HTMLElement} root @param {PlanPayload} data @param {{map?: L.Map, host?: Host}} options */
+  constructor(root, data, { map, host }) {
     root.innerHTML = PLAN_LAYOUT;
-    this.root = root;
     this.data = data;
+    this.host = host;
     useWords(data.words);
-    const topology = (this.topology = new Topology(data.topology));
-    this.plans = data.plans.map((plan) => new Plan(plan, topology));
-    this.numberPlans();
-    this.measures = data.measures.map((measure, index) => ({ ...measure, index }));
-    this.objectives = this.measures.filter(({ objective }) => objective);
-    this.listed = this.measures.filter(({ listed }) => listed);
-    // Each load's deviation stands beside that of the first.
-    const balances = this.measures.filter(({ balance }) => balance);
-    const inPlace = this.measures
-      .filter(({ headline }) => headline)
-      .flatMap((each) => (each.balance ? balances : each));
-    this.headline = [...new Set([...inPlace, ...balances])];
-
-    const first = this.plans.find((plan) => plan.recommended) ?? this.plans[0];
+    const topology = (this.topology = new Topology(data.topology, data.cellOfUnit));
+    this.take(data);
+    const { first } = this;
     this.shown = [first];
     this.colouring = new Colouring(data.palette);
-
     this.overlays = criteriaOverlays(data, topology);
     this.layers = {
       labels: { name: "Labels", on: true },
       units: data.units.drawn ? { name: "Units", on: true } : null,
       links: data.edges.length ? { name: "Links", on: true } : null,
       homes: data.criteria.homes.length ? { name: "Homes", key: "home", on: true } : null,
-      tiles: data.tiles && topology.geographic ? { name: "Basemap", on: true } : null,
+      incumbents: data.criteria.incumbents
+        ? { name: "Incumbents", key: "incumbent", on: true }
+        : null,
+      tiles: data.tiles && topology.geographic ? { name: "Basemap", on: !data.tiles.off } : null,
       differences: { name: "Highlight the units that differ", on: false },
     };
-    this.introduce();
     this.addTools();
+    this.address = new Address(this);
+    this.shader = new Shader(this);
     this.filters = new Filters(this);
     this.table = new PlanTable(this);
+    this.fitTable();
     this.chart = new Chart(this);
+    this.finder = new Finder(this);
     /** @type {Pane[]} */
     this.panes = [new Pane(this, 0, map)];
     // Two plans, with neither recommended, can only be here to be compared.
     if (this.plans.length === 2 && !first.recommended) this.shown.push(this.plans[1]);
-    if (data.editing) this.editor = new Editor(this, data.editing, editor);
+    if (data.editing) this.editor = new Editor(this, data.editing, host);
     else explainNoEditing(data.units);
     this.refresh();
     this.table.reveal(first);
-    this.editor?.restore();
+    this.ready = this.restore();
+  }
+
+  /** Back to the latest edits, or to what the address says. */
+  async restore() {
+    await this.editor?.keeper.refresh();
+    const latest = this.plans.findLast(({ edits }) => edits);
+    if (latest) this.show(latest);
+    this.address.follow();
+  }
+
+  /** @returns {PlanApi} */
+  get api() {
+    return {
+      ...this.references.api,
+      show: (name) => {
+        const plan = this.plans.find((each) => each.name === name);
+        if (plan) this.show(plan);
+        return Boolean(plan);
+      },
+      current: () => {
+        const [plan] = this.shown;
+        return { name: plan.name, edited: Boolean(plan.edits), ...this.zoningOf(plan) };
+      },
+      replacePlans: (list) => this.replacePlans(list),
+      edit: (plan) => openPlan(required(this.editor, "The editor"), plan),
+    };
+  }
+
+  /** @param {Plan} plan @returns {EditedZoning} */
+  zoningOf({ zoneNames, unitZones, origins, template, pinned, locked }) {
+    const known = template.marked ? this.data.criteria.zoneNames : [];
+    return {
+      zones: [...zoneNames],
+      origins: origins.map((zone) => known[zone] ?? template.zoneNames[zone] ?? null),
+      labels: Array.from(unitZones),
+      pinned: indicesWhere(unitZones, (zone, unit) => pinned?.[unit] || locked.includes(zone)),
+      locked: [...locked],
+    };
+  }
+
+  /** Takes plans as Python has scored them, in the place of all but the edited ones. @param {PlanList} list */
+  take({ plans, measures, plansLeftOut, remarks }) {
+    const keys = (this.scoreKeys = [
+      ...new Set([...this.scoreKeys, ...measures.map(({ key }) => key)]),
+    ]);
+    this.measures = measures.map((measure) => ({ ...measure, index: keys.indexOf(measure.key) }));
+    const places = keys.map((key) => measures.findIndex((measure) => measure.key === key));
+    let before = plans[0].trips;
+    const scored = plans.map((plan) => {
+      const trips = plan.trips?.map((trip, cell) => (trip === -1 ? required(before)[cell] : trip));
+      before = trips ?? before;
+      const scores = places.map((place) => plan.scores[place] ?? null);
+      return new Plan({ ...plan, scores, trips: trips ?? null }, this.topology);
+    });
+    this.plans = [...scored, ...this.plans.filter(({ edits }) => edits)];
+    this.numberPlans();
+    const { units, loadLabels, title } = this.data;
+    const facts = [
+      counted(units.count, "unit"),
+      `balanced on ${loadLabels.join(", ")}`,
+      plansLeftOut && `${counted(plansLeftOut, "more plan")} did not fit on this page`,
+    ];
+    byId("title").textContent = title;
+    byId("subtitle").textContent = facts.filter(Boolean).join(" · ");
+    byId("remarks").textContent = remarks.join(" ");
+    byId("notes-on-plans").hidden = !remarks.length;
   }
 
   /**
    * Takes the newer plans of a search, for the same units and criteria. The view, the filters and
-   * edited plans stay, and so does a plan on show if one with the same zones is among the new.
+   * edited plans stay, and so does a plan that the reader chose, if it is among the new.
    * @param {PlanList} list
    */
-  setPlans({ plans, plansLeftOut, remarks }) {
-    this.data = { ...this.data, plans, plansLeftOut, remarks };
-    const fresh = plans.map((plan) => new Plan(plan, this.topology));
-    this.plans = [...fresh, ...this.plans.filter(({ edits }) => edits)];
-    this.numberPlans();
-    const first = fresh.find((plan) => plan.recommended) ?? fresh[0];
+  replacePlans(list) {
+    if (!this.data.units.drawn) return false;
+    if (!list.plans.length) return true;
+    const followed = this.first;
+    this.take(structuredClone(list));
     const [one, other] = this.shown.map((old) =>
-      old.edits ? old : fresh.find((plan) => plan.sameAs(old)),
+      old.edits ? old : this.plans.find((plan) => !plan.edits && plan.sameAs(old)),
     );
-    this.shown = [...new Set(present([one ?? first, other]))];
-    this.introduce();
+    const stays = this.shown[0] !== followed || this.editor?.on;
+    this.shown = [...new Set(present([(stays && one) || this.first, other]))];
     this.filters.list();
-    this.table.list();
+    this.table.listColumns();
+    this.chart.listAxes();
     this.chart.draw();
     this.refresh();
-  }
-
-  /** Leaves the document as it was, so that another page can take the same root. */
-  destroy() {
-    this.lifetime.abort();
-    this.root.replaceChildren();
-    document.body.classList.remove("comparing", "editing");
+    return true;
   }
 
   numberPlans() {
     for (const [index, plan] of this.plans.entries()) plan.index = index;
+  }
+
+  get first() {
+    return this.plans.find((plan) => plan.recommended) ?? this.plans[0];
+  }
+
+  get objectives() {
+    return this.measures.filter(({ objective }) => objective);
+  }
+
+  get listed() {
+    return this.measures.filter(({ listed }) => listed);
+  }
+
+  /** The scores above the map. Each load's deviation stands beside that of the first. */
+  get headline() {
+    const balances = this.measures.filter(({ balance }) => balance);
+    const inPlace = this.measures
+      .filter(({ headline }) => headline)
+      .flatMap((each) => (each.balance ? balances : each));
+    return [...new Set([...inPlace, ...balances])];
   }
 
   /** The numbers of zones that the search's plans have. */
@@ -148,26 +216,24 @@ export class PlanPage extends EventTarget {
     return this.panes.map(({ view }) => view.map);
   }
 
-  introduce() {
-    const { units, plansLeftOut, loadNames } = this.data;
-    const facts = [
-      counted(units.count, "unit"),
-      `balanced on ${loadNames.join(", ")}`,
-      plansLeftOut && `${counted(plansLeftOut, "more plan")} did not fit on this page`,
-    ];
-    byId("title").textContent = this.data.title;
-    byId("subtitle").textContent = facts.filter(Boolean).join(" · ");
-    byId("remarks").textContent = this.data.remarks.join(" ");
-    byId("compare").onclick = () => this.show(this.shown[1] ? null : this.defaultComparison(), 1);
+  get shading() {
+    return this.shader.shading;
+  }
+
+  /** A unit's place on the topology's grid. @param {number} unit */
+  centreOf(unit) {
+    return this.topology.centre(unit);
   }
 
   defaultComparison() {
-    const others = this.plans.filter((plan) => plan !== this.shown[0]);
+    const [shown] = this.shown;
+    const others = this.plans.filter((plan) => plan !== shown);
     return minBy(others, (plan) =>
       [
         this.passes(plan),
         plan.existing,
-        plan.zones === this.shown[0].zones,
+        plan === shown.edits?.base,
+        plan.zones === shown.zones,
         plan.recommended,
         plan.badges.length,
       ].map((is) => Number(!is)),
@@ -175,31 +241,35 @@ export class PlanPage extends EventTarget {
   }
 
   addTools() {
-    const { data, topology } = this;
     for (const layer of present([...Object.values(this.layers), ...this.overlays])) {
       const node = layerSwitch(layer, () => this.repaint());
       this.switches.set(layer, node);
       byId(layer === this.layers.differences ? "change" : "layers").append(node);
     }
+    byId("compare").onclick = () => this.show(this.shown[1] ? null : this.defaultComparison(), 1);
+    byId("swap").onclick = () => this.show(this.shown[1]);
+    byId("fold").onclick = () => this.fold(!document.body.classList.contains("folded"));
+    for (const id of ["narrow", "notes-on-plans"])
+      byId(id).toggleAttribute("open", innerHeight >= TALL);
+    for (const menu of document.querySelectorAll("details.menu"))
+      asMenu(/** @type {HTMLElement} */ (menu));
+  }
 
-    const columns = data.units.drawn ? [...data.loads, ...data.columns] : [];
-    const chooser = selectById("shade");
-    const options = [...columns, ...data.tallies].map(({ name }, index) => option(name, index));
-    /** @param {string} label @param {HTMLElement[]} own */
-    const group = (label, own) => (own.length ? [html("optgroup", { label }, own)] : []);
-    chooser.append(
-      ...group("Zones by", options.slice(columns.length)),
-      ...group("Units by", options.slice(0, columns.length)),
-    );
-    required(chooser.parentElement).hidden = !options.length;
-    chooser.onchange = () => {
-      const chosen = Number(chooser.value);
-      const [column, tally] = [columns[chosen], chosen - columns.length];
-      this.shading = column ? new UnitShading(column, topology, data.palette.colours) : null;
-      if (tally >= 0) this.shading = new ZoneShading(data.tallies[tally], tally, this.plans);
-      setChildren(byId("legend"), this.shading && legendOf(this.shading));
-      this.repaint();
-    };
+  fitTable() {
+    byId("page").style.setProperty("--table", `${this.table.width + 2}px`);
+  }
+
+  /** @param {boolean} folded */
+  fold(folded) {
+    document.body.classList.toggle("folded", folded);
+    byId("fold").ariaExpanded = String(!folded);
+    if (!folded) this.table.reveal(this.shown[0]);
+    this.repaint();
+  }
+
+  /** @param {boolean} editing */
+  makeRoom(editing) {
+    this.fold(editing && innerWidth < WIDE);
   }
 
   /** @param {Plan} plan */
@@ -212,12 +282,12 @@ export class PlanPage extends EventTarget {
    * @param {Plan | null} old @param {Plan | null} plan
    */
   exchange(old, plan) {
-    if (old) this.plans.splice(old.index, 1, ...(plan ? [plan] : []));
+    const at = old ? this.plans.indexOf(old) : -1;
+    if (at >= 0) this.plans.splice(at, 1, ...(plan ? [plan] : []));
     else if (plan) this.plans.push(plan);
     this.numberPlans();
-    const instead = plan ?? this.plans.find((each) => each === old?.edits?.base) ?? this.plans[0];
-    const shown = this.shown.map((each) => (each === old ? instead : each));
-    this.shown = [...new Set(shown)];
+    const instead = plan ?? this.plans.find((each) => each === old?.edits?.base) ?? this.first;
+    this.shown = [...new Set(this.shown.map((each) => (each === old ? instead : each)))];
     this.table.list();
     this.chart.draw();
   }
@@ -247,11 +317,12 @@ export class PlanPage extends EventTarget {
     } else {
       for (const side of this.shown.keys()) this.panes[side].listPlans();
       this.updateLists();
+      this.address.write();
     }
   }
 
   updateLists() {
-    for (const part of [this.filters, this.table, this.chart]) part.update();
+    for (const part of [this.filters, this.table, this.chart, this.finder]) part.update();
   }
 
   refresh() {
@@ -263,14 +334,17 @@ export class PlanPage extends EventTarget {
     if (other && this.panes.length < 2) {
       this.panes.push(new Pane(this, 1));
       this.align = linkViews(this.panes[0].view, this.panes[1].view);
+      this.references.draw();
     }
-    this.change = null;
-    const colours = other ? this.compare(plan, other) : [this.colouring.alone(plan)];
+    this.change = other ? compare(this, plan, other) : null;
+    const colours = this.change
+      ? this.colouring.together(plan, other, this.change.successors)
+      : [this.colouring.alone(plan)];
     colours.forEach((own, side) => {
       const looks = own.map((colour) => this.colouring.look(colour));
       this.panes[side].show(this.shown[side], looks);
     });
-    this.editor?.update();
+    this.editor?.controls.update();
     for (const overlay of this.overlays)
       required(this.switches.get(overlay)).hidden = overlay.needed?.(this) === false;
     if (opening) this.align();
@@ -278,34 +352,7 @@ export class PlanPage extends EventTarget {
     this.repaint();
     byId("announcer").textContent =
       `Showing ${this.shown.map(({ name }) => name).join(" beside ")}`;
-    this.dispatchEvent(new Event("change"));
-  }
-
-  /** @param {Plan} plan @param {Plan} other */
-  compare(plan, other) {
-    const { units, loads, cellOfUnit } = this.data;
-    const partners = matchZones(plan, other, loads[0].values);
-    const differs = differences(plan, other, partners);
-    this.change = {
-      moving: this.topology.select((cell) => differs[cell]),
-      staying: this.topology.select((cell) => !differs[cell]),
-    };
-    const count = total(cellOfUnit ? cellOfUnit.map((cell) => differs[cell]) : differs);
-    const moves = loads.map(({ name, values }) => {
-      const moved = total(values.filter((_, cell) => differs[cell]));
-      return [
-        " · ",
-        html("b", {}, amount(moved)),
-        ` ${name} (${percent(moved / (total(values) || 1))})`,
-      ];
-    });
-    setChildren(
-      byId("moves"),
-      html("b", {}, amount(count)),
-      ` of ${counted(units.count, "unit")} change zone`,
-      moves,
-    );
-    return this.colouring.together(plan, other, partners);
+    this.host?.changed?.({ name: plan.name, edited: Boolean(plan.edits) });
   }
 
   repaint() {
@@ -313,6 +360,7 @@ export class PlanPage extends EventTarget {
       view.showTiles(Boolean(this.layers.tiles?.on));
       view.resized();
     }
+    this.address.write();
   }
 }
 

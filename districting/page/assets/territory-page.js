@@ -5,9 +5,11 @@ import { byId, html, layerSwitch, required, setChildren, setPressed } from "./co
 import { counted } from "./common/format.js";
 import { MapView, unitHeading } from "./map/map-view.js";
 import { ALARM, INK } from "./map/painter.js";
+import { ReferenceLayers } from "./map/reference-layers.js";
 import { Topology } from "./map/topology.js";
 import { TERRITORY_LAYOUT } from "./territory-layout.js";
 
+/** @import { TerritoryApi } from "./host.js" */
 /** @import { Painter } from "./map/painter.js" */
 /** @import { Shape } from "./map/topology.js" */
 /** @import { TerritoryPayload } from "./payload.js" */
@@ -29,9 +31,8 @@ export class TerritoryPage {
   constructor(root, data, { map } = {}) {
     root.innerHTML = TERRITORY_LAYOUT;
     byId("title").textContent = data.title;
-    this.root = root;
+    document.body.classList.add("territory");
     this.data = data;
-    this.lifetime = new AbortController();
     const topology = (this.topology = new Topology(data.topology));
     this.islands = new Set(data.islands);
     /** @type {ShownNote[]} */
@@ -49,7 +50,7 @@ export class TerritoryPage {
       islands: layer(data.islands.length, "Islands", "islands"),
       bridges: layer(data.bridges.length, "Bridges", "bridges"),
       repairs: layer(this.shapes.repairs.arcs.length, "Repairs", "repairs"),
-      tiles: layer(data.tiles && topology.geographic, "Basemap"),
+      tiles: data.tiles && topology.geographic ? { name: "Basemap", on: !data.tiles.off } : null,
     };
     const repaint = () => {
       this.view.showTiles(Boolean(this.layers.tiles?.on));
@@ -66,23 +67,27 @@ export class TerritoryPage {
     ].join(" · ");
     this.listNotes();
     this.listBridges();
-    this.view = new MapView(byId("territory"), topology, data, this, {
-      map,
-      signal: this.lifetime.signal,
-    });
+    this.view = new MapView(byId("territory"), topology, data, this, map);
     this.maps = [this.view.map];
     this.view.paint();
-  }
-
-  destroy() {
-    this.lifetime.abort();
-    this.root.replaceChildren();
+    /** @type {TerritoryApi} */
+    this.api = {
+      ...new ReferenceLayers(() => this.maps).api,
+      showNote: (index) => this.mark(this.notes[index ?? -1]),
+    };
   }
 
   listNotes() {
     const items = this.notes.map((note) => {
       const words = `Show ${this.data.units.drawn ? counted(note.cells.size, "unit") : "them"}`;
-      note.button = html("button", { class: "button", onclick: () => this.choose(note) }, words);
+      note.button = html(
+        "button",
+        {
+          class: "button",
+          onclick: () => this.mark(note === this.chosen?.note ? undefined : note),
+        },
+        words,
+      );
       setPressed(note.button, false);
       return html("li", {}, html("p", {}, note.message), note.cells.size > 0 && note.button);
     });
@@ -102,13 +107,12 @@ export class TerritoryPage {
     required(setChildren(byId("bridges"), items).parentElement).hidden = !items.length;
   }
 
-  /** @param {ShownNote} note */
-  choose(note) {
-    const on = note !== this.chosen?.note;
-    const shape = this.topology.select((cell) => note.cells.has(cell));
-    this.chosen = on ? { note, shape } : null;
-    for (const other of this.notes) setPressed(required(other.button), on && other === note);
-    if (on && shape.arcs.length) this.view.zoomTo(this.topology.bounds(shape.arcs));
+  /** @param {ShownNote} [note] */
+  mark(note) {
+    const shape = this.topology.select((cell) => note?.cells.has(cell));
+    this.chosen = note ? { note, shape } : null;
+    for (const other of this.notes) setPressed(required(other.button), other === note);
+    if (shape.arcs.length) this.view.zoomTo(this.topology.bounds(shape.arcs));
     this.view.paint();
   }
 

@@ -79,13 +79,11 @@ export const option = (text, value) => html("option", { value }, text);
 /** @param {Element} node @param {boolean} pressed */
 export const setPressed = (node, pressed) => node.setAttribute("aria-pressed", String(pressed));
 
-/** @param {Element} node @param {() => void} resized @param {AbortSignal} [signal] */
-export function onResize(node, resized, signal) {
-  const observer = new ResizeObserver(resized);
-  observer.observe(node);
-  signal?.addEventListener("abort", () => observer.disconnect());
+/** @param {Element} node @param {() => void} resized */
+export function onResize(node, resized) {
+  new ResizeObserver(resized).observe(node);
   // Paper has a layout of its own, which no ResizeObserver hears of.
-  matchMedia("print").addEventListener("change", resized, { signal });
+  matchMedia("print").addEventListener("change", resized);
 }
 
 /**
@@ -119,6 +117,54 @@ export function withArrowKeys(container, items, go) {
     event.preventDefault();
     if (all[to]) go(all[to]);
   });
+}
+
+/** @param {Content[][]} facts */
+export function factList(facts) {
+  return html(
+    "dl",
+    {},
+    facts.map(([name, value]) => [html("dt", {}, name), html("dd", {}, value)]),
+  );
+}
+
+/**
+ * `act` gives what is wrong with the form, if anything, and the dialog then stays open.
+ * @param {string} title @param {Content} content
+ * @param {{label: string, act: () => string | undefined}} [action]
+ */
+export function showDialog(title, content, action) {
+  const dialog = dialogById("dialog");
+  const fault = html("p", { class: "fault", role: "alert" });
+  /** @param {Event} event */
+  const onsubmit = (event) => {
+    event.preventDefault();
+    fault.textContent = action?.act() ?? "";
+    if (!fault.textContent) dialog.close();
+  };
+  const close = { class: "button", type: "button", onclick: () => dialog.close() };
+  const buttons = [
+    action && html("button", { class: "button primary" }, action.label),
+    html("button", close, action ? "Cancel" : "Close"),
+  ];
+  const heading = html("h2", { id: "dialog-title" }, title);
+  const footer = html("p", { class: "files" }, buttons);
+  setChildren(dialog, html("form", { onsubmit }, heading, content, fault, footer)).showModal();
+}
+
+/** A menu closes once it is used or left. @param {HTMLElement} menu */
+export function asMenu(menu) {
+  /** @param {boolean} refocus */
+  const close = (refocus) => {
+    if (refocus && !dialogById("dialog").open) menu.querySelector("summary")?.focus();
+    menu.removeAttribute("open");
+  };
+  menu.addEventListener("keydown", ({ key }) => key === "Escape" && close(true));
+  menu.addEventListener(
+    "click",
+    ({ target }) => target instanceof HTMLButtonElement && close(true),
+  );
+  addEventListener("pointerdown", (event) => event.composedPath().includes(menu) || close(false));
 }
 
 /** @param {HTMLCanvasElement} canvas */

@@ -10,7 +10,7 @@ import { zonesPerArea } from "../plans/plan.js";
 /** @import { Breach, ConstraintFeed, Measure } from "../payload.js" */
 /** @import { ZoneTotals } from "./zone-totals.js" */
 
-export const ALWAYS_CHECKED = ["unassigned", "zones", "empty"];
+export const ALWAYS_CHECKED = ["unassigned", "empty"];
 
 /** @typedef {{measure: Measure, low: number | null, high: number | null}} Requirement */
 /** @typedef {(totals: ZoneTotals, feed: ConstraintFeed & {bounded: Requirement[]}) => (Partial<Breach> & {message: string})[]} LiveBreach */
@@ -39,7 +39,7 @@ export const LIVE_BREACHES = {
 
   locks: (totals) =>
     unitBreach(totals, "Units in a zone they are locked out of", (zone, unit) =>
-      totals.graph.lockedOut(unit, zone),
+      totals.graph.lockedOut(unit, totals.origins[zone]),
     ),
 
   reach: (totals) =>
@@ -54,9 +54,6 @@ export const LIVE_BREACHES = {
     const message = `Split areas: ${listing(split.map((area) => areas.names[area]))}`;
     return split.length ? [{ message }] : [];
   },
-
-  // No edit changes the number of zones.
-  zones: ({ base }) => base.breaches.filter(({ constraint }) => constraint === "zones"),
 
   empty: (totals) => zoneBreach(totals, "Zones with no unit", (zone) => !totals.pieces[zone]),
 

@@ -1,183 +1,75 @@
-// The editing tools. A stroke on the first map changes its plan, or begins a copy of it.
+// Editing plans. A change to the plan on the first map changes that plan, or begins a copy of it.
 
 import { range, total } from "../common/arrays.js";
-import {
-  buttonById,
-  byId,
-  dialogById,
-  html,
-  inputById,
-  option,
-  required,
-  selectById,
-  setChildren,
-  setPressed,
-} from "../common/dom.js";
+import { required } from "../common/dom.js";
 import { amount, counted, listing } from "../common/format.js";
-import { perPlan } from "../plans/plan.js";
-import { swatch } from "../plans/zone-list.js";
-import { PlanEdits } from "./edits.js";
-import { Evaluator } from "./evaluator.js";
-import { Gestures } from "./gestures.js";
-import { showRebalancing } from "./rebalance.js";
-import { unitsCalled, withTheirPlaces } from "./selection.js";
-import { EditStore } from "./storage.js";
+import { say } from "../common/words.js";
+import { Controls } from "./controls.js";
+import { newId, PlanEdits } from "./edits.js";
+import { PlanMaker } from "./plan-maker.js";
+import { EditKeeper } from "./storage.js";
 import { UnitGraph } from "./unit-graph.js";
-import { asStroke, FileError, textOf, zonesInFile } from "./upload.js";
 
+/** @import { Host } from "../host.js" */
 /** @import { Editing } from "../payload.js" */
 /** @import { PlanPage } from "../plan-page.js" */
 /** @import { Plan } from "../plans/plan.js" */
-/** @import { Move } from "./edits.js" */
-/** @import { Store } from "./storage.js" */
 
-/** @type {Record<string, string>} */
-const TOOLS = {
-  Click: "Click a unit to move it. Drag to pan. A right click takes the zone under it.",
-  Brush: "Drag over units to move them. Scroll or pinch to zoom.",
-  Lasso: "Draw a loop around the units to move.",
-  Pick: "Click the zone that units should move to.",
-};
-const NOT_KEPT = "This browser cannot keep your edits: download the plan before you leave.";
-
-/**
- * What a host, such as a server's app, can put in the place of the editor's own ways.
- * @typedef {object} EditorOptions
- * @property {Store} [store] Is told of every change. By default, the browser's storage.
- * @property {(plan: Plan, editor: Editor) => void} [rebalance] By default, shows a command.
- */
+/** @typedef {"move" | "pin" | "release"} Action */
 
 export class Editor {
   on = false;
-  tool = "Click";
-  formerTool = "Click";
-  /** The zone that units move to. */
-  zone = 0;
-  /** The cut-off piece that was last shown. */
-  stray = -1;
-  /** @type {{edits: PlanEdits, moves: Move[], spared: Set<string>} | null} */
+  /** The slot of the zone that units move to, or -1 for none. */
+  slot = 0;
+  /** @type {{edits: PlanEdits, action: Action, spared: Set<string>, refused: Set<string>} | null} */
   stroke = null;
-  /** @type {UnitGraph | undefined} */
-  knownGraph;
-  /** @type {string[] | undefined} The names in the list of zones. */
-  listed;
+  /** @type {PlanEdits | null} The plan that the host is working on. */
+  solving = null;
+  /** @type {PlanMaker | undefined} */
+  knownMaker;
 
-  /** @param {PlanPage} page @param {Editing} editing @param {EditorOptions} [options] */
-  constructor(page, editing, { store, rebalance } = {}) {
-    const { criteria } = page.data;
+  /** @param {PlanPage} page @param {Editing} editing @param {Host} [host] */
+  constructor(page, editing, host) {
     this.page = page;
-    this.live = editing.live;
-    this.store = store ?? new EditStore(editing.key);
-    this.rebalance = rebalance ?? ((plan) => showRebalancing(plan, page.data, this.graph));
-    this.gestures = new Gestures(this, page.panes[0].view);
-    this.evaluatorOf = perPlan((base) => new Evaluator(page, this.live, this.graph, base));
-    /** @param {{of: number[]}} given @param {{of: number[]}} other */
-    const alike = ({ of: one }, { of: other }) => {
-      const pairs = new Set(one.map((place, unit) => `${place} ${other[unit]}`));
-      return [one, other].every((codes) => new Set(codes).size === pairs.size);
-    };
-    const kinds = criteria.kinds.filter((areas) => !editing.places.some((p) => alike(p, areas)));
-    this.places = [
-      ...kinds.map(({ kind, of }) => ({ name: kind || "area", of })),
-      ...editing.places,
-    ];
-    this.addControls();
-    this.listen();
+    this.editing = editing;
+    this.host = host;
+    this.keeper = new EditKeeper(this, editing, host);
+    this.controls = new Controls(this);
+  }
+
+  get maker() {
+    const { page, editing } = this;
+    return (this.knownMaker ??= new PlanMaker(
+      page,
+      editing,
+      new UnitGraph(page.data, editing.live),
+    ));
   }
 
   get graph() {
-    return (this.knownGraph ??= new UnitGraph(this.page.data, this.live));
+    return this.maker.graph;
   }
 
   get plan() {
     return this.page.shown[0];
   }
 
-  addControls() {
-    const tools = Object.entries(TOOLS).map(([name, title]) =>
-      html("button", { class: "button", title, onclick: () => this.use(name) }, name),
-    );
-    setChildren(byId("kinds"), tools);
-    const wholes = this.places.map(({ name }, index) => option(`Whole ${name}`, index));
-    setChildren(selectById("grain"), option("Single units", ""), wholes).hidden = !wholes.length;
-    buttonById("edit").onclick = () => this.turn(!this.on);
-    selectById("zone").onchange = () => this.take(Number(selectById("zone").value));
-    buttonById("undo").onclick = () => this.step("undo", "done");
-    buttonById("redo").onclick = () => this.step("redo", "undone");
-    inputById("name").onchange = () => this.rename(inputById("name").value.trim());
-    byId("rebalance").onclick = () => this.rebalance(this.plan, this);
-    byId("discard").onclick = () => this.discard();
-    byId("strays").onclick = () => this.showStray();
-    byId("open").onclick = () => inputById("file").click();
-    const file = inputById("file");
-    file.onchange = () => {
-      this.open([...(file.files ?? [])]);
-      file.value = "";
-    };
-    byId("finder").onsubmit = (event) => {
-      event.preventDefault();
-      if (inputById("find").value.trim()) this.moveNamed(inputById("find").value);
-    };
-  }
-
-  listen() {
-    const { signal } = this.page;
-    /** @param {KeyboardEvent} event */
-    const typed = (event) => {
-      const key = event.key?.toLowerCase();
-      if (!this.on || !(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
-      if (document.activeElement?.matches("#name, #find") || dialogById("rebalancing").open) return;
-      event.preventDefault();
-      byId(key === "y" || event.shiftKey ? "redo" : "undo").click();
-    };
-    /** @param {DragEvent} event */
-    const dropped = (event) => {
-      if (!event.dataTransfer?.files.length) return;
-      event.preventDefault();
-      this.open([...event.dataTransfer.files]);
-    };
-    addEventListener("keydown", typed, { signal });
-    addEventListener("dragover", (event) => event.preventDefault(), { signal });
-    addEventListener("drop", dropped, { signal });
-  }
-
-  restore() {
-    const { page } = this;
-    const kept = this.store.kept(page.plans);
-    for (const { id, name, base, done } of kept) {
-      const edits = new PlanEdits(this.evaluatorOf(page.plans[base]), name, id);
-      for (const stroke of (edits.done = done)) edits.play(stroke);
-      page.exchange(null, edits.snapshot());
-    }
-    if (kept.length) page.show(page.plans[page.plans.length - 1]);
+  /** The place, among the zones of the plan on show, of the one that units move to. */
+  get zone() {
+    return this.plan.slots.indexOf(this.slot);
   }
 
   /** @param {boolean} on */
   turn(on) {
+    if (on === this.on) return;
     this.on = on;
-    document.body.classList.toggle("editing", on);
-    setPressed(byId("edit"), on);
-    buttonById("edit").textContent = on ? "Done editing" : "Edit";
-    this.use(this.tool);
+    this.controls.turned();
     this.page.refresh();
   }
 
-  /** @param {string} tool */
-  use(tool) {
-    if (tool === "Pick" && this.tool !== tool) this.formerTool = this.tool;
-    this.tool = tool;
-    for (const button of byId("kinds").children) {
-      setPressed(button, button.textContent === tool);
-    }
-    inputById("size").disabled = tool !== "Brush";
-    this.gestures.update();
-    this.say(TOOLS[tool]);
-  }
-
   /** @param {string} words @param {boolean} [alarming] */
-  say(words, alarming = false) {
-    Object.assign(byId("status"), { textContent: words, title: words });
-    byId("status").classList.toggle("alarming", alarming);
+  say(words, alarming) {
+    this.controls.say(words, alarming);
   }
 
   /**
@@ -186,64 +78,44 @@ export class Editor {
    */
   take(zone) {
     if (!this.on) return false;
-    this.zone = zone;
-    this.update();
-    this.say(`Units now move to zone ${this.plan.zoneNames[zone]}.`);
-    const [list, row] = [".zone-list", ".zone.taken"].map((part) => this.page.panes[0].part(part));
-    const [outer, inner] = [list, row].map((node) => node.getBoundingClientRect());
-    if (inner.top < outer.top || inner.bottom > outer.bottom) {
-      list.scrollTop += inner.top - outer.top - (outer.height - inner.height) / 2;
-    }
+    this.slot = this.plan.slots[zone] ?? -1;
+    this.controls.taken();
     return true;
   }
 
-  /** @param {number} unit */
-  pick(unit) {
-    if (!(this.plan.zoneOf[unit] >= 0)) return;
-    if (this.tool === "Pick") this.use(this.formerTool);
-    this.take(this.plan.zoneOf[unit]);
-  }
-
-  /** Follows the plan on show. */
-  update() {
-    if (!this.on) return;
-    const { plan, page } = this;
-    const { edits, zoneNames } = plan;
-    const [pane] = page.panes;
-    if (this.listed !== zoneNames)
-      setChildren(selectById("zone"), (this.listed = zoneNames).map(option));
-    selectById("zone").selectedIndex = this.zone = Math.min(this.zone, plan.zones - 1);
-    setChildren(byId("ink"), swatch(pane.looks[this.zone]));
-    pane.node.querySelector(".zone.taken")?.classList.remove("taken");
-    pane.part(".zone-list").children[this.zone].classList.add("taken");
-    buttonById("undo").disabled = !edits?.done.length;
-    buttonById("redo").disabled = !edits?.undone.length;
-    for (const id of ["name", "rebalance", "discard"]) buttonById(id).disabled = !edits;
-    inputById("name").value = edits?.name ?? "";
-    byId("strays").hidden = !plan.strays.length;
-  }
-
-  /** @param {string} wanted @param {Plan} [own] */
+  /** @param {string} wanted @param {PlanEdits} [own] */
   freeName(wanted, own) {
-    const taken = new Set(this.page.plans.map((plan) => plan !== own && plan.name));
+    const others = this.page.plans.filter((plan) => !own || plan.edits !== own);
+    const taken = new Set(others.map(({ name }) => name));
     const names = range(taken.size + 1).map((count) => (count ? `${wanted} ${count + 1}` : wanted));
     return required(names.find((name) => !taken.has(name)));
   }
 
-  /** @param {Plan} base @param {string} name */
-  newEdits(base, name) {
-    const id = `${Date.now()}-${Math.random().toString(36).slice(2)}`;
-    return new PlanEdits(this.evaluatorOf(base), this.freeName(name), id);
+  /** @param {Plan} base */
+  begin(base, name = `${base.name.replace(/\.csv$/i, "")} edited`) {
+    return new PlanEdits(base, this.freeName(name));
   }
 
-  /**
-   * Puts an edited plan's present state on the page.
-   * @param {PlanEdits} edits
-   */
+  /** The edits of the plan on show, or else new ones, which the page gets with their first change. */
+  get edits() {
+    return this.plan.edits ?? this.begin(this.plan);
+  }
+
+  /** @param {string} id */
+  editsWithId(id) {
+    return this.page.plans.find(({ edits }) => edits?.id === id)?.edits;
+  }
+
+  /** @param {PlanEdits} edits */
+  isBusyWith(edits) {
+    return edits === this.stroke?.edits || edits === this.solving;
+  }
+
+  /** Puts an edited plan's present state on the page. @param {PlanEdits} edits */
   publish(edits) {
     const { page } = this;
     const old = edits.plan;
-    const plan = edits.snapshot();
+    const plan = this.maker.snapshot(edits);
     page.exchange(old, plan);
     if (old) page.refresh();
     else page.show(plan);
@@ -251,145 +123,129 @@ export class Editor {
 
   /** @param {PlanEdits} edits */
   keep(edits) {
-    if (!this.store.keep(edits)) this.say(NOT_KEPT, true);
+    this.publish(edits);
+    this.keeper.keep(edits.id, edits);
   }
 
-  /**
-   * Moves units as part of the stroke under way.
-   * @param {number[]} units
-   */
-  move(units) {
-    const { plan, zone } = this;
-    const place = this.places[selectById("grain").selectedIndex - 1];
-    if (place) units = withTheirPlaces(units, place.of);
-    if (units.every((unit) => plan.zoneOf[unit] === zone)) return;
-    this.stroke ??= {
-      edits: plan.edits ?? this.newEdits(plan, `${plan.name.replace(/\.csv$/i, "")} edited`),
-      moves: [],
-      spared: new Set(),
-    };
-    const { edits, moves, spared } = this.stroke;
-    const before = moves.length;
-    for (const kept of edits.move(units, zone, moves)) spared.add(plan.zoneNames[kept]);
-    if (moves.length > before) this.publish(edits);
-  }
-
-  endStroke() {
-    const { stroke, graph, plan } = this;
-    const zone = `zone ${plan.zoneNames[this.zone]}`;
-    if (!stroke) return this.say(`Nothing there is outside ${zone}.`);
-    const { edits, moves, spared } = stroke;
-    this.stroke = null;
-    const load = `${amount(total(moves, ([unit]) => graph.load[unit]))} ${graph.loadNames[0]}`;
-    const words = [
-      moves.length && `Moved ${counted(moves.length, "unit")} (${load}) to ${zone}.`,
-      spared.size && `A zone keeps its last unit: ${listing([...spared])}.`,
-      ...plan.breaches.map(({ message }) => `${message}.`),
-    ];
-    this.say(words.filter(Boolean).join(" "), plan.broken);
-    if (!moves.length) return;
-    edits.record(moves);
-    this.update();
-    this.keep(edits);
-  }
-
-  dropStroke() {
-    const { stroke } = this;
-    this.stroke = null;
-    if (!stroke?.moves.length) return;
-    const { edits, moves } = stroke;
-    edits.revert(moves);
-    if (edits.done.length || edits.undone.length) return this.publish(edits);
-    this.page.exchange(edits.plan, null);
+  /** Takes a plan as it is stored in the place of the page's own. @param {PlanEdits} [old] @param {PlanEdits} [edits] */
+  replace(old, edits) {
+    if (edits) edits.name = this.freeName(edits.name, old);
+    this.page.exchange(old?.plan ?? null, edits ? this.maker.snapshot(edits) : null);
     this.page.refresh();
   }
 
-  /** @param {number[]} units */
-  moveAtOnce(units) {
-    this.move(units);
-    this.endStroke();
-  }
-
-  /** @param {string} word */
-  moveNamed(word) {
-    const { units } = this.page.data;
-    const found = unitsCalled(word, units);
-    if (!found.length) return this.say(`No unit has the ${units.idColumn} or name ${word}.`, true);
-    if (found.length > 1) {
-      const ids = listing(found.map((unit) => units.ids[unit]));
-      return this.say(`Several units have that name. Give one's ${units.idColumn}: ${ids}.`, true);
-    }
-    inputById("find").value = "";
-    this.moveAtOnce(found);
-    const { view } = this.page.panes[0];
-    view.map.panInside(this.page.topology.around(found).getCenter(), { padding: [40, 40] });
-    view.highlight(this.page.topology.arcsOf(found[0]));
-  }
-
-  /** @param {"undo" | "redo"} action @param {"done" | "undone"} history */
-  step(action, history) {
-    const { edits } = this.plan;
-    if (this.stroke || !edits?.[history].length) return;
-    edits[action]();
+  /** Makes it another plan than the one that is stored. @param {PlanEdits} edits */
+  fork(edits) {
+    edits.id = newId();
+    edits.name = this.freeName(edits.name);
     this.publish(edits);
-    this.say(`${counted(edits.edited.length, "unit")} changed from ${edits.base.name}.`);
+  }
+
+  /**
+   * Makes what `change` does one step, and says so. Gives the step, if anything changed.
+   * @param {string} words @param {(edits: PlanEdits) => unknown} change
+   */
+  apply(words, change, edits = this.edits) {
+    if (this.isBusyWith(edits)) return null;
+    change(edits);
+    const step = edits.commit(words);
+    if (step) this.keep(edits);
+    this.report(words);
+    return step;
+  }
+
+  /** Says what was done, and what is now wrong with the plan. @param {(string | false | 0)[]} sentences */
+  report(...sentences) {
+    const { breaches, broken } = this.plan;
+    const words = [...sentences, ...breaches.map(({ message }) => `${message}.`)];
+    this.say(words.filter(Boolean).join(" "), broken);
+  }
+
+  /**
+   * Paints units as part of the stroke under way. All that are painted are pinned, moved or not.
+   * @param {number[]} units @param {Action} action
+   */
+  paint(units, action) {
+    if (this.solving && this.solving === this.plan.edits) return;
+    this.stroke ??= { edits: this.edits, action, spared: new Set(), refused: new Set() };
+    const { edits, spared, refused } = this.stroke;
+    const zones = new Map(edits.zones.map((zone) => [zone.slot, zone]));
+    let changed = false;
+    for (const unit of units) {
+      const from = edits.slotOf[unit];
+      const to = action === "move" ? this.slot : from;
+      const locked = from !== to && [zones.get(from), zones.get(to)].find((zone) => zone?.locked);
+      if (locked) refused.add(locked.name);
+      // A file could not name a zone that has no unit.
+      else if (from !== to && edits.sizes[from] === 1) spared.add(required(zones.get(from)).name);
+      else changed = edits.set(unit, to, action !== "release") || changed;
+    }
+    edits.growing = this.slot;
+    if (changed) this.publish(edits);
+  }
+
+  endStroke() {
+    const { stroke, graph } = this;
+    if (!stroke) return;
+    const { edits, action, spared, refused } = stroke;
+    this.stroke = null;
+    const painted = [...edits.pending];
+    const moved = painted.filter(([unit, was]) => was >> 1 !== edits.code(unit) >> 1);
+    const stayed = counted(painted.length - moved.length, "unit");
+    const load = `${amount(total(moved, ([unit]) => graph.load[unit]))} ${this.page.data.loadLabels[0]}`;
+    const to = this.slot < 0 ? say`no zone` : say`zone ${this.plan.zoneNames[this.zone]}`;
+    const done = [
+      moved.length && `Moved ${counted(moved.length, "unit")} (${load}) to ${to}.`,
+      painted.length > moved.length &&
+        (action === "release" ? `Released ${stayed}.` : `Pinned ${stayed} in place.`),
+    ];
+    const words = done.filter(Boolean).join(" ");
+    if (edits.commit(words)) this.keeper.keep(edits.id, edits);
+    this.controls.update();
+    this.report(
+      words || (!spared.size && !refused.size && "Nothing changed."),
+      spared.size && say`A zone keeps its last unit: ${listing([...spared])}.`,
+      refused.size && say`A locked zone neither gains nor loses: ${listing([...refused])}.`,
+    );
+  }
+
+  dropStroke() {
+    const edits = this.stroke?.edits;
+    this.stroke = null;
+    if (!edits?.pending.size) return;
+    edits.rollBack();
+    if (this.keeper.stored?.has(edits.id) || edits.done.length) this.publish(edits);
+    else this.replace(edits);
+  }
+
+  /** @param {"undo" | "redo"} way */
+  travel(way) {
+    const { edits } = this.plan;
+    if (!edits?.[way === "undo" ? "done" : "undone"].length || this.isBusyWith(edits)) return;
+    const { words } = edits.travel(way);
     this.keep(edits);
+    this.say(`${way === "undo" ? "Undone" : "Redone"}: ${words}`);
   }
 
   /** @param {string} name */
   rename(name) {
     const edits = required(this.plan.edits);
-    if (name) edits.name = this.freeName(name, this.plan);
-    this.publish(edits);
+    if (name) edits.name = this.freeName(name, edits);
     this.keep(edits);
   }
 
   discard() {
-    const { page, plan } = this;
-    if (!confirm(`Discard ${plan.name}? This cannot be undone.`)) return;
-    this.store.forget(required(plan.edits));
-    page.exchange(plan, null);
-    page.refresh();
-    this.say(`${plan.name} is discarded.`);
+    const edits = required(this.plan.edits);
+    if (this.isBusyWith(edits) || !confirm(`Discard ${edits.name}? This cannot be undone.`)) return;
+    this.keeper.keep(edits.id, null);
+    this.replace(edits);
+    this.say(`${edits.name} is discarded.`);
   }
 
-  /** Each press goes on to the next piece. */
-  showStray() {
-    const { topology, panes } = this.page;
-    const { strays } = this.plan;
-    this.stray = (this.stray + 1) % strays.length;
-    const units = new Set(strays[this.stray]);
-    const bounds = topology.bounds(topology.select((unit) => units.has(unit)).arcs);
-    panes[0].view.zoomTo((topology.dotted ? topology.around([...units]) : bounds).pad(2));
-  }
-
-  /** @param {File[]} files */
-  async open(files) {
-    const { page } = this;
-    if (!this.on) this.turn(true);
-    for (const file of files) {
-      try {
-        const { words, unknownIds } = zonesInFile(await textOf(file), page.data.units);
-        const { base, stroke } = asStroke(
-          words,
-          page.plans.filter((plan) => !plan.edits),
-        );
-        const edits = this.newEdits(base, file.name.replace(/\.\w+$/, ""));
-        edits.play(stroke);
-        edits.record(stroke);
-        this.publish(edits);
-        const blanks = words.filter((word) => !word).length;
-        const facts = [
-          `${file.name} differs from ${base.name} in ${counted(stroke.length, "unit")}.`,
-          blanks && `It has no zone for ${counted(blanks, "unit")}.`,
-          unknownIds.length && `Not on this map, and left out: ${listing(unknownIds, 4)}.`,
-        ];
-        this.say(facts.filter(Boolean).join(" "), blanks + unknownIds.length > 0);
-        this.keep(edits);
-      } catch (error) {
-        if (!(error instanceof FileError || error instanceof DOMException)) throw error;
-        this.say(`${file.name} cannot be opened. ${error.message}`, true);
-      }
-    }
+  startBlank() {
+    this.turn(true);
+    this.keep(this.begin(this.maker.blank(this.plan), "New plan"));
+    const rest = this.host?.solve ? "Fill in" : "Rebalance";
+    this.say(say`No unit has a zone yet. Paint what you know, and ${rest} places the rest.`);
   }
 }

@@ -1,110 +1,150 @@
-// A plan that is being edited: its units' zones and its history.
+// A plan that is being edited: its zones, its units' zones and pins, and its history.
 
-import { indicesWhere } from "../common/arrays.js";
+import { indicesWhere, largest } from "../common/arrays.js";
 import { required } from "../common/dom.js";
-import { Plan } from "../plans/plan.js";
 
-/** @import { Evaluator } from "./evaluator.js" */
+/** @import { Plan } from "../plans/plan.js" */
 
-/** @typedef {[unit: number, from: number, to: number]} Move A stroke is a list of these. */
+/**
+ * A zone keeps its slot while others come and go. The base plan's zones have the first slots.
+ * @typedef {{slot: number, name: string, locked: boolean}} Zone
+ */
+/**
+ * What one action changed. `was` and `now` are the units' codes, and `zones` the list before and after.
+ * @typedef {{words: string, units: number[], was: number[], now: number[], zones: Zone[][] | null}} Step
+ */
+
+const MOST_STEPS = 500;
+
+export const newId = () => `${Date.now().toString(36)}-${Math.random().toString(36).slice(2)}`;
 
 export class PlanEdits {
-  /** @type {Move[][]} */
+  /** @type {Step[]} */
   done = [];
-  /** @type {Move[][]} */
+  /** @type {Step[]} */
   undone = [];
-  /** @type {Plan | null} The latest snapshot. */
+  /** @type {Plan | null} The plan that the page has of it. */
   plan = null;
-  /** @type {number[] | undefined} Each zone's colour, which the colouring keeps here. */
-  colours;
-  /** The zone that was last added to. */
+  /** @type {Map<number, number>} Each slot's colour, which the colouring keeps here. */
+  colours = new Map();
+  /** The slot that was last added to. */
   growing = -1;
+  /** @type {Set<number>} The slots that have gained or lost since `plan` was made. */
+  touched = new Set();
+  /** @type {Map<number, number>} The former codes of the units that the step under way has changed. */
+  pending = new Map();
 
-  /** @param {Evaluator} evaluator @param {string} name @param {string} id */
-  constructor(evaluator, name, id) {
-    const { base } = evaluator;
-    this.evaluator = evaluator;
+  /** @param {Plan} base @param {string} name */
+  constructor(base, name, id = newId()) {
     this.base = base;
     this.name = name;
     this.id = id;
-
-    this.zoneOf = Int32Array.from(base.zoneOf);
-    this.sizes = new Int32Array(base.zones);
-    for (const zone of this.zoneOf) if (zone >= 0) this.sizes[zone]++;
-    this.touched = new Set();
+    /** @type {Zone[]} Replaced, and never changed, since steps refer to it. */
+    this.zones = base.zoneNames.map((name, slot) => ({ slot, name, locked: false }));
+    this.formerZones = this.zones;
+    this.slotOf = Int32Array.from(base.unitZones);
+    this.pinned = new Uint8Array(this.slotOf.length);
+    /** @type {number[]} The number of units in each slot. */
+    this.sizes = [];
+    for (const slot of this.slotOf) if (slot >= 0) this.sizes[slot] = (this.sizes[slot] ?? 0) + 1;
   }
 
-  /** @param {number} unit @param {number} zone */
-  set(unit, zone) {
-    const from = this.zoneOf[unit];
+  /** A unit's slot and pin in one number. @param {number} unit */
+  code(unit) {
+    return 2 * (this.slotOf[unit] + 1) + this.pinned[unit];
+  }
+
+  /** @param {number} unit @param {number} code */
+  put(unit, code) {
+    const [from, to] = [this.slotOf[unit], (code >> 1) - 1];
+    this.pinned[unit] = code & 1;
+    if (from === to) return;
     if (from >= 0) this.sizes[from]--;
-    if (zone >= 0) this.sizes[zone]++;
-    this.touched.add(from).add(zone);
-    this.zoneOf[unit] = zone;
+    if (to >= 0) this.sizes[to] = (this.sizes[to] ?? 0) + 1;
+    this.touched.add(from).add(to);
+    this.slotOf[unit] = to;
   }
 
   /**
-   * Adds to `stroke`. Gives the zones that kept their last unit: a file could not name them without.
-   * @param {number[]} units @param {number} zone @param {Move[]} stroke
+   * Changes a unit as part of the step under way, and gives whether that made a difference.
+   * @param {number} unit @param {number} slot @param {boolean | number} pinned
    */
-  move(units, zone, stroke) {
-    /** @type {Set<number>} */
-    const spared = new Set();
-    for (const unit of units) {
-      const from = this.zoneOf[unit];
-      if (from === zone) continue;
-      if (this.sizes[from] === 1) spared.add(from);
-      else {
-        stroke.push([unit, from, zone]);
-        this.set(unit, zone);
-      }
-    }
-    this.growing = zone;
-    return [...spared];
+  set(unit, slot, pinned) {
+    const code = 2 * (slot + 1) + Number(slot >= 0 && Boolean(pinned));
+    if (code === this.code(unit)) return false;
+    if (!this.pending.has(unit)) this.pending.set(unit, this.code(unit));
+    this.put(unit, code);
+    return true;
   }
 
-  /** @param {Move[]} stroke */
-  record(stroke) {
-    this.done.push(stroke);
+  /** @param {string} name */
+  addZone(name) {
+    const slot = 1 + largest([this.base.zones - 1, ...this.zones.map(({ slot }) => slot)]);
+    this.zones = [...this.zones, { slot, name, locked: false }];
+    return slot;
+  }
+
+  /** Its units are left with no zone. @param {number} slot */
+  removeZone(slot) {
+    for (const unit of this.unitsOf(slot)) this.set(unit, -1, false);
+    this.zones = this.zones.filter((zone) => zone.slot !== slot);
+  }
+
+  /** @param {number} slot */
+  unitsOf(slot) {
+    return indicesWhere(this.slotOf, (own) => own === slot);
+  }
+
+  /**
+   * Takes a whole plan, whose zones are known by their names. A unit that moves loses its pin.
+   * @param {string[]} names @param {ArrayLike<number>} labels
+   */
+  adopt(names, labels) {
+    const slots = names.map(
+      (name) => this.zones.find((zone) => zone.name === name)?.slot ?? this.addZone(name),
+    );
+    this.slotOf.forEach((from, unit) => {
+      const to = slots[labels[unit]] ?? -1;
+      if (to !== from) this.set(unit, to, false);
+    });
+    this.zones = this.zones.filter(({ slot }) => slots.includes(slot));
+  }
+
+  /** Ends the step under way. Gives it, unless it changed nothing. @param {string} words */
+  commit(words) {
+    const changes = [...this.pending].filter(([unit, was]) => was !== this.code(unit));
+    const zones = [this.formerZones, this.zones];
+    const same = JSON.stringify(zones[0]) === JSON.stringify(zones[1]);
+    this.pending.clear();
+    this.formerZones = this.zones;
+    if (same && !changes.length) return null;
+    const units = changes.map(([unit]) => unit);
+    const [was, now] = [changes.map(([, code]) => code), units.map((unit) => this.code(unit))];
+    const step = { words, units, was, now, zones: same ? null : zones };
+    this.done = [...this.done.slice(1 - MOST_STEPS), step];
     this.undone = [];
+    return step;
   }
 
-  /** @param {Move[]} stroke */
-  play(stroke) {
-    for (const [unit, , to] of stroke) this.set(unit, to);
+  rollBack() {
+    for (const [unit, code] of this.pending) this.put(unit, code);
+    this.pending.clear();
+    this.zones = this.formerZones;
   }
 
-  /** @param {Move[]} stroke */
-  revert(stroke) {
-    for (const [unit, from] of stroke.toReversed()) this.set(unit, from);
+  /** @param {"undo" | "redo"} way */
+  travel(way) {
+    const back = way === "undo";
+    const step = required((back ? this.done : this.undone).pop());
+    (back ? this.undone : this.done).push(step);
+    for (const [at, unit] of step.units.entries()) this.put(unit, (back ? step.was : step.now)[at]);
+    this.formerZones = this.zones = step.zones?.[back ? 0 : 1] ?? this.zones;
+    return step;
   }
 
-  undo() {
-    const stroke = required(this.done.pop());
-    this.undone.push(stroke);
-    this.revert(stroke);
-  }
-
-  redo() {
-    const stroke = required(this.undone.pop());
-    this.done.push(stroke);
-    this.play(stroke);
-  }
-
+  /** The units that are not in their zone of the base plan. */
   get edited() {
-    return indicesWhere(this.zoneOf, (zone, unit) => zone !== this.base.zoneOf[unit]);
-  }
-
-  /** The plan as it now is. A plan never changes, so nothing worked out for one can go stale. */
-  snapshot() {
-    const { base, name, touched } = this;
-    const zoneOf = this.zoneOf.slice();
-    const evaluation = this.edited.length ? this.evaluator.evaluate(zoneOf) : {};
-    const own = { name, zoneOf, existing: false, recommended: false, badges: [], optimal: [] };
-    const plan = new Plan({ ...base.data, ...evaluation, ...own }, base.topology, this);
-    const points = (this.plan ?? base).knownLabelPoints;
-    plan.keptLabelPoints = points?.map((point, zone) => (touched.has(zone) ? null : point));
-    touched.clear();
-    return (this.plan = plan);
+    const { unitZones } = this.base;
+    return indicesWhere(this.slotOf, (slot, unit) => slot !== unitZones[unit]);
   }
 }

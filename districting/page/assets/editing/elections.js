@@ -18,7 +18,7 @@ const overElections =
   (totals, { elections }) =>
     meanOf(elections, (text) => {
       const { values, whole } = totals.figure(text);
-      const { seats } = totals.base;
+      const { seats } = totals;
       // A zone of several seats counts as so many equal zones.
       const zones = values.flatMap((share, zone) =>
         Array(share === null ? 0 : seats[zone]).fill(zone),

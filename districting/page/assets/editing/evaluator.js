@@ -4,7 +4,7 @@ import { ALWAYS_CHECKED, LIVE_BREACHES } from "./breaches.js";
 import { LIVE_SCORES } from "./scores.js";
 import { ZoneTotals } from "./zone-totals.js";
 
-/** @import { Breach, Evaluation, Live } from "../payload.js" */
+/** @import { Breach, Evaluation, Live, PlanData } from "../payload.js" */
 /** @import { PlanPage } from "../plan-page.js" */
 /** @import { Plan } from "../plans/plan.js" */
 /** @import { UnitGraph } from "./unit-graph.js" */
@@ -13,7 +13,7 @@ import { ZoneTotals } from "./zone-totals.js";
 const AGREEMENT = 1e-5;
 
 /**
- * Scores the edits of one plan. Each entry is first tried on the plan as it came, and one that
+ * Scores plans under the criteria of `base`. Each entry is first tried on that plan, and one that
  * does not give the plain scorer's answer there is never used.
  */
 export class Evaluator {
@@ -28,10 +28,10 @@ export class Evaluator {
      */
     const applies = (name) =>
       name === "reach" ? graph.ways : base.marked || !["moved", "locks"].includes(name);
-    const totals = new ZoneTotals(graph, base, base.zoneOf);
-    this.scorers = page.measures.map(({ key, index }) => {
+    const totals = new ZoneTotals(graph, base.data, base.unitZones);
+    this.scorers = page.scoreKeys.map((key, index) => {
       const entry = Object.hasOwn(scores, key) && LIVE_SCORES[key.split(":")[0]];
-      const known = base.scores[index];
+      const known = base.scores[index] ?? null;
       if (!entry || known === null || !applies(key)) return null;
       /** @param {ZoneTotals} totals */
       const scorer = (totals) => entry(totals, scores[key]);
@@ -63,7 +63,9 @@ export class Evaluator {
     this.checked = Object.keys(LIVE_BREACHES).filter(
       (name) => wanted.includes(name) && applies(name) && agrees(name),
     );
-    const applying = [...wanted, ...base.breaches.map((each) => each.constraint)];
+    const applying = [...wanted, ...base.breaches.map((each) => each.constraint)].filter(
+      (name) => name !== "zones",
+    );
     this.unchecked = [...new Set(applying)].filter((name) => !this.checked.includes(name));
     this.unchecked.push(...unknown.map((name) => `the requirement on ${name}`));
   }
@@ -82,12 +84,22 @@ export class Evaluator {
     return found.map((breach) => ({ constraint, subject: "", zones: [], cells: [], ...breach }));
   }
 
+  /** The units of a zone that are cut off from its largest piece. @param {Int32Array} zoneOf @param {number} zone */
+  strays(zoneOf, zone) {
+    const alone = zoneOf.map((own) => (own === zone ? 0 : -1));
+    return new ZoneTotals(this.graph, this.base.data, alone).strays().flat();
+  }
+
   /**
    * The members of a plan that depend on its units' zones.
-   * @param {Int32Array} zoneOf @returns {Evaluation}
+   * @param {PlanData} specs @param {Int32Array} zoneOf @returns {Evaluation}
    */
-  evaluate(zoneOf) {
-    const totals = new ZoneTotals(this.graph, this.base, zoneOf);
+  evaluate(specs, zoneOf) {
+    const totals = new ZoneTotals(this.graph, specs, zoneOf);
+    // Who adds or removes a zone asks for that number.
+    const miscounted = this.base.breaches.filter(
+      ({ constraint }) => constraint === "zones" && totals.zones === this.base.zones,
+    );
     totals.scores = this.scores(totals);
     return {
       scores: totals.scores,
@@ -99,9 +111,10 @@ export class Evaluator {
       loads: totals.loads,
       outside: totals.loads.map((_, load) => totals.excess(load).map(Boolean)),
       pieces: totals.pieces,
-      breaches: this.checked.flatMap((name) => this.breaches(totals, name)),
+      trips: totals.trips?.each ?? null,
+      breaches: [...miscounted, ...this.checked.flatMap((name) => this.breaches(totals, name))],
       strays: this.checked.includes("contiguity") ? totals.strays() : [],
-      unchecked: this.unchecked,
+      unchecked: specs.unsized ? [...this.unchecked, "the sizes of so many zones"] : this.unchecked,
     };
   }
 }

@@ -6,7 +6,7 @@ import { brushed, lassoed } from "./selection.js";
 
 /** @import { MapView } from "../map/map-view.js" */
 /** @import { XY } from "../map/topology.js" */
-/** @import { Editor } from "./editor.js" */
+/** @import { Controls } from "./controls.js" */
 
 /** @type {Record<string, XY>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
@@ -15,8 +15,10 @@ export class Gestures {
   /** @type {XY[] | null} The stroke under way. */
   path = null;
 
-  /** @param {Editor} editor @param {MapView} view */
-  constructor(editor, view) {
+  /** @param {Controls} controls @param {MapView} view */
+  constructor(controls, view) {
+    const { editor } = controls;
+    this.controls = controls;
     const { map, topology } = view;
     this.editor = editor;
     this.view = view;
@@ -41,13 +43,13 @@ export class Gestures {
     on("keydown", this.typed);
     on("contextmenu", (event) => {
       event.preventDefault();
-      if (!this.path) editor.pick(topology.cellAt(map.mouseEventToLatLng(event)));
+      if (!this.path) controls.pick(topology.cellAt(map.mouseEventToLatLng(event)));
     });
     map.on("click", ({ latlng }) => editor.on && !this.drags && this.tapped(latlng));
   }
 
   get drags() {
-    return this.editor.on && ["Brush", "Lasso"].includes(this.editor.tool);
+    return this.editor.on && ["Brush", "Lasso"].includes(this.controls.tool);
   }
 
   /** The brush's radius on the grid. */
@@ -61,14 +63,14 @@ export class Gestures {
     const { map, editor } = this;
     map.dragging[this.drags ? "disable" : "enable"]();
     for (const zoom of [map.doubleClickZoom, map.boxZoom]) zoom[editor.on ? "disable" : "enable"]();
-    this.container.dataset.tool = editor.on ? editor.tool : "";
+    this.container.dataset.tool = editor.on ? this.controls.tool : "";
   }
 
   /** @param {L.LatLng} latLng */
   tapped(latLng) {
     const unit = this.topology.cellAt(latLng);
-    if (this.editor.tool === "Pick") this.editor.pick(unit);
-    else if (unit >= 0) this.editor.moveAtOnce([unit]);
+    if (this.controls.tool === "Pick") this.controls.pick(unit);
+    else if (unit >= 0) this.controls.paintAtOnce([unit]);
   }
 
   /** @param {PointerEvent} event */
@@ -81,27 +83,28 @@ export class Gestures {
     this.path = [];
     this.view.busy = true;
     this.view.inspect(null);
-    if (this.editor.tool === "Lasso") this.loop.setLatLngs([]).addTo(this.map);
+    if (this.controls.tool === "Lasso") this.loop.setLatLngs([]).addTo(this.map);
     this.moved(event);
   }
 
   /** @param {PointerEvent} event */
   moved(event) {
-    const { map, topology, editor, path, ring } = this;
+    const { map, topology, controls, path, ring } = this;
     const { x, y } = map.mouseEventToContainerPoint(event);
     const width = 2 * inputById("size").valueAsNumber;
-    ring.hidden = editor.tool !== "Brush";
+    ring.hidden = controls.tool !== "Brush";
     ring.style.cssText = `left:${x}px;top:${y}px;width:${width}px;height:${width}px`;
     if (!path) return;
     const latLng = map.mouseEventToLatLng(event);
     path.push(topology.onGrid(latLng));
-    if (editor.tool === "Lasso") this.loop.addLatLng(latLng);
-    else editor.move(brushed(topology, path.at(-2) ?? path[0], path[path.length - 1], this.radius));
+    if (controls.tool === "Lasso") this.loop.addLatLng(latLng);
+    else
+      controls.paint(brushed(topology, path.at(-2) ?? path[0], path[path.length - 1], this.radius));
   }
 
   released() {
     if (!this.path) return;
-    if (this.editor.tool === "Lasso") this.editor.move(lassoed(this.topology, this.path));
+    if (this.controls.tool === "Lasso") this.controls.paint(lassoed(this.topology, this.path));
     this.stop();
     this.editor.endStroke();
   }
@@ -120,7 +123,7 @@ export class Gestures {
 
   /** @param {KeyboardEvent} event */
   typed(event) {
-    const { map, topology, editor } = this;
+    const { map, topology, editor, controls } = this;
     const { key } = event;
     if (event.target !== this.container || event.ctrlKey || event.metaKey) return;
     if (key === "Escape") this.cancelled();
@@ -132,13 +135,13 @@ export class Gestures {
       map.panBy(L.point(ARROWS[key]).multiplyBy(step), { animate: false });
     } else if (key === "Enter" || key === " ") {
       const middle = topology.onGrid(map.getCenter());
-      if (editor.tool === "Brush")
-        editor.moveAtOnce(brushed(topology, middle, middle, this.radius));
+      if (controls.tool === "Brush")
+        controls.paintAtOnce(brushed(topology, middle, middle, this.radius));
       else this.tapped(map.getCenter());
-    } else if (key === "p") editor.pick(topology.cellAt(map.getCenter()));
+    } else if (key === "p") controls.pick(topology.cellAt(map.getCenter()));
     else if (key === "[" || key === "]") {
       const { zones } = editor.plan;
-      editor.take((editor.zone + (key === "]" ? 1 : zones - 1)) % zones);
+      editor.take((Math.max(editor.zone, 0) + (key === "]" ? 1 : zones - 1)) % zones);
     } else return;
     event.preventDefault();
     event.stopPropagation();

@@ -1,12 +1,12 @@
-// The files and the command with which a search keeps the edits and mends the rest.
+// The file and the command with which a search keeps the edits and mends the rest.
 
-import { dialogById, html, required, setChildren } from "../common/dom.js";
+import { html, showDialog } from "../common/dom.js";
 import { amount, counted } from "../common/format.js";
+import { say } from "../common/words.js";
 import { downloadPlan } from "../plans/download.js";
 
-/** @import { PlanPayload } from "../payload.js" */
 /** @import { Plan } from "../plans/plan.js" */
-/** @import { UnitGraph } from "./unit-graph.js" */
+/** @import { Editor } from "./editor.js" */
 
 /** @param {string} word @param {boolean} windows */
 function shellWord(word, windows) {
@@ -20,29 +20,35 @@ function shellWord(word, windows) {
  * Other edits get another name, so that the command never reads an earlier download.
  * @param {Plan} plan
  */
-function fileStem({ name, zoneOf }) {
-  const hash = [...zoneOf].reduce((sum, zone) => Math.imul(sum ^ (zone + 2), 16777619), 2166136261);
+function fileStem({ name, unitZones, pinned = new Uint8Array(), locked, zoneNames }) {
+  const names = new TextEncoder().encode(zoneNames.join());
+  const hash = [...unitZones, ...pinned, ...locked, ...names].reduce(
+    (sum, part) => Math.imul(sum ^ (part + 2), 16777619),
+    2166136261,
+  );
   const words = name.replace(/\.csv$/i, "").match(/[\p{L}\p{N}_]+/gu) ?? ["plan"];
   return [...words, (hash >>> 8).toString(36)].join("-");
 }
 
-/** @param {Plan} plan @param {PlanPayload} data @param {UnitGraph} graph */
-export function showRebalancing(plan, data, graph) {
-  const { words, objectives, gaps } = required(data.editing).command;
-  const edited = required(plan.edits).edited.filter((unit) => plan.zoneOf[unit] >= 0);
-  const pins = edited.filter((unit) => !plan.marked || !graph.lockedOut(unit, plan.zoneOf[unit]));
+/** @param {Editor} editor */
+export function showRebalancing({ plan, page, graph, editing }) {
+  const { data } = page;
+  const { words, gaps } = editing.command;
+  const { pinned } = page.zoningOf(plan);
+  const forbidden = pinned.filter(
+    (unit) => plan.marked && graph.lockedOut(unit, plan.origins[plan.unitZones[unit]]),
+  );
   const stem = fileStem(plan);
-  const [startFile, pinFile] = [`${stem}.csv`, `${stem}-pins.csv`];
-  const command = [
-    ...(words ?? []),
-    ...["--start", startFile, ...(pins.length ? ["--pin", pinFile] : [])],
-    ...["--objectives", objectives, "--out", `${stem}-run`],
-  ];
+  const file = `${stem}.csv`;
+  // The file names no zone that is still empty.
+  const zones = plan.pieces.includes(0) ? ["--zones", String(plan.zones)] : [];
+  const command = [...(words ?? []), ...zones, "--edits", file, "--out", `${stem}-run`];
   const windows = navigator.userAgent.includes("Windows");
   const text = command.map((word) => shellWord(word, windows)).join(" ");
   const box = html("pre", { id: "command", tabindex: 0 }, text);
   /** @param {string} label @param {(event: MouseEvent) => void} onclick */
-  const button = (label, onclick) => html("button", { class: "button", onclick }, label);
+  const button = (label, onclick) =>
+    html("button", { class: "button", type: "button", onclick }, label);
   /** @param {MouseEvent} mouseevent */
   const copy = ({ target }) => {
     getSelection()?.selectAllChildren(box);
@@ -50,48 +56,34 @@ export function showRebalancing(plan, data, graph) {
     if (document.execCommand("copy") && target instanceof Element) target.textContent = "Copied";
   };
   const warnings = [
-    pins.length < edited.length &&
-      `The run's own locks forbid ${amount(edited.length - pins.length)} of your moves, ` +
-        "which are not pinned.",
-    !plan.marked &&
-      data.criteria.locks &&
-      "This page cannot check your moves against the run's locks.",
+    forbidden.length > 0 &&
+      `The run's own locks forbid ${amount(forbidden.length)} of your pins, which are let go.`,
     plan.strays.length > 0 &&
-      "A zone is in pieces. The search must join them, which may move much or fail.",
+      say`A zone is in pieces. The search must join them, which may move much or fail.`,
     ...gaps,
   ];
-  const dialog = dialogById("rebalancing");
-  setChildren(
-    dialog,
-    html("h2", { id: "rebalancing-title" }, `Rebalance ${plan.name}`),
+  showDialog(`Rebalance ${plan.name}`, [
     html(
       "p",
       {},
-      `The search keeps ${counted(pins.length, "edited unit")} where you put them, and moves ` +
-        "others until every constraint is met. It recommends a plan that moves little.",
+      `The search keeps ${counted(pinned.length - forbidden.length, "pinned unit")} in place, and moves ` +
+        "as few others as it can until every constraint is met.",
     ),
-    html("h3", {}, "1. Save these in the folder that you run districting from"),
+    html("h3", {}, "1. Save this in the folder that you ran districting from"),
     html(
       "p",
       { class: "files" },
-      button(startFile, () => downloadPlan(plan, data, startFile)),
-      pins.length > 0 && button(pinFile, () => downloadPlan(plan, data, pinFile, pins)),
+      button(file, () => downloadPlan(plan, data, file)),
     ),
     html(
       "h3",
       {},
       words
-        ? `2. Run this there, with the path of ${words[2]} if it lies elsewhere`
+        ? "2. Run this there"
         : "2. Give districting run the same units and criteria as this page, and these options",
     ),
     box,
+    html("p", { class: "files" }, button("Copy", copy)),
     warnings.filter(Boolean).map((warning) => html("p", { class: "unchecked" }, warning)),
-    html(
-      "p",
-      { class: "files" },
-      button("Copy", copy),
-      button("Close", () => dialog.close()),
-    ),
-  );
-  dialog.showModal();
+  ]);
 }

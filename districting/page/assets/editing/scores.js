@@ -25,8 +25,7 @@ const overAreas =
  */
 const overSizes =
   (ofEnds) =>
-  ({ loads: [loads], base }) => {
-    const size = base.data.size ?? loads.map(() => 1);
+  ({ loads: [loads], size }) => {
     const perSize = total(loads) / total(size);
     const sizes = loads.map((held, zone) => (perSize ? held / (perSize * size[zone]) : 1));
     return ofEnds(-largest(sizes.map((each) => -each)), largest(sizes));
@@ -93,26 +92,24 @@ export const LIVE_SCORES = {
 
   "split-areas": overAreas((zones) => zones > 1),
 
-  moved: ({
-    graph: {
-      load,
-      criteria: { start, blank },
-    },
-    zoneOf,
-  }) =>
-    total(zoneOf, (zone, unit) => (zone === start?.[unit] || blank?.[unit] ? 0 : load[unit])) /
-    (total(load) || 1),
+  moved({ graph, zoneOf, origins }) {
+    const { load, criteria } = graph;
+    /** @param {number} zone @param {number} unit */
+    const stays = (zone, unit) =>
+      criteria.blank?.[unit] || (origins[zone] >= 0 && origins[zone] === criteria.start?.[unit]);
+    return total(zoneOf, (zone, unit) => (stays(zone, unit) ? 0 : load[unit])) / (total(load) || 1);
+  },
 
   majority: (totals, { bands }) =>
     total(bands, (band) =>
       total(
         totals.figure(band[0]).values,
-        (share, zone) => Number(inBand(band, share)) * totals.base.seats[zone],
+        (share, zone) => Number(inBand(band, share)) * totals.seats[zone],
       ),
     ),
 
   pairings: (totals, { columns }) =>
-    total(totals.sums(columns[0]), (held, zone) => Math.max(0, held - totals.base.seats[zone])),
+    total(totals.sums(columns[0]), (held, zone) => Math.max(0, held - totals.seats[zone])),
 
   ...ELECTION_SCORES,
 

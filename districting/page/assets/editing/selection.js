@@ -1,10 +1,9 @@
 // Which units a gesture takes. Places are [x, y] on the topology's grid.
 
 import { indicesWhere, largest, range } from "../common/arrays.js";
-import { lookup } from "./upload.js";
 
 /** @import { Topology, XY } from "../map/topology.js" */
-/** @import { Numbers, Units } from "../payload.js" */
+/** @import { Numbers } from "../payload.js" */
 
 const MOST_DABS = 400;
 
@@ -68,14 +67,4 @@ export function lassoed(topology, loop) {
 export function withTheirPlaces(units, placeOf) {
   const places = new Set(units.map((unit) => placeOf[unit]));
   return [...units, ...indicesWhere(placeOf, (place) => place >= 0 && places.has(place))];
-}
-
-/**
- * The units that have this id or, failing that, this name.
- * @param {string} word @param {Units} units
- */
-export function unitsCalled(word, { ids, names }) {
-  const unit = lookup(ids)(word);
-  const wanted = word.trim().toLowerCase();
-  return unit >= 0 ? [unit] : indicesWhere(names ?? [], (name) => name.toLowerCase() === wanted);
 }

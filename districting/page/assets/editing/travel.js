@@ -9,27 +9,31 @@ import { largest, total } from "../common/arrays.js";
 /**
  * Each zone's trips. A unit with no load makes none, and one that is `lost` has no way home.
  * @param {UnitGraph} graph @param {Ways} ways @param {number[] | Int32Array} zoneOf
- * @param {number} zones
+ * @param {number[]} origins
  */
-export function tripsOf({ xy, load }, { costs, homes, scale }, zoneOf, zones) {
+export function tripsOf({ xy, load }, { costs, homes, scale }, zoneOf, origins) {
   const homed = (costs ?? homes[0]).length;
-  const [held, travel, longest] = [0, 0, null].map((start) => Array(zones).fill(start));
+  const [held, travel, longest] = [0, 0, null].map((start) => Array(origins.length).fill(start));
+  /** @type {(number | null)[]} */
+  const each = Array(zoneOf.length).fill(null);
   const lost = new Set();
   zoneOf.forEach((zone, unit) => {
-    if (zone < 0 || zone >= homed || !(load[unit] > 0)) return;
+    const home = origins[zone] ?? -1;
+    if (home < 0 || home >= homed || !(load[unit] > 0)) return;
     const way = costs
-      ? costs[zone][unit]
-      : Math.hypot(xy[0][unit] - homes[0][zone], xy[1][unit] - homes[1][zone]);
+      ? costs[home][unit]
+      : Math.hypot(xy[0][unit] - homes[0][home], xy[1][unit] - homes[1][home]);
     if (way === null) {
       lost.add(unit);
       return;
     }
+    each[unit] = way * scale;
     held[zone] += load[unit];
     travel[zone] += load[unit] * way;
     longest[zone] = Math.max(longest[zone], way * scale);
   });
   const mean = travel.map((sum, zone) => (held[zone] ? (sum * scale) / held[zone] : null));
-  return { held, travel, scale, lost, "mean-travel": mean, "longest-travel": longest };
+  return { each, held, travel, scale, lost, "mean-travel": mean, "longest-travel": longest };
 }
 
 /**

@@ -26,11 +26,12 @@ export class UnitGraph {
     return Math.sqrt((x[one] - x[other]) ** 2 + (y[one] - y[other]) ** 2);
   }
 
-  /** @param {number} unit @param {number} zone */
+  /** `zone` is -1 for one that was added. @param {number} unit @param {number} [zone] */
   lockedOut(unit, zone) {
     const { locks, zoneNames } = this.criteria;
-    if (!locks || zone < 0 || zone >= zoneNames.length) return false;
-    const { only, not = [] } = locks.rules[locks.of[unit]];
+    if (!locks || zone === undefined || zone >= zoneNames.length) return false;
+    const { only, not = [], kind } = locks.rules[locks.of[unit]];
+    if (zone < 0) return kind === "pinned";
     return only ? !only.includes(zone) : not.includes(zone);
   }
 }

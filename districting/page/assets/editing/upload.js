@@ -1,12 +1,9 @@
 // Reading a plan back from a CSV file, as the page or a spreadsheet wrote it.
 
-import { indicesWhere, minBy } from "../common/arrays.js";
-import { counted, listing } from "../common/format.js";
-import { FORMULA } from "../plans/download.js";
+import { minBy } from "../common/arrays.js";
+import { BASE_HEADING, FORMULA } from "../plans/download.js";
 
 /** @import { Units } from "../payload.js" */
-/** @import { Plan } from "../plans/plan.js" */
-/** @import { Move } from "./edits.js" */
 
 const LARGEST_UPLOAD = 100e6;
 
@@ -65,10 +62,10 @@ export function lookup(names) {
 }
 
 /**
- * Each unit's zone as the file names it, or "", and the ids in the file that are no unit's.
+ * Each unit's cells in the file, or "", and the ids in the file that are no unit's.
  * @param {string} text @param {Units} units
  */
-export function zonesInFile(text, { ids, idColumn }) {
+export function planInFile(text, { ids, idColumn }) {
   const [header = [], ...rows] = csvRows(text);
   /** @param {string[]} names */
   const column = (...names) => names.map(lookup(header)).find((place) => place >= 0);
@@ -78,42 +75,34 @@ export function zonesInFile(text, { ids, idColumn }) {
   const unitOf = lookup(ids);
   // A file may have no header.
   if (column(idColumn, "id", "zone") === undefined && unitOf(header[0]) >= 0) rows.unshift(header);
-  const words = ids.map(() => "");
+  /** @type {(string[] | undefined)[]} */
+  const rowOf = ids.map(() => undefined);
+  /** @param {string[] | undefined} row @param {number} [at] */
+  const cell = (row, at = -1) => row?.[at]?.trim() ?? "";
   const unknownIds = [];
   for (const row of rows) {
-    const [id, word] = [row[idAt] ?? "", row[zoneAt]?.trim() ?? ""];
+    const id = row[idAt] ?? "";
     const unit = unitOf(id);
+    const earlier = cell(rowOf[unit], zoneAt);
     if (unit < 0) unknownIds.push(id);
-    else if (words[unit] && words[unit] !== word) throw new FileError(`It gives ${id} two zones.`);
-    else words[unit] = word;
+    else if (earlier && earlier !== cell(row, zoneAt))
+      throw new FileError(`It gives ${id} two zones.`);
+    else rowOf[unit] = row;
   }
-  if (!words.some(Boolean)) throw new FileError(`It gives a zone to no ${idColumn} of this map.`);
-  return { words, unknownIds };
-}
-
-/**
- * The file as one stroke on the plan that it is most like, among those with the same zones.
- * @param {string[]} words @param {Plan[]} plans
- */
-export function asStroke(words, plans) {
-  const named = [...new Set(words)].filter(Boolean);
-  const readings = plans.flatMap((base) => {
-    const find = lookup(base.zoneNames);
-    const zones = new Map(named.map((word) => [word, find(word)]));
-    const used = new Set(zones.values());
-    if (used.has(-1) || base.pieces.some((pieces, zone) => pieces && !used.has(zone))) return [];
-    /** @param {number} unit */
-    const to = (unit) => zones.get(words[unit]) ?? -1;
-    return { base, to, units: indicesWhere(base.zoneOf, (zone, unit) => zone !== to(unit)) };
-  });
-  if (!readings.length) {
-    throw new FileError(
-      `No plan here has its ${counted(named.length, "zone")} (${listing(named, 4)}). ` +
-        "Give it to districting compare, whose page can edit it.",
-    );
-  }
-  const { base, to, units } = minBy(readings, ({ units }) => [units.length]);
-  /** @type {Move[]} */
-  const stroke = units.map((unit) => [unit, base.zoneOf[unit], to(unit)]);
-  return { base, stroke };
+  /** @param {number | undefined} at */
+  const cells = (at) => rowOf.map((row) => cell(row, at));
+  /** @param {string} name */
+  const flags = (name) => cells(column(name)).map((word) => /^(yes|y|true|1|x)$/i.test(word));
+  const zones = cells(zoneAt);
+  if (!zones.some(Boolean)) throw new FileError(`It gives a zone to no ${idColumn} of this map.`);
+  const baseAt = header.findIndex((heading) => heading.startsWith(BASE_HEADING));
+  return {
+    zones,
+    pinned: flags("pinned"),
+    locked: flags("locked"),
+    origins: cells(column("origin")),
+    base:
+      baseAt < 0 ? null : { name: header[baseAt].slice(BASE_HEADING.length), zones: cells(baseAt) },
+    unknownIds,
+  };
 }

@@ -5,8 +5,7 @@ import { getOrAdd, range, total } from "../common/arrays.js";
 import { required } from "../common/dom.js";
 import { tripsOf } from "./travel.js";
 
-/** @import { Numbers } from "../payload.js" */
-/** @import { Plan } from "../plans/plan.js" */
+/** @import { Numbers, PlanData } from "../payload.js" */
 /** @import { UnitGraph } from "./unit-graph.js" */
 
 export class ZoneTotals {
@@ -18,13 +17,17 @@ export class ZoneTotals {
   knownFigures = new Map();
 
   /**
-   * `base` is the plan that was edited. It gives the zones their names and bounds.
-   * @param {UnitGraph} graph @param {Plan} base @param {number[] | Int32Array} zoneOf
+   * `specs` gives the zones their names and bounds.
+   * @param {UnitGraph} graph @param {PlanData} specs @param {number[] | Int32Array} zoneOf
    */
-  constructor(graph, base, zoneOf) {
-    const { zones, zoneNames, target, lower, upper } = base;
+  constructor(graph, specs, zoneOf) {
+    const { zoneNames, target, lower, upper } = specs;
+    const zones = zoneNames.length;
     this.graph = graph;
-    this.base = base;
+    /** Each zone's place among those that the criteria name, or -1. */
+    this.origins = specs.origins ?? range(zones);
+    this.seats = specs.seats ?? zoneNames.map(() => 1);
+    this.size = specs.size ?? zoneNames.map(() => 1);
     this.zoneOf = zoneOf;
     this.zones = zones;
     this.zoneNames = zoneNames;
@@ -32,7 +35,7 @@ export class ZoneTotals {
     this.lower = lower;
     this.upper = upper;
     this.loads = graph.loads.map((values) => this.sums(values));
-    this.trips = graph.ways && tripsOf(graph, graph.ways, zoneOf, zones);
+    this.trips = graph.ways && tripsOf(graph, graph.ways, zoneOf, this.origins);
     this.pieceOf = new Int32Array(zoneOf.length);
     // By the root of each piece. Water alone is no piece of a zone with land.
     this.counts = new Uint8Array(zoneOf.length);
@@ -95,6 +98,7 @@ export class ZoneTotals {
 
   /** The units of each piece that is not the largest of its zone. */
   strays() {
+    if (this.pieces.every((count) => count < 2)) return [];
     /** @type {Map<number, number[]>[]} */
     const pieces = range(this.zones).map(() => new Map());
     this.zoneOf.forEach((zone, unit) => {

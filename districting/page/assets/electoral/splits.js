@@ -3,6 +3,7 @@
 import { indicesWhere } from "../common/arrays.js";
 import { html } from "../common/dom.js";
 import { amount } from "../common/format.js";
+import { label, say } from "../common/words.js";
 import { zonesPerArea } from "../plans/plan.js";
 import { swatch } from "../plans/zone-list.js";
 
@@ -65,7 +66,7 @@ export function splitList({ data, topology }, plan, looks, view) {
   return html(
     "div",
     { class: "splits" },
-    html("p", {}, `Each part's zone and ${loadName}.`),
+    html("p", {}, say`Each part's zone and ${label(loadName)}.`),
     sections,
   );
 }

@@ -1,8 +1,9 @@
 // Each zone's totals and shares: in the list of zones, and as shading.
 
-import { range } from "../common/arrays.js";
+import { range, total } from "../common/arrays.js";
 import { html } from "../common/dom.js";
 import { bound, score } from "../common/format.js";
+import { countedZones } from "../common/words.js";
 import { NO_ZONE } from "../map/painter.js";
 import { evenAxis } from "../plans/axis.js";
 import { RAMP } from "../plans/shading.js";
@@ -35,11 +36,30 @@ export function tallyText(tally, value) {
 export function tallyLine(tallies, plan, zone) {
   const figures = tallies.map((tally, index) => {
     const value = plan.tallies[index][zone];
-    const outside = value !== null && !tally.bands.every((band) => inBand(band, value));
+    const outside = typeof value === "number" && !tally.bands.every((band) => inBand(band, value));
     const figure = html("b", {}, tallyText(tally, value), outside && " !");
-    return html("span", { class: outside ? "outside" : null }, tally.name, " ", figure);
+    const counts = tally.thresholds.some((least) => inBand(["", least, null], value));
+    const mark =
+      counts && html("span", { class: "counts", title: "It counts as a majority" }, " ✓");
+    return html("span", { class: outside ? "outside" : null }, tally.name, " ", figure, mark);
   });
   return html("small", { class: "tallies" }, figures);
+}
+
+/** What is asked of the tallies, and how many zones have a majority. @param {Tally[]} tallies @param {Plan} plan */
+export function tallyRules(tallies, plan) {
+  return tallies.flatMap((tally, index) => {
+    const bands = tally.bands.map(
+      ([, low, high]) => ` allowed: ${bound(tally, low ?? 0)} to ${bound(tally, high ?? 1)}`,
+    );
+    const majorities = tally.thresholds.map((least) => {
+      const zones = total(plan.tallies[index], (share) => inBand(["", least, null], share));
+      return ` at least ${bound(tally, least)}: ${countedZones(zones)}, marked ✓`;
+    });
+    return [...bands, ...majorities].map((words) =>
+      html("p", {}, html("b", {}, tally.name), words),
+    );
+  });
 }
 
 /** The classes are the same for every plan, and open at both ends, so that they hold any edit. */

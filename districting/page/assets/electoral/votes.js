@@ -3,6 +3,7 @@
 import { indicesWhere, largest, total } from "../common/arrays.js";
 import { html, svg } from "../common/dom.js";
 import { bound } from "../common/format.js";
+import { say } from "../common/words.js";
 import { evenAxis } from "../plans/axis.js";
 import { COMPETITIVE, tallyText, WINNING } from "./tallies.js";
 
@@ -97,7 +98,7 @@ function voteDots(plan, tally, index, y, view) {
           onmouseleave: () => view.highlight([]),
         }
       : { class: "rival", r: radius + 1 };
-    const words = `${plan.name}, zone ${plan.zoneNames[zone]}: ${tallyText(tally, shares[zone])}`;
+    const words = say`${plan.name}, zone ${plan.zoneNames[zone]}: ${tallyText(tally, shares[zone])}`;
     return svg("circle", { ...place, ...look }, svg("title", {}, words));
   });
 }

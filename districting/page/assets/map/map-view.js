@@ -55,15 +55,9 @@ export class MapView {
   /**
    * @param {HTMLElement} slot @param {Topology} topology @param {MapPayload} data
    * @param {MapContent} owner
-   * @param {{map?: L.Map, signal?: AbortSignal}} options Without a map, it makes its own.
+   * @param {L.Map} [map] Without one, it makes its own.
    */
-  constructor(
-    slot,
-    topology,
-    data,
-    owner,
-    { map = L.map(html("div")).setView([0, 0], 1), signal },
-  ) {
+  constructor(slot, topology, data, owner, map = L.map(html("div")).setView([0, 0], 1)) {
     this.map = map;
     this.topology = topology;
     this.owner = owner;
@@ -85,8 +79,10 @@ export class MapView {
     const sheet = /** @type {SVGElement} */ (/** @type {Element} */ (this.canvas));
     this.overlay = L.svgOverlay(sheet, topology.bounds(), { pane: "zones" }).addTo(map);
     this.outline = L.polyline([], { color: "#000", weight: 2.5, interactive: false }).addTo(map);
+    this.marked = L.polyline([], { color: "#1f5fbf", weight: 4, interactive: false }).addTo(map);
     if (data.tiles && topology.geographic) {
-      this.tiles = L.tileLayer(data.tiles.url, { ...data.tiles, maxZoom: 21 }).addTo(map);
+      this.tiles = L.tileLayer(data.tiles.url, { ...data.tiles, maxZoom: 21 });
+      this.showTiles(!data.tiles.off);
     }
     const mainCluster = topology.dotted ? topology.mainCluster : [];
     const far = topology.dotted ? topology.cells - mainCluster.length : 0;
@@ -101,11 +97,7 @@ export class MapView {
     this.listen(container);
     map.invalidateSize();
     this.fit();
-    onResize(container, () => this.resized(), signal);
-    signal?.addEventListener("abort", () => {
-      map.remove();
-      clearTimeout(this.waiting);
-    });
+    onResize(container, () => this.resized());
   }
 
   /** @param {string | undefined} notice */
@@ -154,13 +146,19 @@ export class MapView {
     this.fitted = { centre: map.getCenter(), zoom: map.getZoom() };
   }
 
-  resized() {
+  /** Whether the reader has left the view as it was fitted. */
+  get untouched() {
     const { map, fitted } = this;
-    if (!this.shown) return;
-    const untouched =
+    return (
       fitted?.zoom === map.getZoom() &&
-      map.project(fitted.centre).distanceTo(map.project(map.getCenter())) < 3;
-    map.invalidateSize();
+      map.project(fitted.centre).distanceTo(map.project(map.getCenter())) < 3
+    );
+  }
+
+  resized() {
+    if (!this.shown) return;
+    const { untouched } = this;
+    this.map.invalidateSize();
     if (untouched) this.fit();
     this.paint();
   }
@@ -213,6 +211,11 @@ export class MapView {
   /** @param {Numbers} arcs */
   highlight(arcs) {
     this.outline.setLatLngs(this.topology.lines(arcs));
+  }
+
+  /** Unlike a highlight, it stays when the pointer moves. @param {Numbers} arcs */
+  mark(arcs) {
+    this.marked.setLatLngs(this.topology.lines(arcs));
   }
 
   /** @param {L.LatLng | null} latLng */

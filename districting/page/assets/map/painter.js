@@ -153,6 +153,13 @@ export class Painter {
     this.fill(group, pattern, 1);
   }
 
+  /** @param {Shape} group @param {string} colour */
+  stipple(group, colour) {
+    const tile = Object.assign(document.createElement("canvas"), { width: 5, height: 5 });
+    Object.assign(contextOf(tile), { fillStyle: colour }).fillRect(0, 0, 1.5, 1.5);
+    this.fill(group, required(this.context.createPattern(tile, "repeat")), 1);
+  }
+
   /**
    * Many short paths are stroked much sooner than one long one.
    * @param {number} count

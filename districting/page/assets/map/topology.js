@@ -16,8 +16,9 @@ export const arcOf = (side) => (side < 0 ? ~side : side);
 /** @typedef {{at: L.LatLng, room: number}} LabelPoint */
 
 export class Topology {
-  /** @param {TopologyPayload} data */
-  constructor(data) {
+  /** @param {TopologyPayload} data @param {number[] | null} [cellOfUnit] */
+  constructor(data, cellOfUnit) {
+    this.cellOfUnit = cellOfUnit ? Int32Array.from(cellOfUnit) : null;
     this.kind = data.kind;
     this.geographic = data.geographic;
     this.origin = data.origin;
@@ -144,6 +145,12 @@ export class Topology {
   /** @param {number} cell @returns {XY} */
   centre(cell) {
     return [this.x[this.firstCentre + cell], this.y[this.firstCentre + cell]];
+  }
+
+  /** @param {number} cell */
+  middleOf(cell) {
+    if (this.firstMarker > this.firstCentre) return this.latLng(...this.centre(cell));
+    return this.bounds(this.arcsOf(cell)).getCenter();
   }
 
   /** @param {number[]} cells */

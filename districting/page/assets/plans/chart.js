@@ -15,7 +15,8 @@ import {
   textWidth,
   withArrowKeys,
 } from "../common/dom.js";
-import { counted, score } from "../common/format.js";
+import { score } from "../common/format.js";
+import { countedZones } from "../common/words.js";
 import { axisFor, legibleTicks } from "./axis.js";
 
 /** @import { Box } from "../common/dom.js" */
@@ -36,6 +37,8 @@ const MARKS = {
 export class Chart {
   /** @type {Point[]} */
   points = [];
+  /** @type {string[]} The measures that the axes have at first. */
+  usual = [];
   rings = svg("g", { class: "rings" });
 
   /** @param {PlanPage} page */
@@ -43,23 +46,16 @@ export class Chart {
     this.page = page;
     this.frame = byId("chart");
     this.axes = [selectById("x-axis"), selectById("y-axis")];
-    /** @param {string} label @param {boolean} objective */
-    const group = (label, objective) => {
-      const own = page.measures.filter((measure) => measure.objective === objective);
-      const options = own.map((measure) => option(measure.label, measure.index));
-      return own.length ? html("optgroup", { label }, options) : null;
-    };
-    const second = page.measures[1].objective
-      ? page.measures[1]
-      : page.measures.find(({ key, index }) => index && ["deviation", "cut-edges"].includes(key));
-    this.axes.forEach((select, axis) => {
-      setChildren(select, group("Objectives", true), group("Other measures", false));
-      select.value = String(axis && (second?.index ?? 1));
-      select.onchange = () => this.draw();
-    });
+    this.listAxes();
+    for (const select of this.axes) {
+      select.onchange = () => {
+        this.draw();
+        page.address.write();
+      };
+    }
     const inOrder = () =>
       this.points
-        .filter(({ plan }) => page.passes(plan))
+        .filter(({ plan }) => page.passes(plan) && plan !== page.shown[1])
         .sort((a, b) => a.x - b.x || a.y - b.y)
         .map(({ node }) => node);
     withArrowKeys(this.frame, inOrder, (node) => {
@@ -68,7 +64,28 @@ export class Chart {
     });
     this.frame.onclick = (event) => this.clicked(event);
     this.draw();
-    onResize(this.frame, () => this.draw(), page.signal);
+    onResize(this.frame, () => this.draw());
+  }
+
+  /** Offers the page's measures. Those chosen stay, where they are among them. */
+  listAxes(chosen = this.axes.map(({ value }) => value)) {
+    const { measures } = this.page;
+    /** @param {string} label @param {boolean} objective */
+    const group = (label, objective) => {
+      const own = measures.filter((measure) => measure.objective === objective);
+      const options = own.map((measure) => option(measure.label, measure.key));
+      return own.length ? html("optgroup", { label }, options) : null;
+    };
+    const second = measures[1]?.objective
+      ? measures[1]
+      : measures.find(({ key }, place) => place && ["deviation", "cut-edges"].includes(key));
+    this.usual = [measures[0].key, (second ?? measures[1] ?? measures[0]).key];
+    for (const [axis, select] of this.axes.entries()) {
+      setChildren(select, group("Objectives", true), group("Other measures", false));
+      select.value = measures.some(({ key }) => key === chosen[axis])
+        ? chosen[axis]
+        : this.usual[axis];
+    }
   }
 
   /**
@@ -91,10 +108,11 @@ export class Chart {
 
   draw() {
     const { clientWidth: width, clientHeight: height } = this.frame;
-    const measures = this.axes.map((select) => this.page.measures[Number(select.value)]);
-    const plans = this.page.plans.filter((plan) =>
-      measures.every(({ index }) => plan.scores[index] !== null),
+    if (!width) return;
+    const measures = this.axes.map(({ value }) =>
+      required(this.page.measures.find(({ key }) => key === value)),
     );
+    const plans = this.page.plans.filter((plan) => measures.every((measure) => plan.has(measure)));
     const [across, up] = measures.map((measure) => axisFor(plans, measure));
     const [xWords, yWords] = measures.map(
       (measure) => (/** @type {number} */ tick) => score(measure, tick),
@@ -155,7 +173,7 @@ export class Chart {
   point(plan, x, y) {
     const words = [
       [plan.name, ...plan.distinctions.map(({ words }) => words)].join(" · "),
-      ...(this.page.zoneCounts.length > 1 ? [counted(plan.zones, "zone")] : []),
+      ...(this.page.zoneCounts.length > 1 ? [countedZones(plan.zones)] : []),
       ...this.page.listed.map((goal) => `${goal.label} ${plan.scoreText(goal)}`),
     ];
     const kinds = plan.distinctions.map(({ kind }) => kind);

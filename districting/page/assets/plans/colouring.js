@@ -34,13 +34,19 @@ export class Colouring {
    * @param {Plan} plan
    * @param {PlanEdits} edits
    */
-  kept({ neighbours }, edits) {
-    const colours = (edits.colours ??= [...this.alone(edits.base)]);
+  kept({ neighbours, slots, zones }, edits) {
+    const colours = slots.map(
+      (slot) => edits.colours.get(slot) ?? edits.base.data.colours[slot] ?? -1,
+    );
+    const few = zones <= this.palette.length;
     neighbours.forEach((others, zone) => {
-      const taken = [...others].map((other) => colours[other]);
+      const taken = (few ? range(zones) : [...others]).flatMap((other) =>
+        other === zone ? [] : colours[other],
+      );
       // The zone that has just grown is the one that the reader is watching.
-      if (zone === edits.growing || !taken.includes(colours[zone])) return;
-      colours[zone] = firstFree(taken);
+      const clashes = slots[zone] !== edits.growing && taken.includes(colours[zone]);
+      if (clashes || colours[zone] < 0) colours[zone] = firstFree(taken);
+      edits.colours.set(slots[zone], colours[zone]);
     });
     return colours;
   }

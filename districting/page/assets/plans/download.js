@@ -1,11 +1,11 @@
 // The chosen plan as a CSV file that spreadsheets open safely.
 
-import { range } from "../common/arrays.js";
 import { html } from "../common/dom.js";
 
 /** @import { PlanPayload } from "../payload.js" */
 /** @import { Plan } from "./plan.js" */
 
+export const BASE_HEADING = "base: ";
 export const FORMULA = /^(?!-\d+(\.\d+)?$)'*[=+\-@\t\r]/;
 
 /** @param {string} text */
@@ -16,24 +16,39 @@ function csvCell(text) {
 }
 
 /**
- * `only` keeps to some of the units.
- * @param {Plan} plan @param {PlanPayload} data @param {string} [name] @param {number[]} [only]
+ * What else an edited plan needs to be the same elsewhere. districting/build/edits.py reads these.
+ * @param {Plan} plan @returns {[heading: string, cell: (unit: number) => string | undefined][]}
  */
-export function downloadPlan(
-  plan,
-  { units, cellOfUnit },
-  name = plan.name,
-  only = range(units.count),
-) {
-  const zones = plan.zoneNames.map(csvCell);
-  const rows = only.map(
-    (unit) =>
-      `${csvCell(units.ids[unit])},${zones[plan.zoneOf[cellOfUnit ? cellOfUnit[unit] : unit]] ?? ""}\n`,
+function editColumns({ edits, pinned, locked, slots, unitZones, zoneNames }) {
+  if (!edits) return [];
+  const { base } = edits;
+  const origins = slots.map((slot) => base.zoneNames[slot]);
+  const renamed = origins.some((origin, zone) => origin !== zoneNames[zone]);
+  /** @type {ReturnType<typeof editColumns>} */
+  const columns = [
+    ["pinned", (unit) => (pinned?.[unit] ? "yes" : "")],
+    ["locked", (unit) => (locked.includes(unitZones[unit]) ? "yes" : "")],
+    [BASE_HEADING + base.name, (unit) => base.zoneNames[base.unitZones[unit]]],
+  ];
+  if (renamed) columns.push(["origin", (unit) => origins[unitZones[unit]]]);
+  return columns;
+}
+
+/** @param {Plan} plan @param {PlanPayload} data @param {string} [name] */
+export function downloadPlan(plan, { units }, name = plan.name) {
+  const { zoneNames, unitZones } = plan;
+  /** @type {ReturnType<typeof editColumns>} */
+  const columns = [
+    [units.idColumn, (unit) => units.ids[unit]],
+    ["zone", (unit) => zoneNames[unitZones[unit]]],
+    ...editColumns(plan),
+  ];
+  const rows = units.ids.map((_, unit) =>
+    columns.map(([, cell]) => csvCell(cell(unit) ?? "")).join(),
   );
+  const header = columns.map(([heading]) => csvCell(heading)).join();
   // The byte order mark tells Excel that the file is UTF-8.
-  const file = new Blob([`\ufeff${csvCell(units.idColumn)},zone\n`, rows.join("")], {
-    type: "text/csv",
-  });
+  const file = new Blob([`\ufeff${header}\n`, rows.join("\n"), "\n"], { type: "text/csv" });
   const href = URL.createObjectURL(file);
   html("a", { href, download: `${name.replace(/\.csv$/i, "")}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -3,7 +3,8 @@
 
 import { present } from "../common/arrays.js";
 import { byId, html, option, setChildren } from "../common/dom.js";
-import { cost, counted, score } from "../common/format.js";
+import { cost, score } from "../common/format.js";
+import { countedZones, say } from "../common/words.js";
 
 /** @import { Measure } from "../payload.js" */
 /** @import { PlanPage } from "../plan-page.js" */
@@ -20,7 +21,8 @@ export class Filters {
     this.page = page;
     this.count = html("select", { id: "zone-count", onchange: () => page.narrowed() });
     this.list();
-    byId("reset").onclick = () => {
+    byId("reset").onclick = byId("reset-too").onclick = (event) => {
+      event.preventDefault();
       for (const { input } of this.sliders) input.value = input.max;
       this.count.value = "";
       page.narrowed();
@@ -41,13 +43,13 @@ export class Filters {
     setChildren(
       this.count,
       option("Any number", ""),
-      zoneCounts.map((count) => option(counted(count, "zone"), count)),
+      zoneCounts.map((count) => option(countedZones(count), count)),
     );
     this.count.value = zoneCounts.includes(Number(count)) ? count : "";
     const several = zoneCounts.length > 1;
     setChildren(
       byId("sliders"),
-      several && html("label", {}, html("span", {}, "Zones"), this.count),
+      several && html("label", {}, html("span", {}, say`Zones`), this.count),
       this.sliders.map(({ row }) => row),
     );
     byId("narrow").hidden = !this.sliders.length && !several;
@@ -56,9 +58,10 @@ export class Filters {
   /**
    * It stops at each plan's score, from the best to the worst, so that every step does something.
    * @param {Measure} goal @param {number} [worst] @returns {Slider | null}
-   */ slider(goal, worst) {
+   */
+  slider(goal, worst) {
     const scores = this.page.plans
-      .filter((plan) => plan.found && plan.scores[goal.index] !== null)
+      .filter((plan) => plan.found && plan.has(goal))
       .map((plan) => plan.score(goal))
       .map((value) => (goal.absolute ? Math.abs(value) : value));
     const stops = [...new Set(scores)].sort((a, b) => cost(goal, a) - cost(goal, b));

@@ -1,12 +1,14 @@
 // The criteria on the map. Each overlay has a switch, may paint, and may add to the tooltip.
 
 import { present, total } from "../common/arrays.js";
+import { bound } from "../common/format.js";
+import { say } from "../common/words.js";
 import { ALARM, INK } from "../map/painter.js";
 import { perPlan, zonesPerArea } from "./plan.js";
 
 /** @import { Painter } from "../map/painter.js" */
 /** @import { Topology } from "../map/topology.js" */
-/** @import { Areas, Breach, Criteria, Locks, PlanPayload } from "../payload.js" */
+/** @import { Areas, Breach, Criteria, Field, Level, Locks, PlanPayload } from "../payload.js" */
 /** @import { PlanPage } from "../plan-page.js" */
 /** @import { Plan } from "./plan.js" */
 
@@ -18,18 +20,82 @@ import { perPlan, zonesPerArea } from "./plan.js";
  * @property {boolean} [aboveBorders]
  * @property {(page: PlanPage) => boolean} [needed] Whether its switch is shown.
  * @property {(painter: Painter, plan: Plan, shaded: boolean) => void} paint
+ * @property {() => {at: L.LatLng, text: string}[]} [labels]
  * @property {(cell: number, plan: Plan) => string | false | null | undefined} [describe]
  */
 
 /** @param {PlanPayload} data @param {Topology} topology */
-export function criteriaOverlays({ criteria }, topology) {
+export function criteriaOverlays({ criteria, trip }, topology) {
+  const { kinds, levels, locks, start, radius, detached } = criteria;
   return present([
-    ...criteria.kinds.flatMap((areas) => areaOverlays(areas, criteria.kinds, topology)),
-    criteria.locks && lockOverlay(criteria.locks, topology),
-    criteria.start && movedOverlay({ ...criteria, start: criteria.start }, topology),
+    ...kinds
+      .filter(({ isLevel }) => !isLevel)
+      .flatMap((areas) => areaOverlays(areas, kinds, topology)),
+    ...levels.map((level) => levelOverlay(level, topology)),
+    locks &&
+      lockOverlay(
+        locks,
+        topology,
+        levels.some(({ above }) => above),
+      ),
+    detached && detachedOverlay(detached, topology),
+    trip && typeof radius === "number" && radiusOverlay(radius, trip, topology),
+    start && movedOverlay({ ...criteria, start }, topology),
     editOverlay(topology),
+    pinOverlay(topology),
     breachOverlay(topology),
   ]);
+}
+
+/** The regions that hold the zones, or the zones of the level below. @param {Level} level @param {Topology} topology @returns {Overlay} */
+function levelOverlay({ word, above, of, names, labels }, topology) {
+  const shapes = topology.dissolve(of, names.length);
+  const colour = above ? "#3b1a73" : "#7a2e0e";
+  /** @type {{at: L.LatLng, text: string}[] | undefined} */
+  let spots;
+  return {
+    name: word,
+    key: above ? "regions" : "subzones",
+    on: true,
+    aboveBorders: above,
+    paint: (painter, plan) =>
+      painter.outline(shapes, colour, (above ? 1.7 : 0.5) * painter.zoneLine(plan)),
+    labels: () =>
+      (spots ??= labels.flatMap((text, area) => {
+        const spot = topology.labelPoint(shapes[area]);
+        return spot ? { at: spot.at, text } : [];
+      })),
+    describe: (cell) => of[cell] >= 0 && `${word}: ${names[of[cell]]}`,
+  };
+}
+
+/** @param {number[]} detached @param {Topology} topology @returns {Overlay} */
+function detachedOverlay(detached, topology) {
+  const shape = topology.select((cell) => detached[cell]);
+  return {
+    name: "Detached",
+    key: "detached",
+    on: true,
+    aboveBorders: true,
+    paint: (painter) => painter.outline([shape], "#0b5563", 2.2, [1, 3]),
+    describe: (cell) => detached[cell] > 0 && say`Detached: it need not touch its zone`,
+  };
+}
+
+/** @param {number} radius @param {Field} trip @param {Topology} topology @returns {Overlay} */
+function radiusOverlay(radius, trip, topology) {
+  /** @param {number} cell @param {Plan} plan */
+  const far = (cell, plan) => (plan.data.trips?.[cell] ?? 0) > radius * (1 + 1e-6);
+  const shape = perPlan((plan) => topology.select((cell) => far(cell, plan)));
+  const limit = [bound(trip, radius), trip.unit].filter(Boolean).join(" ");
+  return {
+    name: `Over ${limit} from home`,
+    key: "far",
+    on: true,
+    needed: (page) => page.editor?.on || page.shown.some((plan) => shape(plan).arcs.length),
+    paint: (painter, plan) => painter.hatch(shape(plan), ALARM, 2),
+    describe: (cell, plan) => far(cell, plan) && say`Over ${limit} from its zone's home`,
+  };
 }
 
 /** @param {Areas} areas @param {Areas[]} kinds @param {Topology} topology */
@@ -40,7 +106,7 @@ function areaOverlays(areas, kinds, topology) {
     const zones = zonesIn(plan);
     return topology.select((cell) => zones[areas.of[cell]] > 1);
   });
-  const kind = kinds.length > 1 ? areas.kind : "Area";
+  const kind = areas.kind || "Area";
   // The largest areas have the heaviest line.
   const finer = kinds.some(({ names }) => names.length < areas.names.length);
   /** @type {Overlay} */
@@ -56,14 +122,14 @@ function areaOverlays(areas, kinds, topology) {
     describe(cell, plan) {
       if (areas.of[cell] < 0) return null;
       const zones = zonesIn(plan)[areas.of[cell]];
-      const fate = zones > 1 ? `split among ${zones} zones` : "whole";
+      const fate = zones > 1 ? say`split among ${zones} zones` : "whole";
       return `${kind} ${areas.names[areas.of[cell]]}: ${fate}`;
     },
   };
   /** @param {Painter} painter @param {Plan} plan @param {boolean} shaded */
   const paint = (painter, plan, shaded) =>
     painter.hatch(split(plan), shaded ? "#5a667590" : "#ffffffb0", finer ? 3 : 2);
-  const name = `Split ${kinds.length > 1 ? kind : "areas"}`;
+  const name = `Split ${areas.kind || "areas"}`;
   return [borders, { name, key: finer ? "split finer" : "split", on: false, paint }];
 }
 
@@ -73,8 +139,8 @@ function areaOverlays(areas, kinds, topology) {
  */
 const anyMarked = (page) => page.shown.some(({ marked }) => marked);
 
-/** @param {Locks} locks @param {Topology} topology @returns {Overlay} */
-function lockOverlay(locks, topology) {
+/** @param {Locks} locks @param {Topology} topology @param {boolean} regionsDrawn @returns {Overlay | null} */
+function lockOverlay(locks, topology, regionsDrawn) {
   /** @param {number} cell */
   const rule = (cell) => locks.rules[locks.of[cell]];
   const [pinned, barred] = ["pinned", "barred"].map((kind) =>
@@ -84,7 +150,8 @@ function lockOverlay(locks, topology) {
   const regions = locks.rules.reduce((most, { region }) => Math.max(most, region + 1), 0);
   const fixed = topology
     .dissolve(regionOf, regions)
-    .flatMap(({ arcs }) => arcs.filter((arc) => topology.right[arc] >= 0));
+    .flatMap(({ arcs }) => arcs.filter((arc) => topology.right[arc] >= 0 && !regionsDrawn));
+  if (!pinned.arcs.length && !barred.arcs.length && !fixed.length) return null;
   return {
     name: "Locks",
     key: "locks",
@@ -108,9 +175,10 @@ function movedOverlay({ start, blank, zoneNames }, topology) {
   /** @param {number} cell */
   const before = (cell) => zoneNames[start[cell]];
   /** @param {number} cell @param {Plan} plan */
-  const hasMoved = (cell, plan) => plan.zoneNames[plan.zoneOf[cell]] !== before(cell);
+  const hasMoved = (cell, plan) =>
+    start[cell] < 0 || plan.origins[plan.zoneOf[cell]] !== start[cell];
   const moved = perPlan((plan) =>
-    topology.select((cell) => !blank?.[cell] && hasMoved(cell, plan)),
+    topology.select((cell) => !blank?.[cell] && plan.zoneOf[cell] >= 0 && hasMoved(cell, plan)),
   );
   return {
     name: "Moved from the start",
@@ -123,30 +191,62 @@ function movedOverlay({ start, blank, zoneNames }, topology) {
       painter.outline([moved(plan)], INK, 0.9);
     },
     describe(cell, plan) {
-      if (!plan.marked || !hasMoved(cell, plan)) return null;
+      if (!plan.marked || plan.zoneOf[cell] < 0 || !hasMoved(cell, plan)) return null;
       if (blank?.[cell]) return "Newly placed";
-      return start[cell] < 0 ? "Moved from a zone that closes" : `Moved from zone ${before(cell)}`;
+      return start[cell] < 0
+        ? say`Moved from a zone that closes`
+        : say`Moved from zone ${before(cell)}`;
     },
   };
 }
 
+/** @param {PlanPage} page */
+const anyEdited = (page) => page.editor?.on || page.shown.some(({ edits }) => edits);
+
 /** @param {Topology} topology @returns {Overlay} */
 function editOverlay(topology) {
   /** @param {number} cell @param {Plan} plan */
-  const edited = (cell, plan) => plan.zoneOf[cell] !== plan.edits?.base.zoneOf[cell];
-  const shape = perPlan((plan) => topology.select((cell) => edited(cell, plan)));
+  const edited = (cell, { edits, slots, zoneOf }) =>
+    edits && !edits.base.isBlank && (slots[zoneOf[cell]] ?? -1) !== edits.base.zoneOf[cell];
+  const shapes = perPlan((plan) => ({
+    edited: topology.select((cell) => edited(cell, plan)),
+    latest: plan.highlighted && topology.select((cell) => plan.highlighted?.has(cell)),
+  }));
   return {
     name: "Edits",
     key: "edits",
     on: true,
-    needed: (page) => page.editor?.on || page.plans.some(({ edits }) => edits),
+    needed: anyEdited,
     paint(painter, plan) {
       if (!plan.edits) return;
-      painter.fill(shape(plan), INK, 0.16);
-      painter.outline([shape(plan)], INK, 1, [3, 2]);
+      const { edited, latest } = shapes(plan);
+      painter.fill(edited, INK, 0.16);
+      painter.outline([edited], INK, 1, [3, 2]);
+      if (latest) painter.outline([latest], "#ffd400", 6);
+      if (latest) painter.outline([latest], INK, 1.2);
     },
     describe: (cell, plan) =>
-      plan.edits && edited(cell, plan) && `Edited: was in zone ${plan.edits.base.zoneName(cell)}`,
+      edited(cell, plan) && say`Edited: was in zone ${plan.edits?.base.zoneName(cell) ?? ""}`,
+  };
+}
+
+/** @param {Topology} topology @returns {Overlay} */
+function pinOverlay(topology) {
+  /** @param {number} cell @param {Plan} plan */
+  const locked = (cell, plan) => plan.locked.includes(plan.zoneOf[cell]);
+  const shape = perPlan((plan) =>
+    topology.select((cell) => plan.pinned?.[cell] || locked(cell, plan)),
+  );
+  return {
+    name: "Pins",
+    key: "pins",
+    on: true,
+    needed: anyEdited,
+    paint(painter, plan) {
+      if (plan.edits) painter.stipple(shape(plan), INK);
+    },
+    describe: (cell, plan) =>
+      locked(cell, plan) ? say`In a locked zone` : Boolean(plan.pinned?.[cell]) && "Pinned",
   };
 }
 
@@ -154,6 +254,8 @@ function editOverlay(topology) {
 function breachOverlay(topology) {
   const offenders = perPlan((plan) => {
     const cells = new Set(plan.breaches.flatMap((breach) => breach.cells));
+    // On a map that is being drawn, grey says enough of the units that have no zone yet.
+    if (plan.edits) for (const cell of cells) if (plan.zoneOf[cell] < 0) cells.delete(cell);
     const strays = new Set(plan.strays.flat());
     return { cells, strays, shape: topology.select((cell) => cells.has(cell) || strays.has(cell)) };
   });
@@ -172,13 +274,13 @@ function breachOverlay(topology) {
     describe(cell, plan) {
       if (!plan.broken) return null;
       if (!offenders(plan).cells.has(cell)) {
-        return offenders(plan).strays.has(cell) && "Cut off from the rest of its zone";
+        return offenders(plan).strays.has(cell) && say`Cut off from the rest of its zone`;
       }
       if (plan.zoneOf[cell] < 0) return "Unassigned";
       /** @param {Breach} breach */
       const locked = ({ constraint, cells }) => constraint === "locks" && cells.includes(cell);
       return plan.breaches.some(locked)
-        ? "In a zone that it is locked out of"
+        ? say`In a zone that it is locked out of`
         : "No way to its home";
     },
   };

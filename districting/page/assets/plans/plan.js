@@ -1,6 +1,6 @@
 // A plan, with the shapes and neighbours of its zones worked out when first needed.
 
-import { getOrAdd, present, range } from "../common/arrays.js";
+import { getOrAdd, indicesWhere, present, range } from "../common/arrays.js";
 import { html } from "../common/dom.js";
 import { score } from "../common/format.js";
 
@@ -20,11 +20,24 @@ export class Plan {
   /** Its place in the page's list. */
   index = -1;
 
-  /** @param {PlanData} data @param {Topology} topology @param {PlanEdits} [edits] */
-  constructor(data, topology, edits) {
+  /** @type {Set<number> | undefined} The units that a search has just moved. */
+  highlighted;
+
+  /**
+   * A plan that the page has made has a `template`: the scored plan whose criteria it follows.
+   * @param {PlanData} data @param {Topology} topology @param {Plan} [template] @param {PlanEdits} [edits]
+   */
+  constructor(data, topology, template, edits) {
     this.data = data;
     this.topology = topology;
+    /** @type {Plan} */
+    this.template = template ?? this;
     this.edits = edits;
+    this.origins = data.origins ?? range(data.zoneNames.length);
+    this.slots = edits?.zones.map(({ slot }) => slot) ?? range(data.zoneNames.length);
+    this.locked = indicesWhere(edits?.zones ?? [], ({ locked }) => locked);
+    this.pinned = edits?.pinned.slice();
+    this.identities = data.identities;
     this.name = data.name;
     this.zoneOf = data.zoneOf;
     this.zoneNames = data.zoneNames;
@@ -53,6 +66,13 @@ export class Plan {
     this.flagged = new Set(this.breaches.flatMap((breach) => breach.zones));
   }
 
+  /** Each unit's zone, where `zoneOf` has each cell's. */
+  get unitZones() {
+    const { zoneOf, topology } = this;
+    this.data.unitZones ??= topology.cellOfUnit?.map((cell) => zoneOf[cell]);
+    return this.data.unitZones ?? zoneOf;
+  }
+
   /** In plain words, what sets the plan apart. */
   get distinctions() {
     return present([
@@ -74,6 +94,15 @@ export class Plan {
     );
   }
 
+  get isBlank() {
+    return this.pieces.every((count) => !count);
+  }
+
+  /** @param {Measure} measure */
+  has(measure) {
+    return typeof this.scores[measure.index] === "number";
+  }
+
   /** NaN where it has none. @param {Measure} measure */
   score(measure) {
     return this.scores[measure.index] ?? NaN;
@@ -82,7 +111,7 @@ export class Plan {
   /** @param {Measure} measure */
   scoreText(measure) {
     const value = this.scores[measure.index];
-    return value === null && this.edits ? "unknown" : score(measure, value);
+    return !this.has(measure) && this.edits ? "unknown" : score(measure, value);
   }
 
   get shapes() {
@@ -135,6 +164,11 @@ export class Plan {
     return others;
   }
 
+  /** False for a zone that has limits alone. @param {number} zone */
+  hasIdeal(zone) {
+    return this.data.hasIdeal?.[zone] ?? true;
+  }
+
   /** @param {number} cell */
   zoneName(cell) {
     return this.zoneOf[cell] < 0 ? "none" : this.zoneNames[this.zoneOf[cell]];
@@ -149,13 +183,13 @@ export function badges(plan) {
 }
 
 /**
- * The cells whose zone in `other` is not the partner of their zone in `plan`.
- * @param {Plan} plan @param {Plan} other @param {number[]} partners
+ * The cells whose zone in `plan` is not what their zone in `old` has become.
+ * @param {Plan} old @param {Plan} plan @param {number[]} successors
  */
-export function differences(plan, other, partners) {
-  return Uint8Array.from(plan.zoneOf, (zone, cell) => {
-    const then = other.zoneOf[cell];
-    return Number(zone < 0 || then < 0 ? zone !== then : partners[then] !== zone);
+export function differences(old, plan, successors) {
+  return Uint8Array.from(old.zoneOf, (zone, cell) => {
+    const now = plan.zoneOf[cell];
+    return Number(zone >= 0 && (now < 0 || successors[zone] !== now));
   });
 }
 

@@ -1,15 +1,19 @@
 // Shading the units by a data column: classes with about as many units each, or categories.
 
-import { html } from "../common/dom.js";
-import { amount } from "../common/format.js";
+import { amount, bound } from "../common/format.js";
 import { NO_ZONE } from "../map/painter.js";
+import { evenAxis } from "./axis.js";
+import { perPlan } from "./plan.js";
 
 /** @import { Painter } from "../map/painter.js" */
 /** @import { Topology } from "../map/topology.js" */
-/** @import { Column } from "../payload.js" */
+/** @import { Column, Field } from "../payload.js" */
+/** @import { Plan } from "./plan.js" */
 
 // Ordered by lightness, so that it reads the same for every kind of colour vision.
 export const RAMP = ["#fbf6d9", "#d3e8b9", "#93cdb4", "#52a8bd", "#3a78ae", "#35488c"];
+
+const OTHERS = "#8a8f96";
 
 /** @typedef {{colour: string, words: string}} ColourClass */
 
@@ -38,15 +42,34 @@ function numberClasses(values) {
   return { classes, classOf };
 }
 
+/**
+ * Where there are more categories than colours, the rarest share one.
+ * @param {(number | null)[]} values @param {string[]} categories @param {string[]} palette
+ */
+function categoryClasses(values, categories, palette) {
+  const counts = categories.map(() => 0);
+  for (const value of values) if (value !== null && value >= 0) counts[value]++;
+  const fit = categories.length <= palette.length;
+  const commonest = [...categories.keys()].sort((a, b) => counts[b] - counts[a]);
+  const own = commonest.slice(0, fit ? undefined : palette.length - 1).sort((a, b) => a - b);
+  const classes = own.map((category, place) => ({
+    words: categories[category],
+    colour: palette[place],
+  }));
+  if (!fit)
+    classes.push({ words: `${amount(categories.length - own.length)} others`, colour: OTHERS });
+  const places = categories.map((_, category) =>
+    own.includes(category) ? own.indexOf(category) : own.length,
+  );
+  return { classes, classOf: values.map((value) => places[value ?? -1] ?? -1) };
+}
+
 export class UnitShading {
   /** @param {Column} column @param {Topology} topology @param {string[]} palette */
   constructor(column, topology, palette) {
     this.column = column;
     const { classes, classOf } = column.categories
-      ? {
-          classes: column.categories.map((words, index) => ({ words, colour: palette[index] })),
-          classOf: column.values.map((value) => value ?? -1),
-        }
+      ? categoryClasses(column.values, column.categories, palette)
       : numberClasses(column.values);
     if (classOf.includes(-1)) classes.push({ words: "No value", colour: NO_ZONE });
     const filled = classOf.map((index) => (index < 0 ? classes.length - 1 : index));
@@ -73,9 +96,47 @@ export class UnitShading {
   }
 }
 
-/** @param {{classes: ColourClass[]}} given */
-export function legendOf({ classes }) {
-  return classes.map(({ colour, words }) =>
-    html("span", {}, html("i", { class: "swatch", style: `background:${colour}` }), words),
-  );
+/** Each unit's way to its zone's home, in even steps that are the same for every plan. */
+export class TripShading {
+  /** @param {Field} field @param {Plan[]} plans */
+  constructor(field, plans) {
+    const found = plans.some((plan) => plan.found) ? plans.filter((plan) => plan.found) : plans;
+    let longest = 0;
+    for (const { data } of found)
+      for (const trip of data.trips ?? []) longest = Math.max(longest, trip ?? 0);
+    const { ticks } = evenAxis([0, longest], { share: true });
+    this.breaks = ticks.filter((tick) => tick > 0 && tick < longest).slice(0, RAMP.length - 1);
+    const ends = [0, ...this.breaks].map((end) => bound(field, end));
+    /** @type {ColourClass[]} */
+    this.classes = ends.map((from, place) => ({
+      colour: RAMP[Math.round((place * (RAMP.length - 1)) / (ends.length - 1 || 1))],
+      words: place + 1 < ends.length ? `${from} to under ${ends[place + 1]}` : `${from} or more`,
+    }));
+    this.classes.push({ colour: NO_ZONE, words: "No trip" });
+    this.groupsOf = perPlan((plan) =>
+      plan.topology.dissolve(
+        Array.from(plan.zoneOf, (_, cell) => this.classOf(cell, plan)),
+        this.classes.length,
+      ),
+    );
+  }
+
+  /** @param {number} cell @param {Plan} plan */
+  classOf(cell, plan) {
+    const trip = plan.data.trips?.[cell] ?? null;
+    return trip === null
+      ? this.classes.length - 1
+      : this.breaks.filter((from) => trip >= from).length;
+  }
+
+  /** @param {Painter} painter @param {Plan} plan */
+  paint(painter, plan) {
+    for (const [index, group] of this.groupsOf(plan).entries())
+      painter.fill(group, this.classes[index].colour);
+  }
+
+  /** @param {number} cell @param {Plan} plan */
+  colour(cell, plan) {
+    return this.classes[this.classOf(cell, plan)].colour;
+  }
 }

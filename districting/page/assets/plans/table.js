@@ -2,6 +2,7 @@
 
 import { byId, html, required, setChildren, setPressed, withArrowKeys } from "../common/dom.js";
 import { counted } from "../common/format.js";
+import { say } from "../common/words.js";
 import { badges } from "./plan.js";
 
 /** @import { PlanPage } from "../plan-page.js" */
@@ -9,6 +10,7 @@ import { badges } from "./plan.js";
 
 /**
  * @typedef {object} TableColumn
+ * @property {string} key
  * @property {string} label
  * @property {string} [meaning]
  * @property {number} bestFirst 1 if the least value is the best, and else -1.
@@ -19,44 +21,24 @@ import { badges } from "./plan.js";
 export class PlanTable {
   /** @type {{plan: Plan, node: HTMLElement, versus: HTMLElement}[]} */
   rows = [];
-  order = 0;
+  /** The key of the column that the rows are sorted by, and whether the best come last. */
+  sorting = { key: "plan", reversed: false };
+  /** @type {TableColumn[]} */
+  columns = [];
+  body = html("tbody");
+  head = html("tr");
 
   /** @param {PlanPage} page */
   constructor(page) {
     this.page = page;
-    /** @type {TableColumn[]} */
-    const scores = page.listed.map((goal) => ({
-      label: goal.label,
-      meaning: goal.meaning,
-      bestFirst: goal.maximise ? -1 : 1,
-      value({ scores: { [goal.index]: value } }) {
-        return goal.absolute && value !== null ? Math.abs(value) : value;
-      },
-      text: (plan) => plan.scoreText(goal),
-    }));
-    if (new Set(page.plans.map((plan) => plan.zones)).size > 1) {
-      /** @param {Plan} plan */
-      const zones = (plan) => plan.zones;
-      scores.unshift({ label: "Zones", bestFirst: 1, value: zones, text: zones });
-    }
-    /** @param {Plan} plan */
-    const standing = (plan) => (plan.found ? plan.index : plan.index - page.plans.length);
-    const columns = [{ label: "Plan", bestFirst: 1, value: standing }, ...scores];
-    this.headings = columns.map((column) => {
-      const button = html("button", { title: column.meaning }, column.label);
-      const heading = html("th", { scope: "col" }, button);
-      button.onclick = () => this.sort(column, heading);
-      return heading;
-    });
-    this.scores = scores;
-    this.sorted = columns[0];
-    this.body = html("tbody");
-    const last = html("th", { scope: "col", "aria-label": "Compare" });
-    setChildren(byId("plans"), html("thead", {}, html("tr", {}, this.headings, last)), this.body);
-    this.sort(columns[0], this.headings[0]);
+    setChildren(byId("plans"), html("thead", {}, this.head), this.body);
+    this.listColumns();
+    // The plan that is compared with stays where it is.
+    const others = () =>
+      this.rows.filter(({ plan, node }) => !node.hidden && plan !== page.shown[1]);
     withArrowKeys(
       this.body,
-      () => [...this.body.rows].filter((row) => !row.hidden),
+      () => others().map(({ node }) => node),
       (row) => {
         row.click();
         row.querySelector("button")?.focus();
@@ -64,9 +46,48 @@ export class PlanTable {
     );
   }
 
+  get scroller() {
+    return required(byId("plans").parentElement);
+  }
+
+  listColumns() {
+    const { page } = this;
+    /** @type {TableColumn[]} */
+    const scores = page.listed.map((goal) => ({
+      key: goal.key,
+      label: goal.label,
+      meaning: goal.meaning,
+      bestFirst: goal.maximise ? -1 : 1,
+      value({ scores: { [goal.index]: value = null } }) {
+        return goal.absolute && value !== null ? Math.abs(value) : value;
+      },
+      text: (plan) => plan.scoreText(goal),
+    }));
+    if (new Set(page.plans.map((plan) => plan.zones)).size > 1) {
+      /** @param {Plan} plan */
+      const zones = (plan) => plan.zones;
+      scores.unshift({ key: "zones", label: say`Zones`, bestFirst: 1, value: zones, text: zones });
+    }
+    /** @param {Plan} plan */
+    const standing = (plan) => (plan.found ? plan.index : plan.index - page.plans.length);
+    this.columns = [{ key: "plan", label: "Plan", bestFirst: 1, value: standing }, ...scores];
+    const headings = this.columns.map(({ key, label, meaning }) => {
+      const onclick = () => {
+        this.sorting = { key, reversed: key === this.sorting.key && !this.sorting.reversed };
+        this.list();
+        this.scroller.scrollTop = 0;
+        page.address.write();
+      };
+      return html("th", { scope: "col" }, html("button", { title: meaning, onclick }, label));
+    });
+    setChildren(this.head, headings);
+    this.rows = [];
+    this.list();
+  }
+
   /** @param {Plan} plan */
   row(plan) {
-    const { page, scores } = this;
+    const { page, columns } = this;
     /** @param {MouseEvent} event */
     const compare = (event) => {
       event.stopPropagation();
@@ -81,32 +102,43 @@ export class PlanTable {
     const node = html(
       "tr",
       { onclick: (event) => page.show(plan, Number(event.shiftKey)) },
-      html("th", { scope: "row" }, html("button", { class: "name" }, plan.name), badges(plan)),
-      scores.map((column) => html("td", {}, column.text?.(plan))),
-      html("td", {}, versus),
+      html(
+        "th",
+        { scope: "row" },
+        html("div", {}, html("button", { class: "name" }, plan.name), versus),
+        badges(plan),
+      ),
+      columns.slice(1).map((column) => html("td", {}, column.text?.(plan))),
     );
     return { plan, node, versus };
   }
 
-  /** @param {TableColumn} column @param {HTMLElement} heading */
-  sort(column, heading) {
-    const order = this.sorted === column && this.order ? -this.order : column.bestFirst;
-    [this.sorted, this.order] = [column, order];
-    for (const other of this.headings) other.removeAttribute("aria-sort");
-    heading.setAttribute("aria-sort", order > 0 ? "ascending" : "descending");
-    this.list();
-  }
-
   list() {
-    const { sorted: column, order } = this;
+    const { columns, sorting } = this;
+    const column = columns.find(({ key }) => key === sorting.key) ?? columns[0];
+    const order = sorting.reversed ? -column.bestFirst : column.bestFirst;
+    for (const [place, heading] of [...this.head.children].entries()) {
+      heading.ariaSort = columns[place] !== column ? null : order > 0 ? "ascending" : "descending";
+    }
     const known = new Map(this.rows.map((row) => [row.plan, row]));
-    this.rows = this.page.plans.map((plan) => known.get(plan) ?? this.row(plan));
     /** @param {{plan: Plan}} given */
     const key = ({ plan }) => order * (column.value(plan) ?? order * Number.MAX_VALUE);
+    this.rows = this.page.plans
+      .map((plan) => known.get(plan) ?? this.row(plan))
+      .sort((a, b) => key(a) - key(b));
     setChildren(
       this.body,
-      [...this.rows].sort((a, b) => key(a) - key(b)).map(({ node }) => node),
+      this.rows.map(({ node }) => node),
     );
+  }
+
+  /** The least width at which every column shows. */
+  get width() {
+    const { style } = byId("plans");
+    style.width = "min-content";
+    const width = byId("plans").offsetWidth + this.scroller.offsetWidth - this.scroller.clientWidth;
+    style.width = "";
+    return width;
   }
 
   update() {
@@ -130,6 +162,8 @@ export class PlanTable {
     const all = counted(this.rows.length, "plan");
     byId("plan-count").textContent =
       open.length < this.rows.length ? `${open.length} of ${all}` : all;
+    const found = this.rows.filter(({ plan }) => plan.found);
+    byId("none-left").hidden = !found.length || found.some(({ node }) => !node.hidden);
   }
 
   /**
@@ -137,9 +171,9 @@ export class PlanTable {
    * @param {Plan} plan
    */
   reveal(plan) {
-    const { node } = this.rows[plan.index];
-    const scroller = required(byId("plans").parentElement);
-    const top = node.offsetTop - this.headings[0].offsetHeight;
+    const { node } = required(this.rows.find((row) => row.plan === plan));
+    const { scroller } = this;
+    const top = node.offsetTop - this.head.offsetHeight;
     const bottom = node.offsetTop + node.offsetHeight - scroller.clientHeight;
     if (node.hidden || (scroller.scrollTop <= top && scroller.scrollTop >= bottom)) return;
     const above = node.previousElementSibling?.clientHeight ?? 0;

@@ -1,9 +1,16 @@
 // The list of a plan's zones, with each load against its bounds.
 
-import { range } from "../common/arrays.js";
+import { present, range } from "../common/arrays.js";
 import { html, withArrowKeys } from "../common/dom.js";
-import { amount, allowed as boundsInWords, counted, signedPercent } from "../common/format.js";
-import { tallyLine } from "../electoral/tallies.js";
+import {
+  amount,
+  allowed as boundsInWords,
+  counted,
+  score,
+  signedPercent,
+} from "../common/format.js";
+import { countedZones, say } from "../common/words.js";
+import { tallyLine, tallyRules } from "../electoral/tallies.js";
 import { INK } from "../map/painter.js";
 
 /** @import { MapView } from "../map/map-view.js" */
@@ -18,36 +25,52 @@ export function swatch({ fill, hatch }) {
   return html("i", { class: "swatch", style: `background:${hatch ? lines : ""}${fill}` });
 }
 
+/** @param {number} held @param {number} capacity */
+const fullness = (held, capacity) => score({ form: "share", limits: [1] }, held / capacity);
+
 /**
- * Draws one load of every zone on a common scale, with the zone's ideal in the middle.
+ * Draws one load of every zone on a common scale, with the zone's ideal in the middle. A zone that
+ * has a capacity and no ideal is drawn from empty to full.
  * @param {Plan} plan @param {number} load
  */
 function gauges(plan, load) {
   const [held, target, lower] = [plan.loads[load], plan.target[load], plan.lower[load]];
   const upper = plan.upper[load];
+  /** @param {number} zone */
+  const capacity = (zone) => (load || plan.hasIdeal(zone) ? null : plan.data.capacity?.[zone]);
   /** @param {number} value @param {number} zone */
   const off = (value, zone) => (value - target[zone]) / (target[zone] || 1);
   const widest = range(plan.zones)
+    .filter((zone) => !capacity(zone))
     .flatMap((zone) =>
       [held[zone], lower[zone] || null, upper[zone]].map((value) =>
         value === null ? 0 : Math.abs(off(value, zone)),
       ),
     )
     .reduce((a, b) => Math.max(a, b), 1e-9);
-  /** @param {number} value @param {number} zone */
-  const place = (value, zone) => Math.max(0, Math.min(100, 50 + (44 * off(value, zone)) / widest));
   return (/** @type {number} */ zone) => {
-    const [from, to] = [place(lower[zone], zone), place(upper[zone] ?? Infinity, zone)];
+    const most = capacity(zone);
+    /** @param {number} value */
+    const place = (value) =>
+      Math.max(
+        0,
+        Math.min(100, most ? (84 * value) / most : 50 + (44 * off(value, zone)) / widest),
+      );
+    const [from, to] = [place(lower[zone]), place(upper[zone] ?? Infinity)];
     const outside = plan.outside[load][zone];
     const side = held[zone] < lower[zone] ? "under" : "over";
-    const title = `Ideal ${amount(target[zone])}; allowed: ${boundsInWords(lower[zone], upper[zone])}`;
+    const limits = boundsInWords(lower[zone], upper[zone]);
+    const title = most ? `Allowed: ${limits}` : `Ideal ${amount(target[zone])}; allowed: ${limits}`;
+    const ends = [lower[zone], upper[zone] ?? Infinity]
+      .map((end) => off(end, zone))
+      .filter(Number.isFinite);
     return [
       html("span", { class: "load" }, amount(held[zone])),
       html(
         "span",
-        { class: outside ? "gauge outside" : "gauge", title },
+        { class: `gauge${outside ? " outside" : ""}${most ? " filling" : ""}`, title },
         html("i", { class: "allowed", style: `left:${from}%;right:${100 - to}%` }),
-        html("i", { class: "held", style: `left:${place(held[zone], zone)}%` }),
+        html("i", { class: "held", style: `left:${place(held[zone])}%` }),
       ),
       html(
         "span",
@@ -55,11 +78,30 @@ function gauges(plan, load) {
           class: outside ? "off outside" : "off",
           title: outside ? `Out of bounds: ${side}` : null,
         },
-        signedPercent(off(held[zone], zone)),
+        most ? `${fullness(held[zone], most)} full` : signedPercent(off(held[zone], zone), ends),
         outside ? " !" : null,
       ),
     ];
   };
+}
+
+/** What a table of zones or regions says of a zone. @param {Plan} plan @param {PlanPayload} data @param {number} zone */
+function zoneFacts(plan, { criteria }, zone) {
+  const { regions, seats, capacity, homeNames } = plan.data;
+  const [held, most] = [plan.loads[0][zone], capacity?.[zone]];
+  const home =
+    criteria.homes.length > 0 &&
+    homeNames[zone] !== plan.template.zoneNames[plan.origins[zone]] &&
+    homeNames[zone];
+  return present([
+    plan.locked.includes(zone) && "locked",
+    regions?.[zone] &&
+      `${criteria.levels.find(({ above }) => above)?.word ?? "Region"} ${regions[zone]}`,
+    home && `home: ${home}`,
+    seats && `${counted(seats[zone], "seat")}, ${amount(held / seats[zone])} per seat`,
+    most &&
+      `capacity ${amount(most)}${plan.hasIdeal(zone) ? `, ${fullness(held, most)} full` : ""}`,
+  ]);
 }
 
 /** @param {Plan} plan @param {number} load */
@@ -69,17 +111,21 @@ const sameForAll = (plan, load) =>
 /**
  * A click on a zone zooms to it, unless `taken(zone)` has another use for it.
  * @param {Plan} plan
- * @param {Look[]} looks
+ * @param {(Look | null)[]} looks
  * @param {PlanPayload} data
  * @param {MapView} view
  * @param {(zone: number) => boolean} taken
  */
-export function zoneList(plan, looks, { loadNames, tallies }, view, taken) {
+export function zoneList(plan, looks, data, view, taken) {
+  const { loadLabels: loadNames, tallies } = data;
   const loads = range(loadNames.length);
   const gaugeOf = loads.map((load) => gauges(plan, load));
   /** @param {number} load @param {number} zone */
   const allowed = (load, zone) => boundsInWords(plan.lower[load][zone], plan.upper[load][zone]);
   const even = loads.map((load) => sameForAll(plan, load));
+  /** A capacity that is the only limit is told as one. @param {number} load @param {number} zone */
+  const told = (load, zone) =>
+    !load && !plan.lower[0][zone] && plan.upper[0][zone] === plan.data.capacity?.[zone];
   const several = loads.length > 1;
   const named = plan.zoneNames.some((name) => name.length > 4);
   const rows = plan.zoneNames.map((name, zone) => {
@@ -94,7 +140,7 @@ export function zoneList(plan, looks, { loadNames, tallies }, view, taken) {
       onblur: leave,
       onclick: () => taken(zone) || (arcs.length && view.zoomTo(plan.topology.bounds(arcs))),
     };
-    const pieces = plan.pieces[zone];
+    const [pieces, look, facts] = [plan.pieces[zone], looks[zone], zoneFacts(plan, data, zone)];
     const faulty = plan.breaches.some(
       ({ constraint, zones }) =>
         ["contiguity", "empty"].includes(constraint) && zones.includes(zone),
@@ -102,12 +148,15 @@ export function zoneList(plan, looks, { loadNames, tallies }, view, taken) {
     return html(
       "button",
       attributes,
-      html("span", { class: "who" }, swatch(looks[zone]), html("b", {}, name)),
+      html("span", { class: "who" }, look && swatch(look), html("b", { title: name }, name)),
       loads.map((load) => [
         several && html("small", { class: "what", title: loadNames[load] }, loadNames[load]),
         gaugeOf[load](zone),
-        !even[load] && html("small", { class: "aside" }, `allowed: ${allowed(load, zone)}`),
+        !even[load] &&
+          !told(load, zone) &&
+          html("small", { class: "aside" }, `allowed: ${allowed(load, zone)}`),
       ]),
+      facts.length > 0 && html("small", { class: "aside" }, facts.join(" · ")),
       tallies.length > 0 && tallyLine(tallies, plan, zone),
       faulty && html("small", { class: "aside outside" }, pieces ? `in ${pieces} pieces` : "empty"),
     );
@@ -127,15 +176,23 @@ export function zoneList(plan, looks, { loadNames, tallies }, view, taken) {
       "p",
       {},
       html("b", {}, loadNames[load]),
-      ` allowed: ${even[load] ? allowed(load, 0) : "differs by zone"}`,
+      ` allowed: ${even[load] ? allowed(load, 0) : say`differs by zone`}`,
     ),
   );
   const breaches = plan.breaches.map(({ message }) => html("li", {}, message));
-  const heading = [
-    html("header", {}, html("h2", {}, counted(plan.zones, "zone")), bounds),
+  const { zones } = plan.template;
+  const heading = html(
+    "header",
+    {},
+    html("h2", {}, countedZones(plan.zones)),
+    plan.zones !== zones && html("p", {}, `The search was for ${zones}.`),
+    bounds,
+    tallyRules(tallies, plan),
+  );
+  const faults = [
     plan.broken && html("ul", { class: "breach-list" }, breaches),
     plan.unchecked.length > 0 &&
       html("p", { class: "unchecked" }, `This page cannot check: ${plan.unchecked.join(", ")}.`),
   ];
-  return { heading, list };
+  return { heading, faults, list };
 }
