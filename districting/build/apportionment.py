@@ -119,12 +119,12 @@ class Apportionment:
     ) -> tuple[Ints, Ints]:
         """Its own, within those that the regions' units and locks set."""
         for region in np.flatnonzero((self.least > most) | (self.most < least))[:1]:
-            needs = f"at least {least[region]:,}, for its locks and sizes"
+            asked, clash = f"at most {self.most[region]:,}", f"need {least[region]:,}"
             if self.least[region] > most[region]:
-                needs = f"at most {most[region]:,}, for its units and sizes"
+                asked, clash = f"at least {self.least[region]:,}", f"allow {most[region]:,}"
             raise NoValidPlanError(
-                f"The zones that {self.source} allows the region {names[region]} cannot be had: it "
-                f"takes {needs}. Change that row.",
+                f"{self.source} gives the region {names[region]} {asked} of the zones, and its "
+                f"units, locks and sizes {clash}. Change that row.",
                 field="apportion",
             )
         least, most = np.maximum(least, self.least), np.minimum(most, self.most)

@@ -94,3 +94,6 @@ def _loads(display: Display, plan: ScoredPlan) -> Iterator[Column]:
             ends = {*(np.concatenate([lower, upper]) / np.tile(target.clip(min=1e-300), 2) - 1)}
             form = Format("signed").beside(ends if len(ends) <= 2 else ())
             yield Column(Field(f"deviation{suffix}", "Deviation", form, short="deviation"), gaps)
+        if column == 0 and "overall-deviation" in plan.scores:
+            overall = display.score("overall-deviation")._replace(format=Format("signed"))
+            yield Column(overall, plan.facts.per_size(load) - 1)

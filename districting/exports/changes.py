@@ -1,6 +1,8 @@
 """Who moves between an existing plan and a new one, and what each zone gains and loses."""
 
-from collections.abc import Iterator
+import re
+import warnings
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -74,23 +76,29 @@ class Changes:
 
     def unit_table(self) -> pd.DataFrame:
         """A row per unit that moves: id, name, from, to, loads."""
+        if not self.by_name:
+            warnings.warn(
+                f"{self.old.name} and {self.plan.name} name their zones differently, so the zones "
+                "are paired by their overlap. Under from and to, each has its own plan's name.",
+                stacklevel=2,
+            )
         rows, territory = self.rows, self.territory
         own = {
             "name": territory.unit_names[rows],
-            "from": np.array([*self.old.zone_names, None], dtype=object)[self.old.labels[rows]],
-            "to": np.array([*self.plan.zone_names, None], dtype=object)[self.plan.labels[rows]],
+            "from": zone_cells(self.old)[self.old.labels[rows]],
+            "to": zone_cells(self.plan)[self.plan.labels[rows]],
         }
         loads = zip(self.plan.load_names, self.loads[rows].T, strict=True)
         theirs = [(name, pd.Series(_whole(load))) for name, load in loads]
         table = frames.beside([(territory.id_column, pd.Series(territory.ids[rows])), *theirs], own)
         return table[[table.columns[0], *own, *table.columns[1 : -len(own)]]]
 
-    def zone_table(self) -> pd.DataFrame:
+    def zone_table(self, label: Callable[[str], str] = str) -> pd.DataFrame:
         """A row per zone: its name then and now, and its units and loads before and after."""
-        turnovers, names = self.turnovers, (*self.old.zone_names, None)
+        turnovers = self.turnovers
         table = {
-            "zone": [each.name if each.zone >= 0 else None for each in turnovers],
-            "was": [names[each.was] for each in turnovers],
+            "zone": zone_cells(self.plan)[[each.zone for each in turnovers]],
+            "was": zone_cells(self.old)[[each.was for each in turnovers]],
             "units gained": [len(each.gained) for each in turnovers],
             "units lost": [len(each.lost) for each in turnovers],
         }
@@ -98,11 +106,17 @@ class Changes:
         steps = ("before", "gained", "lost", "after")
         return pd.DataFrame(table).assign(
             **{
-                f"{load} {step}": _whole(balances[:, place, column])
+                f"{label(load)} {step}": _whole(balances[:, place, column])
                 for column, load in enumerate(self.plan.load_names)
                 for place, step in enumerate(steps)
             }
         )
+
+
+def zone_cells(plan: ScoredPlan) -> np.ndarray:
+    """Each zone's name, as a number if all are, and last a blank for no zone."""
+    numbered = all(re.fullmatch(r"0|[1-9][0-9]{0,8}", name) for name in plan.zone_names)
+    return np.array([*map(int if numbered else str, plan.zone_names), None], dtype=object)
 
 
 def _whole(values: Floats) -> np.ndarray:

@@ -7,13 +7,16 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from districting.arrays import Ints
-from districting.display.levels import kind_word
+from districting.arrays import Ints, Texts
+from districting.display.levels import kind_word, region_field
 from districting.errors import concerning
 from districting.exports.fonts import without_controls
 from districting.exports.plan_export import PlanExport
+from districting.model.scorer import components
 from districting.model.shapes import members
+from districting.model.zones import is_cut
 from districting.naming import counted, naturally, option
 from districting.notes import Note
 from districting.results.boundaries import of_points
@@ -33,17 +36,19 @@ class Description:
     def __init__(self, export: PlanExport) -> None:
         self.territory, self.labels = export.territory, export.plan.labels
         kinds = [(areas.kind, area_names(areas)) for areas in export.marks.kinds]
-        # A zone that is all of its region needs no more said.
-        kinds += [
-            (each.source, each.labels)
-            for each in export.marks.levels
-            if each.above and each.source not in dict(kinds)
-        ]
-        kinds.sort(key=lambda kind: len(set(kind[1])))
+        # Regions that are a column, such as states, are areas too.
+        levels = (each for each in export.marks.levels if each.source in self.territory.table)
+        kinds = list((dict(kinds) | {each.source: each.labels for each in levels}).items())
+        kinds.sort(key=lambda kind: self._pieces(kind[1]))
         self.kinds = [(kind_word(export.display, kind), names) for kind, names in kinds]
         # For each zone, and last for the unassigned: clauses by their depth.
         self._clauses: dict[int, list[tuple[int, Clause]]] = defaultdict(list)
         self._describe(np.arange(len(self.labels)), 0, [])
+
+    def _pieces(self, names: Texts) -> int:
+        """How many areas there are of a kind, whose names may repeat in each larger area."""
+        edges, codes = self.territory.edges, pd.factorize(names)[0]
+        return int(components(len(codes), edges[~is_cut(edges, codes)]).max())
 
     def of(self, zone: int) -> list[Clause]:
         return [clause for _, clause in sorted(self._clauses[zone], key=lambda each: each[0])]
@@ -152,7 +157,10 @@ def ordinance(export: PlanExport) -> Iterator[str]:
         facts = [
             f"{display.load(column).label} {display.load(column).text(load)}"
             for column, load in enumerate(plan.loads[zone])
-        ]
+            if plan.load_names[column] != "units"
+        ] or [counted(int((plan.labels == zone).sum()), "unit")]
+        if plan.facts.region is not None:
+            facts.append(f"in {region_field(display).label} {plan.facts.region[zone]}")
         if plan.facts.seats is not None:
             facts.append(counted(int(plan.facts.seats[zone]), "seat"))
         lines = [_wrapped(f"{export.zone_title(zone)} ({'; '.join(facts)})")]

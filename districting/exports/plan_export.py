@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -20,6 +21,7 @@ from districting.results.result import ResultData
 from districting.results.summary import ProblemSummary
 from districting.spec import Spec
 from districting.territory.core import Territory
+from districting.territory.pieces import scattered_note
 
 # What files give as the zone of a unit that has none. Plans are read back the same way.
 NO_ZONE = -1
@@ -62,11 +64,19 @@ class PlanExport:
         """'Ward 7', or a name that is no mere number or letter as it is."""
         return zone_title(self.display, self.plan.zone_names[zone])
 
-    def worded(self) -> PlanExport:
-        """With the plans under the user's words for them. Files for programs keep the names."""
-        label = self.marks.words.label
+    def for_readers(self) -> PlanExport:
+        """With the user's words for the plans, and this plan's notes, not the recommended one's."""
+        label, anchor, notes = self.marks.words.label, self.anchor or self.plan, self.notes
         plan, *others = (replace(p, name=label(p.name)) for p in (self.plan, *self.references))
-        return replace(self, plan=plan, references=tuple(others), anchor=self.anchor or plan)
+        if anchor.name != self.plan.name:
+            # A run keeps its notes as sentences, and names the plan in those that are of one.
+            mention = re.compile(rf"\b{re.escape(anchor.name)}\b")
+            own = scattered_note(self.territory, plan.labels, plan.zone_names, self.plan.name)
+            notes = (
+                *(each for each in notes if not mention.search(each)),
+                *(n.message for n in own),
+            )
+        return replace(self, plan=plan, references=tuple(others), anchor=anchor, notes=notes)
 
     @classmethod
     def of(cls, result: ResultData, plan: ScoredPlan) -> PlanExport:

@@ -1,4 +1,4 @@
-"""One plan as a workbook. Its sheets have the headings of the CSV files, but for `summary`."""
+"""One plan as a workbook. Sheets have the headings of the CSV files, or the user's labels."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from districting.display.fields import Field
-from districting.exports.changes import Changes
+from districting.exports.changes import Changes, zone_cells
 from districting.exports.plan_export import PlanExport
 from districting.files.spreadsheet import Column, Sheet, write_workbook
 from districting.formats import PERCENTS, Format
@@ -19,6 +19,7 @@ from districting.results.layers import Fields
 from districting.results.zones import zone_table
 
 _MOST_PLACES, _MOST_SAMPLED = 6, 2000
+_ZONES = ("zone", "was", "from", "to")
 _OURS = {
     "deviation": Format("signed"),
     "full": Format("share"),
@@ -49,7 +50,7 @@ def _sheet(table: pd.DataFrame, forms: dict[str, Format], marked: int | None = N
 
 
 def _all_amounts(table: pd.DataFrame) -> dict[str, Format]:
-    return dict.fromkeys(map(str, table.columns), Format())
+    return {str(name): Format() for name in table.columns if name not in _ZONES}
 
 
 def _plans(export: PlanExport) -> Sheet:
@@ -91,7 +92,7 @@ def _summary(export: PlanExport) -> Sheet:
     for plan, values in zip(plans, zip(*rows, strict=True), strict=True):
         plain = [_plain(value) for value in values]
         codes = [_code(field.format, [value]) for field, value in zip(fields, plain, strict=True)]
-        columns.append(Column(plan.name, plain, codes))
+        columns.append(Column(export.display.words.label(plan.name), plain, codes))
     columns.append(Column("Meaning", [field.meaning or None for field in fields]))
     return Sheet(columns, prose=True)
 
@@ -106,15 +107,15 @@ def write_plan_workbook(export: PlanExport, path: Path, *, dissolve: bool) -> Fi
     """Gives the fields of the input's columns."""
     territory, display, (plan, numbers) = export.territory, export.display, export.in_rows()
     changes = Changes(export, export.references[0]) if export.references else None
+    label = display.words.label
     zones = zone_table(territory, plan, numbers)
     forms = _all_amounts(zones) | {text: display.tally(text).format for text in plan.tallies}
-    del forms["zone"]
     sheets = {"zones": _sheet(zones, forms | _OURS), "plans": _plans(export)}
     fields: Fields = []
     if not dissolve:
         extra = export.unit_extras
         if changes:
-            old = np.array([*changes.old.zone_names, None], dtype=object)[changes.old.labels]
+            old = zone_cells(changes.old)[changes.old.labels]
             extra |= {"was": old, "moves": changes.moved}
         if (territory.unit_names != territory.ids).any():
             extra = {"name": territory.unit_names} | extra
@@ -125,8 +126,11 @@ def write_plan_workbook(export: PlanExport, path: Path, *, dissolve: bool) -> Fi
         first = _sheet(units, {"travel": display.trip.format})
         sheets = {"units": first, **sheets, "input": _sheet(whole, {})}
     if changes:
-        moves, balance = changes.unit_table(), changes.zone_table()
+        moves, balance = changes.unit_table(), changes.zone_table(label)
         sheets["changes"] = _sheet(moves, _all_amounts(moves))
         sheets["gains and losses"] = _sheet(balance, _all_amounts(balance))
+    for name in sheets.keys() - {"units", "input"}:
+        columns = [each._replace(heading=label(each.heading)) for each in sheets[name].columns]
+        sheets[name] = sheets[name]._replace(columns=columns)
     write_workbook(sheets | {"summary": _summary(export)}, path, display.title(export.plan))
     return fields

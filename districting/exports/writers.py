@@ -98,7 +98,7 @@ def write(exports: Sequence[PlanExport], path: Path, layout: Layout) -> None:
     """Several plans make a report that sets them side by side."""
     check_format(path, layout, len(exports))
     suffix = path.suffix.lower()
-    exports = [each.worded() for each in exports] if suffix in _WITHOUT_ROWS else exports
+    exports = [each.for_readers() for each in exports] if suffix in _WITHOUT_ROWS else exports
     first = exports[0]
     if suffix not in _WITHOUT_SHAPES:
         require_shapes(first.territory, suffix)

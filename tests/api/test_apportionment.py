@@ -113,7 +113,7 @@ def test_a_method_a_table_or_both(country):
         (["hill", "adams"], InputError, "one method"),
         (table(zones=[1, 2, 2]), NoValidPlanError, "at most 5 zones, not 6"),
         (table(minimum=[3, 3, 3]), NoValidPlanError, "at least 9 zones, not 6"),
-        (table(minimum=[7, 1, 1]), NoValidPlanError, "region C .* at most 6"),
+        (table(minimum=[7, 1, 1]), NoValidPlanError, "region C at least 7 .* allow 6"),
         (table(zones=[1.5, 2, 2]), InputError, "not whole: C"),
         (table(zones=[0, 3, 3]), InputError, "each needs one: C"),
         (table(minimum=[3, 1, 1], maximum=[2, 2, 2]), InputError, "no number of zones meets: C"),

@@ -1,8 +1,11 @@
 """What moves from an existing plan: in sum, unit by unit, and on a page for each zone."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from districting.arrays import Ints
+from districting.arrays import Floats, Ints
+from districting.display.fields import Field
 from districting.display.zones import zone_title
 from districting.exports.changes import Changes, Turnover
 from districting.exports.report.content import FAINT, Content
@@ -10,7 +13,7 @@ from districting.exports.report.maps import Box, View
 from districting.exports.report.overview import swatch
 from districting.exports.report.pdf import GREY, MARGIN, RULE, Pdf
 from districting.exports.report.typesetting import INK, shortened
-from districting.formats import amount, percent
+from districting.formats import BLANK, amount, percent
 from districting.naming import counted
 
 _MOVED, _KEPT, _GAINED = "#e8894a", "#cfd6de", "#4a9be0"
@@ -35,7 +38,7 @@ def summary(pdf: Pdf, content: Content, changes: Changes) -> None:
         "changes" if changed.sum() == 1 else "change",
     )
     if content.plan.load_names[0] != "units":
-        text += f", with {amount(load[changed].sum())} of {label}"
+        text += f" ({label}: {amount(load[changed].sum())})"
     text += f", which is {percent(load[changed].sum() / (load.sum() or 1.0))} of the total."
     if placed.any():
         units = counted(placed.sum(), "unit")
@@ -83,33 +86,50 @@ def _zone(content: Content, names: tuple[str, ...], zone: int) -> str:
     return zone_title(content.display, shortened(names[zone], 80), "zone")
 
 
-def _units(pdf: Pdf, content: Content, changes: Changes, title: str, rows: Ints) -> None:
-    """A line on these units, and then each with its loads."""
-    territory, display, names = content.territory, content.display, content.plan.load_names
-    loads = [
-        (display.load(n), changes.loads[:, n]) for n, name in enumerate(names) if name != "units"
+def _table(
+    pdf: Pdf, content: Content, changes: Changes, rows: Ints, ends: dict[str, list[str]]
+) -> None:
+    """Each unit with its loads, and any `ends`: a heading, and a cell for each."""
+    territory, display = content.territory, content.display
+    table = (
+        {"Name": territory.unit_names[rows]}
+        if (territory.unit_names != territory.ids).any()
+        else {}
+    )
+    columns: list[tuple[str, Iterable[str]]] = [
+        *table.items(),
+        (display.words.label(territory.id_column), territory.ids[rows]),
+        *ends.items(),
     ]
-    sums = "".join(f"; {field.label} {field.text(own[rows].sum())}" for field, own in loads)
+    columns += [
+        (field.label, map(field.text, own[rows])) for field, own in _loads(content, changes)
+    ]
+    header, cells = zip(*columns, strict=True)
+    pdf.columns(header, list(zip(*cells, strict=True)))
+
+
+def _loads(content: Content, changes: Changes) -> list[tuple[Field, Floats]]:
+    fields = map(content.display.load, range(len(content.plan.load_names)))
+    return [pair for pair in zip(fields, changes.loads.T, strict=True) if pair[0].key != "units"]
+
+
+def _units(pdf: Pdf, content: Content, changes: Changes, title: str, rows: Ints) -> None:
+    sums = "".join(f"; {f.label} {f.text(own[rows].sum())}" for f, own in _loads(content, changes))
     pdf.make_room(30)
     pdf.paragraph(f"{title}: {counted(len(rows), 'unit')}{sums}", 8.5, bold=True)
-    named = (territory.unit_names != territory.ids).any()
-    table = [
-        [*[territory.unit_names[row]] * bool(named), territory.ids[row]]
-        + [field.text(own[row]) for field, own in loads]
-        for row in rows
-    ]
-    header = [*["Name"] * bool(named), display.words.label(territory.id_column)]
-    pdf.columns([*header, *(field.label for field, _ in loads)], table)
+    _table(pdf, content, changes, rows, {})
 
 
 def unit_list(pdf: Pdf, content: Content, changes: Changes) -> None:
     if not changes.moved.any():
         return
-    old, new = changes.old, content.plan
+    old, new, rows = changes.old, content.plan, changes.rows
     pdf.heading(shortened(f"Every unit that moves from {old.name} to {new.name}", 160), keep=35)
-    for was, zone, rows in changes.grouped(changes.rows):
-        ends = _zone(content, old.zone_names, was), _zone(content, new.zone_names, zone)
-        _units(pdf, content, changes, "From {} to {}".format(*ends), rows)
+    ends = {
+        heading: [(*plan.zone_names, BLANK)[zone] for zone in plan.labels[rows]]
+        for heading, plan in (("From", old), ("To", new))
+    }
+    _table(pdf, content, changes, rows, ends)
 
 
 def handouts(pdf: Pdf, content: Content, changes: Changes) -> None:

@@ -1,6 +1,7 @@
 """What every section of a report works from."""
 
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -82,7 +83,11 @@ class Content:
         """The zones that take up enough of a view, but for `own`."""
         assert self.layer is not None
         places = self.layer.places_in(view, self.plan.labels)
-        others = [zone for zone in places if zone != own]
+        # A home's name serves for a zone that is called after it.
+        named = set(compress(self.homes.names, view.shows(self.homes.xy)))
+        others = [
+            zone for zone in places if zone != own and self.plan.zone_names[zone] not in named
+        ]
         xy = np.array([places[zone] for zone in others]).reshape(-1, 2)
         view.label([shortened(self.plan.zone_names[zone], 24) for zone in others], xy, 8)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from districting.naming import counted
 from districting.results.zones import deviations
 from districting.spec import OPTIONS
 from districting.spec.criteria import WORDS
+from districting.spec.paths import is_file
 from districting.version import VERSION
 
 _LOCKING = ("pin", "bar", "freeze")
@@ -159,16 +161,17 @@ def provenance(pdf: Pdf, content: Content, *, in_full: bool) -> None:
     pdf.heading("How the plan was made", keep=50 if in_full else 10)
     pdf.paragraph(" ".join(content.export.origin))
     if in_full:
-        _inputs(pdf, content)
+        _inputs(pdf, [content])
 
 
-def shared_provenance(pdf: Pdf, content: Content) -> None:
+def shared_provenance(pdf: Pdf, contents: Sequence[Content]) -> None:
     pdf.heading("Input and settings", keep=50)
-    _inputs(pdf, content)
+    _inputs(pdf, contents)
 
 
-def _inputs(pdf: Pdf, content: Content) -> None:
-    export, territory, record = content.export, content.territory, content.export.record
+def _inputs(pdf: Pdf, contents: Sequence[Content]) -> None:
+    export, territory = contents[0].export, contents[0].territory
+    record = export.record
     size = f"{counted(len(territory), 'unit')}, {len(territory.edges):,} pairs of neighbours"
     rows = [["Input", f"{territory.name}: {size}"], ["Fingerprint", territory.fingerprint]]
     if record is not None:
@@ -180,10 +183,16 @@ def _inputs(pdf: Pdf, content: Content) -> None:
         ]
     for name, value in export.spec.as_json().items():
         if name not in ("units", "seed", "algorithm", *WORDS):
-            rows.append([OPTIONS[name].label, _spelt(value)])
+            option = OPTIONS[name]
+            # A paper is made public, and its author's folders are nobody's business.
+            items = [
+                PurePath(i).name if is_file(option.names, i) else i for i in option.items(value)
+            ]
+            rows.append([option.label, _spelt(items)])
     rows.append(["This report", f"districting {VERSION}, {date.today().isoformat()}"])
     pdf.grid(["Item", "Value"], rows)
-    notes = list(dict.fromkeys([*export.notes, *(note.message for note in territory.notes)]))
+    own = (note for each in contents for note in each.export.notes)
+    notes = list(dict.fromkeys([*own, *(note.message for note in territory.notes)]))
     if notes:
         pdf.make_room(20)
         pdf.paragraph("What was assumed or repaired", bold=True)

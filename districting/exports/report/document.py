@@ -86,7 +86,7 @@ def write_comparison(exports: Sequence[PlanExport], path: Path, *, zone_pages: b
         pdf.add_page()
         pdf.paragraph(shortened(title, 200), 19, bold=True)
         hearing.side_by_side(pdf, contents)
-        criteria.shared_provenance(pdf, first)
+        criteria.shared_provenance(pdf, contents)
         for content in contents:
             name = shortened(content.plan.name, 80)
             pdf.add_page()

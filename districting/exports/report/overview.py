@@ -31,7 +31,7 @@ def opening(pdf: Pdf, content: Content) -> None:
         pdf.paragraph(shortened(f"Not checked: {'; '.join(unchecked)}.", 400), colour=RED)
     facts = f"{content.display.words.counted(content.zones)} from {counted(len(territory), 'unit')}"
     if plan.load_names[0] != "units":
-        facts += f", with a total of {amount(content.load.sum())} in {content.display.load().label}"
+        facts += f" ({content.display.load().label}: {amount(content.load.sum())})"
     pdf.paragraph(f"{shortened(plan.name, 80)}: {facts}.", colour=GREY)
 
 
