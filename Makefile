@@ -3,7 +3,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint lowest maps clean
+.PHONY: app demo test lint lowest maps clean
+
+app: $(VENV)/.product
+	$(BIN)/districting app
 
 demo: $(VENV)/.product
 	$(BIN)/districting run sample_data/georgia_counties.zip --id AreaKey --balance TotPop90 \

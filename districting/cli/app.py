@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import districting
+from districting.cli.commands.app import app as browser_app
 from districting.cli.commands.benchmark import benchmark
 from districting.cli.commands.compare import compare
 from districting.cli.commands.export import export
@@ -31,7 +32,7 @@ app = typer.Typer(
     # With no default for its own --help, typer loads pydantic before a command's help.
     context_settings={"help_option_names": ["--help", "-h"], "default_map": {"help": False}},
 )
-for command in (run, inspect, graph, score, compare, export, benchmark):
+for command in (browser_app, run, inspect, graph, score, compare, export, benchmark):
     app.command(cls=NotingRepeats)(command)
 
 

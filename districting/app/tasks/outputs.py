@@ -1,0 +1,123 @@
+"""Files made of the plan on show: exports, and the versions of a named plan."""
+
+import shutil
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from districting.api import exporting
+from districting.api.editing import Edit
+from districting.api.result import Result
+from districting.app.outputs import HEARING, OUTPUTS, PAGE, SETTINGS
+from districting.app.project import EXPORTS, PLANS, Run, file_name, free_names
+from districting.app.tasks import results
+from districting.app.tasks.context import Context
+from districting.app.tasks.editing import edit_of
+from districting.build.options.zones import Names
+from districting.build.plans.reading import read_plan
+from districting.build.plans.zones import Assignment
+from districting.errors import InputError
+from districting.files.scratch import scratch
+from districting.files.spreadsheet import write_csv
+from districting.files.writing import explained, flush
+
+
+def _new_file(context: Context, folder: str, name: str) -> Path:
+    with explained(place := context.folder / folder):
+        place.mkdir(exist_ok=True)
+    return place / free_names(place, [file_name(name)])[0]
+
+
+def _assignment(name: str, edit: Edit) -> Assignment:
+    """Files have no empty zones."""
+    held = np.unique(edit.labels[edit.labels >= 0])
+    if not len(held):
+        raise InputError("This plan has no unit in any zone yet.")
+    names = Names(tuple(edit.zones[zone] for zone in held))
+    labels = np.where(edit.labels < 0, -1, np.searchsorted(held, edit.labels)).astype(np.int32)
+    return Assignment(name, labels, names.names, names.numbers)
+
+
+def _wanted(result: Result, plan: dict[str, Any]) -> str | Assignment:
+    """One of the run's own by its name, or else the zones as the page has them."""
+    name, edit = str(plan.get("name")), edit_of(plan, len(result.territory))
+    for own in result.scored:
+        same = own.zone_names == edit.zones and np.array_equal(own.labels, edit.labels)
+        if same and own.name == name:
+            return name
+    return _assignment(name, edit)
+
+
+def export(
+    context: Context,
+    run: Run,
+    compared: dict[str, str],
+    output: str,
+    plan: dict[str, Any],
+    beside: list[str],
+) -> dict[str, Any]:
+    if (kind := OUTPUTS.get(output)) is None:
+        raise InputError(f"The app makes no {output!r}.")
+    if run.number in results.FOUND_SO_FAR:
+        raise InputError("The search is still running. Stop it, or wait for it to end.")
+    result, notes = results.shown(context, run, compared)
+    title = result.record.spec.title or Path(result.territory.name).stem
+    if output in (PAGE, SETTINGS):
+        name = "settings" if output == SETTINGS else f"{title}, search {run.number}"
+        path = _new_file(context, EXPORTS, name + kind.suffix)
+        page = result.explore().get_root().render() if output == PAGE else None
+        with explained(path):
+            path.write_text(page or results.settings(context, result), "utf-8", "replace")
+        return {"name": path.name, "notes": notes}
+
+    wanted = _wanted(result, plan)
+    own = results.opened(context, run).result
+    others = [
+        Assignment(each.name, each.labels, each.zone_names, Names(each.zone_names).numbers)
+        for each in result.references[len(own.references) :]
+    ]
+    plans: list[Any] = [wanted]
+    if output == HEARING:
+        plans += [own.plan(name).name for name in beside if name != wanted] + others
+        if len(plans) < 2:
+            raise InputError("Tick the plans to set beside this one, here or under Compare.")
+        others = []
+    stem = file_name(f"{title} {getattr(wanted, 'name', wanted)} {kind.mark}".replace(".", "_"))
+    path = _new_file(context, EXPORTS, stem + (".zip" if kind.suffix == ".shp" else kind.suffix))
+    with explained(path), scratch(path.parent) as stage:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            file = stage / (stem + kind.suffix)
+            exporting.export(own, file, plan=plans, compare_with=others, **kind.options)
+        if kind.suffix == ".shp":
+            shutil.make_archive(str(path.with_suffix("")), "zip", stage)
+        else:
+            file.replace(path)
+    notes += [str(each.message) for each in caught if each.category is UserWarning]
+    return {"name": path.name, "notes": list(dict.fromkeys(notes))}
+
+
+def save_plan(context: Context, run: Run, name: str, plan: dict[str, Any]) -> str:
+    """In the form of the page's own download, which every command reads."""
+    territory = results.opened(context, run).result.territory
+    edit = edit_of(plan, len(territory))
+    columns = {
+        "zone": np.array([*edit.zones, ""], dtype=object)[edit.labels],
+        "pinned": np.where(np.isin(np.arange(len(territory)), edit.pinned), "yes", ""),
+        "locked": np.where(np.isin(edit.labels, edit.locked), "yes", ""),
+    }
+    table = pd.DataFrame(columns)
+    table.insert(0, territory.id_column, territory.ids, allow_duplicates=True)
+    path = _new_file(context, PLANS, f"{name.replace('.', '_')}.csv")
+    with explained(path):
+        write_csv(table, path)
+        flush(path)
+    return f"{PLANS}/{path.name}"
+
+
+def open_plan(context: Context, run: Run, file: str) -> dict[str, Any]:
+    plan = read_plan(results.opened(context, run).result.territory, file)
+    return {"zones": plan.zone_names, "labels": plan.labels.tolist()}
