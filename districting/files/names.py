@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import count
 from pathlib import PurePath
 from typing import Any
 
 from districting.errors import InputError, listing, suggestion
+from districting.spec.values import several
 
 
 def find_name(wanted: str, names: Iterable[str]) -> str | None:
@@ -40,14 +41,6 @@ def free_name(name: str, source: str, taken: list[str]) -> str:
     stem = re.sub(r"\W+", "_", PurePath(source).stem)
     tries = (f"{name}_{stem}" + f"_{number}" * (number > 1) for number in count(1))
     return next(free for free in tries if not find_name(free, taken))
-
-
-def several(value: Any) -> list[Any]:
-    """The values of a repeatable option, which may be given one value or a list."""
-    if value is None:
-        return []
-    one = isinstance(value, str | Mapping) or hasattr(value, "iloc")
-    return [value] if one or not isinstance(value, Iterable) else list(value)
 
 
 def comma_separated(value: Any, names: Iterable[str] = ()) -> list[Any]:

@@ -2,17 +2,18 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from districting.arrays import Floats
 from districting.errors import InputError, listing
-from districting.files.names import find_name, several
+from districting.files.names import find_name
 from districting.model.problem import Tally
 from districting.naming import option as _option
 from districting.notes import Note
+from districting.spec.values import several
 from districting.territory.columns import numbers
 from districting.territory.core import Territory
 
@@ -111,11 +112,9 @@ def read_share(territory: Territory, text: Any, field: str, notes: list[Note]) -
 
 
 def with_suffix(territory: Territory, given: Any) -> Iterator[tuple[Any, Any]]:
-    """Each `TALLY:SUFFIX`, or each item of a mapping. The suffix is None where there is none."""
+    """Each `TALLY:SUFFIX` as its two parts. The suffix is None where there is none."""
     for item in several(given):
-        if isinstance(item, Mapping):
-            yield from item.items()
-        elif isinstance(item, str) and (both := re.fullmatch(r"(.+):([-–\d\s.%]*)", item)):
+        if isinstance(item, str) and (both := re.fullmatch(r"(.+):([-–\d\s.%]*)", item)):
             last = re.split("[/+]", item)[-1]
             named = _is_column(territory, item) or _is_column(territory, last)
             yield (item, None) if named else (both[1], both[2])

@@ -17,12 +17,15 @@ def _crs(given: Any) -> Any:
     return given.to_wkt() if hasattr(given, "to_wkt") else given
 
 
-def _layers(given: Any) -> Any:
-    """A layer with its columns is one item, and not two layers."""
+def is_layer_with_columns(given: Any) -> bool:
+    """Such a pair is one item, and not two layers."""
     if not isinstance(given, tuple) or len(given) != 2 or isinstance(given[0], tuple):
-        return given
-    columns = isinstance(given[1], list) or (isinstance(given[1], str) and not on_disk(given[1]))
-    return [given] if columns else given
+        return False
+    return isinstance(given[1], list) or (isinstance(given[1], str) and not on_disk(given[1]))
+
+
+def _layers(given: Any) -> Any:
+    return [given] if is_layer_with_columns(given) else given
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

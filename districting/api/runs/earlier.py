@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from districting.arrays import Texts
+from districting.build.plans.zones import Assignment
 from districting.errors import InputError
 from districting.files.writing import local
 from districting.model.problem import Locks
@@ -68,10 +69,12 @@ class Run:
 
     def by_id(self, plan: ScoredPlan) -> pd.DataFrame:
         """One of its plans, in a form that is read as any other plan is."""
-        zones = np.array([*plan.zone_names, ""], dtype=object)[plan.labels]
-        return pd.DataFrame(
-            {self.id_column: self.ids, "zone" + "_name" * (self.id_column == "zone"): zones}
-        )
+        return zones_by_id(self.id_column, self.ids, plan)
+
+
+def zones_by_id(id_column: str, ids: Texts, plan: ScoredPlan | Assignment) -> pd.DataFrame:
+    zones = np.array([*plan.zone_names, ""], dtype=object)[plan.labels]
+    return pd.DataFrame({id_column: ids, "zone" + "_name" * (id_column == "zone"): zones})
 
 
 def _is_run(place: Path) -> bool:

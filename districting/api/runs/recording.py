@@ -7,12 +7,11 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from districting.api.runs.earlier import zones_by_id
 from districting.build.options.locks import read_pairs
 from districting.build.plans.reading import read_plan, read_plans
-from districting.build.plans.zones import Assignment
 from districting.files.sources.paths import split_part
 from districting.files.spreadsheet import write_csv
 from districting.results.store.folder import COPIES, LAYERS, PLANS
@@ -83,7 +82,10 @@ def _copies(territory: Territory, spec: Spec, option: Option, item: Any) -> list
             if every
             else [read_plan(territory, item, spec.balance)]
         )
-        return [_table(plan.name, _by_id(territory, plan)) for plan in plans]
+        return [
+            _table(plan.name, zones_by_id(territory.id_column, territory.ids, plan))
+            for plan in plans
+        ]
     if Names.PAIRS in option.names:
         units, zones, _ = read_pairs(territory, [item], option.name, [])
         if len(zones) <= _MOST_PAIRS_IN_WORDS and "=" not in "".join(zones):
@@ -96,12 +98,6 @@ def _copies(territory: Territory, spec: Spec, option: Option, item: Any) -> list
     if hasattr(item, "to_file"):
         return [_written(f"{option.name}.gpkg", item.to_file)]
     return [_table(option.name, item.reset_index(drop=item.index.names == [None]))]
-
-
-def _by_id(territory: Territory, plan: Assignment) -> pd.DataFrame:
-    zones = np.array([*plan.zone_names, ""], dtype=object)[plan.labels]
-    heading = "zone" + "_name" * (territory.id_column == "zone")
-    return pd.DataFrame({territory.id_column: territory.ids, heading: zones})
 
 
 def _table(name: str, frame: pd.DataFrame) -> Copy:

@@ -12,10 +12,10 @@ import numpy as np
 
 from districting.arrays import Floats, Ints
 from districting.errors import InputError
-from districting.files.names import several
 from districting.model.problem import Objective, Problem
 from districting.model.terms import ZoneSum
 from districting.model.zones import zone_perimeters, zone_sums
+from districting.spec.values import several
 from districting.territory.columns import numbers
 from districting.territory.core import Territory
 

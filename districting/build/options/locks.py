@@ -15,12 +15,12 @@ from districting.build.plans.zones import labelled, with_names
 from districting.display.phrases import unit_names
 from districting.errors import InputError, NoValidPlanError, concerning, listing
 from districting.files.cells import as_texts
-from districting.files.names import several
 from districting.files.sources.paths import exists
 from districting.files.tables import match_ids, read_table
 from districting.model.problem import Locks
 from districting.naming import option
 from districting.notes import Note
+from districting.spec.values import several
 from districting.territory.attributes import alignment
 from districting.territory.core import Territory
 

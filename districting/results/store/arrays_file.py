@@ -17,7 +17,6 @@ import pandas as pd
 import shapely
 from pyproj.exceptions import ProjError
 
-from districting.files.names import several
 from districting.model.levels import Level
 from districting.model.problem import Areas, Bounds, Locks, Tally, ZoneFacts
 from districting.model.scorer import Breach, ScoredPlan, Split
@@ -27,6 +26,7 @@ from districting.model.words import Words
 from districting.results.summary import Limit, ProblemSummary
 from districting.scores.registry import OBJECTIVES
 from districting.scores.shape.cut_weight import edge_weights
+from districting.spec.values import several
 from districting.territory.core import Territory
 
 Arrays = dict[str, np.ndarray]

@@ -1,14 +1,13 @@
 """What the election scores share: two parties' votes, by unit and by zone."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from districting.arrays import Floats, Ints
 from districting.errors import InputError, listing
-from districting.files.names import several
 from districting.model.problem import ROUNDING_SLACK, Objective, Problem, Tally, Wording
 from districting.model.scorer import ScoredPlan
 from districting.model.terms import Count, SingleTerm, Summary
@@ -17,6 +16,7 @@ from districting.naming import option
 from districting.notes import Note
 from districting.scores.common import combined, each_input, needs_input, table_seats
 from districting.scores.tallies import total_of
+from districting.spec.values import several
 from districting.territory.core import Territory
 
 _OPTION = "election"
@@ -38,14 +38,9 @@ def by_seat(votes: Floats, seats: Floats | None) -> Floats:
 
 
 def _pairs(given: Any) -> list[tuple[str, ...]]:
-    items = several(given)
-    # In Python and in a settings file, two bare names are one election.
-    if len(items) == 2 and all(isinstance(item, str) and "," not in item for item in items):
-        items = [items]
     pairs = []
-    for item in items:
-        listed = isinstance(item, Sequence) and not isinstance(item, str)
-        names = tuple(str(name).strip() for name in (item if listed else str(item).split(",")))
+    for item in several(given):
+        names = tuple(name.strip() for name in item.split(","))
         if len(names) != 2 or len(set(names) - {""}) != 2:
             raise InputError(
                 f"{option(_OPTION)} takes two parties' vote columns, as in A,B; not {item!r}.",

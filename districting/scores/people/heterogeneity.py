@@ -1,13 +1,12 @@
 """`heterogeneity`: the within-zone sum of squares of standardised columns."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from districting.arrays import Floats, Ints
 from districting.errors import InputError
-from districting.files.names import comma_separated, several
+from districting.files.names import comma_separated
 from districting.model.problem import Objective, Problem, Tally, Wording
 from districting.naming import option
 from districting.notes import Note
@@ -20,21 +19,19 @@ _OPTION = "similar"
 
 
 def _columns(territory: Territory, similar: Any) -> dict[Any, float]:
-    """Each column's weight: 1, or as in `COL:2` or in a mapping."""
-    weights, names = {}, territory.table.columns
-    for item in several(similar):
-        texts = [item] if isinstance(item, Mapping) else comma_separated(item, names)
-        for column, given in with_suffix(territory, texts):
-            try:
-                weights[column] = 1.0 if given is None else float(given)
-            except (TypeError, ValueError):
-                weights[column] = np.nan
-            if not 0 < weights[column] < np.inf:
-                raise InputError(
-                    f"{option(_OPTION)}: the weight of {column} must be a number above 0, as in "
-                    f"{column}:2; not {given!r}.",
-                    field=_OPTION,
-                )
+    """Each column's weight: 1, or as in `COL:2`."""
+    weights = {}
+    for column, given in with_suffix(territory, comma_separated(similar, territory.table.columns)):
+        try:
+            weights[column] = 1.0 if given is None else float(given)
+        except ValueError:
+            weights[column] = np.nan
+        if not 0 < weights[column] < np.inf:
+            raise InputError(
+                f"{option(_OPTION)}: the weight of {column} must be a number above 0, as in "
+                f"{column}:2; not {given!r}.",
+                field=_OPTION,
+            )
     return weights
 
 

@@ -11,12 +11,16 @@ from pathlib import Path
 import numpy as np
 
 from districting.errors import InputError
+from districting.naming import option
 from districting.search.evolution.generations import Evolution
 from districting.search.evolution.island import Island
 from districting.search.operators.member import Member
 
 _FORMAT = 1
-_AFRESH = "Run without --resume to start again."
+
+
+def _afresh() -> str:
+    return f"Run without {option('resume')} to start again."
 
 
 @dataclass(frozen=True)
@@ -71,21 +75,21 @@ class Checkpoint:
         except InputError:
             raise
         except FileNotFoundError:
-            raise InputError(f"There is no checkpoint {self.path} to resume. {_AFRESH}") from None
+            raise InputError(f"There is no checkpoint {self.path} to resume. {_afresh()}") from None
         except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
-            raise InputError(f"The checkpoint {self.path} is damaged. {_AFRESH}") from None
+            raise InputError(f"The checkpoint {self.path} is damaged. {_afresh()}") from None
 
     def _restored(self, arrays: dict[str, np.ndarray]) -> tuple[Evolution, float]:
         facts = json.loads(str(arrays["facts"]))
         if facts["format"] != _FORMAT:
             raise InputError(
                 f"The checkpoint {self.path} is from a newer version of districting. "
-                f"Upgrade to resume it. {_AFRESH}"
+                f"Upgrade to resume it. {_afresh()}"
             )
         if str(arrays["key"]) != self.key:
             raise InputError(
                 f"The input or the settings have changed since the checkpoint {self.path} was "
-                f"written. Restore them to resume it. {_AFRESH}"
+                f"written. Restore them to resume it. {_afresh()}"
             )
         rows = zip(*(arrays[name] for name in ("plans", "zones", "costs", "standing")), strict=True)
         members = (

@@ -20,6 +20,7 @@ from districting.files.sources.paths import NoSuchPartError, split_part
 from districting.files.tables.workbooks import EVERY_SHEET
 from districting.naming import option
 from districting.notes import Note
+from districting.spec.reading import is_layer_with_columns
 from districting.territory.attributes.conditions import meeting
 from districting.territory.attributes.keyed import TableOptions, fits, read_keyed
 from districting.territory.attributes.long_tables import (
@@ -84,17 +85,8 @@ def read_sources(
     return [_source(item, n, request) for n, item in enumerate(items, 1)], request.notes
 
 
-def _is_pair(item: Any) -> bool:
-    """A layer with its columns, and not two layers."""
-    if not isinstance(item, tuple) or len(item) != 2 or isinstance(item[0], tuple):
-        return False
-    return isinstance(item[1], list) or (
-        isinstance(item[1], str) and not os.path.exists(split_part(item[1])[0])
-    )
-
-
 def _source(item: Any, number: int, request: _Request) -> Source:
-    item, columns = item if _is_pair(item) else (item, None)
+    item, columns = item if is_layer_with_columns(item) else (item, None)
     if isinstance(item, str | os.PathLike):
         source, after_colon = _of_file(os.fspath(item), request)
         columns = after_colon if columns is None else columns

@@ -11,9 +11,9 @@ import shapely
 from districting import pairs
 from districting.arrays import Bools, Ints
 from districting.errors import InputError, concerning, listing
-from districting.files.names import several
 from districting.naming import option
 from districting.notes import Note, unit_note
+from districting.spec.values import several
 from districting.territory.core import Territory, with_edges
 from districting.territory.geometry.locating import is_of_points, other_layer, require_shapes
 from districting.territory.geometry.overlay import dimensions, laid_over, largest

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,15 +20,8 @@ from districting.files.names import find_name
 from districting.files.tables import match_ids
 from districting.naming import option
 from districting.notes import Note
+from districting.spec.keywords import Neighbours
 from districting.territory.core import Territory, with_edges
-
-
-class Neighbours(Protocol):
-    """A libpysal Graph or W."""
-
-    @property
-    def neighbors(self) -> Mapping[Any, Sequence[Any]]: ...
-
 
 WeightsSource: TypeAlias = str | os.PathLike[str] | Neighbours
 
