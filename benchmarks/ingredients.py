@@ -20,8 +20,6 @@ WITHOUT = {
     "nothing": {},
     "levels": {"nodes_per_zone": (1e9, 1e9)},
     "overlay crossover": {"overlay": 0.0, "overlaid": 0.0},
-    "zone insertion": {"overlay": 0.9, "insertion": 0.0},
-    "boundary mutation": {"shifts": 0},
     "regions": {"region": (1e6, 1e6)},
     "regrowing regions": {"regrown": 0.0},
     "penalty growth": {"penalty_growth": (1e-9, 1e-9)},

@@ -22,12 +22,16 @@ def run_key(territory: Territory, problem: Problem, search: Mapping[str, Any]) -
     return json.dumps(key, sort_keys=True)
 
 
+def _is_set(value: Any) -> bool:
+    return isinstance(value, np.ndarray) or bool(value)
+
+
 def _feed(digest: Any, value: Any) -> None:
     if isinstance(value, Objective):
         _feed(digest, (value.name, value.maximise, getattr(value.measure, "source", "")))
     elif is_dataclass(value):
         held = [(field, getattr(value, field.name)) for field in fields(value) if field.compare]
-        _feed(digest, tuple(item for field, item in held if field.metadata != IF_SET or item))
+        _feed(digest, tuple(item for f, item in held if f.metadata != IF_SET or _is_set(item)))
     elif isinstance(value, Mapping):
         # Item by item and None for none, as the keys of saved checkpoints have it.
         for item in value.values() or [None]:

@@ -143,10 +143,8 @@ def search(
     for note in notes:
         say(note.message)
 
-    named = objectives.named_objectives(spec, problem)
-
     def choose(outcome: Outcome) -> Choice | None:
-        return best_plans(problem, outcome, spec.plans, named, budget.workers)
+        return best_plans(problem, outcome, spec.plans, budget.workers)
 
     def result_of(chosen: Choice, record: Record) -> Result:
         plan = chosen.recommended

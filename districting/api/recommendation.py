@@ -1,61 +1,56 @@
-"""Which plan to recommend, and why.
-
-Every plan is valid, so the user has already called its balance enough. First come the criteria
-that they named, then the first other objective; among the plans near the best on those, the knee.
-"""
-
-from collections.abc import Sequence
+"""The plan to recommend, and the reason in a sentence."""
 
 import numpy as np
 
-from districting.arrays import Floats
-from districting.model.front import knee
+from districting.arrays import Floats, Ints
+from districting.model.preference import Preference
 from districting.model.problem import Objective
-from districting.scores.registry import wording
+from districting.scores import NAMES
 
-_NEAR = 0.1
-# A share this small, as of people moved, is near enough to none.
-_SMALL_SHARE = 0.05
-# What balance beyond the tolerance counts for at the knee, beside any other objective.
-_BALANCE_WEIGHT = 0.5
+# A zone is emptied if it holds less than this share of what it could.
+EMPTIED = 0.5
 
 
-def recommend(goals: Sequence[Objective], costs: Floats, named: Sequence[str]) -> tuple[int, str]:
-    """A row of `costs`, and a sentence."""
+def recommend(
+    preference: Preference, costs: Floats, fills: Floats | None = None
+) -> tuple[int, str]:
+    """A row of `costs`, and why. `fills` are plans × zones: loads as shares of the ideal."""
+    goals = preference.goals
+    full = None if fills is None else _not_emptied(preference, costs, fills)
+    row = preference.favourite(costs, full)
     if len(goals) == 1:
-        return int(costs.argmin()), f"It is the best found on {goals[0].name}."
+        return row, f"It is the best found on {goals[0].name}."
     if len(costs) == 1:
-        return 0, "It is the best found on every objective."
-    # Whoever puts balance first does want more of it.
-    minor = [goal.is_balance and not goals[0].is_balance for goal in goals]
-    first = [column for column, goal in enumerate(goals) if goal.name in named]
-    second = [column for column in range(len(goals)) if column not in first and not minor[column]]
-    stages = [first] if goals[0].is_balance else [first, second[:1]]
-    rows = np.arange(len(costs))
-    for columns in filter(None, stages):
-        regret = np.max([_regret(goals[n], costs[rows, n]) for n in columns], axis=0)
-        rows = rows[regret <= max(_NEAR, regret.min()) + 1e-12]
-    row = knee(costs, np.where(minor, _BALANCE_WEIGHT, 1.0), rows)
-    leading = next(filter(None, stages), [])
-    if not leading:
-        return row, "It is the knee of the front, where gaining on one objective costs most."
+        return row, "It is the best found on every objective."
+    leading = next(iter(preference.stages), [])
     standing = " and ".join(_standing(goals[n], costs[:, n], row) for n in leading)
-    if len(leading) == len(goals):
-        return row, f"It is {standing}, and no plan comes much nearer on all of them."
-    return row, f"It is {standing}, and the best trade-off among the plans about as good."
+    if not leading:
+        why = "It is the knee of the front, where gaining on one objective costs most."
+    elif preference.is_as_today(costs, row):
+        why = f"It is {standing}, and about as good as the start on all else, or better."
+    elif len(leading) == len(goals):
+        why = f"It is {standing}, and no plan comes much nearer on all of them."
+    else:
+        why = f"It is {standing}, and the best trade-off among the plans about as good."
+    if full is not None and preference.favourite(costs) not in full:
+        why += " Plans that all but empty a zone for a shorter border were passed over."
+    return row, why
 
 
-def _regret(goal: Objective, costs: Floats) -> Floats:
-    """How much worse than the best each is, as a share of that."""
-    least = _SMALL_SHARE if wording(goal.name).form == "share" else 1e-3 * np.ptp(costs)
-    return (costs - costs.min()) / (max(abs(costs.min()), least) or 1.0)
+def _not_emptied(preference: Preference, costs: Floats, fills: Floats) -> Ints:
+    """A zone may be as small as it is in the best plan on anything but borders and balance."""
+    goals, fills = preference.goals, np.sort(fills, axis=1)
+    purposes = [n for n, goal in enumerate(goals) if NAMES.get(goal.name) != "shape"]
+    purposes = [n for n in purposes if not goals[n].is_balance]
+    models = costs[:, purposes].argmin(axis=0) if purposes else [fills[:, 0].argmax()]
+    return np.flatnonzero((fills >= EMPTIED * fills[models].min(axis=0).clip(max=1)).all(axis=1))
 
 
 def _standing(goal: Objective, costs: Floats, row: int) -> str:
     best, gap = abs(costs.min()), costs[row] - costs.min()
     if gap == 0:
         return f"the best found on {goal.name}"
-    if wording(goal.name).form == "share":
+    if goal.format.form == "share":
         return f"{100 * gap:.2g} points from the best on {goal.name}"
     if gap > best / 2:
         return f"{gap:,.6g} from the best on {goal.name}"

@@ -1,8 +1,9 @@
 """The valid plans that no other beats, thinned to as many as the user wants."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +12,22 @@ from districting.api.recommendation import recommend
 from districting.arrays import Floats, Ints
 from districting.build.numbering import renumbered
 from districting.errors import listing
-from districting.model.front import non_dominated_within, thinned
+from districting.formats import exact_percent
+from districting.model.front import non_dominated_within
+from districting.model.pairing import within
+from districting.model.preference import Preference
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan, breaches, costs, score_plan
 from districting.model.solver import Outcome
-from districting.model.zones import zone_count
+from districting.model.zones import zone_count, zone_sums
+from districting.naming import counted, option
 from districting.notes import Note
 
 # Each holds a few arrays the size of the graph.
 _MOST_THREADS = 8
+# Plans that differ in less than this share of the load are twins, as judged on so many units.
+_TWINS, _SAMPLE = 0.005, 50_000
+_ALL_BUT_EMPTY = 0.1
 
 
 class Choice(NamedTuple):
@@ -29,9 +37,18 @@ class Choice(NamedTuple):
     notes: list[Note]
 
 
-def best_plans(
-    problem: Problem, outcome: Outcome, most: int, named: Sequence[str] = (), workers: int = 1
-) -> Choice | None:
+class _Candidates(NamedTuple):
+    preference: Preference
+    plans: list[Ints]
+    costs: Floats
+    counts: Ints
+
+    def only(self, rows: Ints | list[int]) -> "_Candidates":
+        plans = [self.plans[row] for row in rows]
+        return _Candidates(self.preference, plans, self.costs[rows], self.counts[rows])
+
+
+def best_plans(problem: Problem, outcome: Outcome, most: int, workers: int = 1) -> Choice | None:
     """Up to `most` valid plans, with a front for each number of zones. None if none is valid."""
     # A user's own function may care which zone has which number.
     opaque = problem.start is None and not all(goal.term for goal in problem.objectives)
@@ -54,30 +71,95 @@ def best_plans(
             valid = [plan for plan in valid if zone_count(plan) == greatest]
         table = np.array(list(pool.map(partial(costs, problem), valid)))
         counts = np.array([zone_count(plan) for plan in valid])
-        rows = non_dominated_within(table, counts)
-        rows = rows[np.lexsort((*table[rows].T[::-1], counts[rows]))]
-        place, why = recommend(problem.objectives, table[rows], named)
-        kept = rows[_thinned_by_count(table[rows], counts[rows], most, place)].tolist()
-        names = [f"plan_{number + 1}" for number in range(len(kept))]
-        plans = list(pool.map(partial(score_plan, problem), [valid[row] for row in kept], names))
-    notes = list(_absent_counts(problem, counts, counts[kept], most))
-    return Choice(plans, plans[kept.index(rows[place])], why, notes)
+        order = np.lexsort((*table.T[::-1], counts))
+        every = _Candidates(Preference.of(problem), valid, table, counts).only(order)
+        front = every.only(non_dominated_within(every.costs, every.counts))
+        place, why = recommend(front.preference, front.costs, _fills(problem, front))
+        best = front.plans[place]
+        if problem.apart:
+            kept = _alternatives(problem, every, best)
+        else:
+            kept = _thinned_by_count(problem, front, most, place)
+        names = [f"plan_{number + 1}" for number in range(len(kept.plans))]
+        plans = list(pool.map(partial(score_plan, problem), kept.plans, names))
+    recommended = next(plan for plan in plans if plan.labels is best)
+    notes = [
+        *_absent_counts(problem, counts, kept.counts, most),
+        *_left_out(problem, front, kept, most),
+        *_emptied(problem, recommended),
+    ]
+    if outcome.details.get("still_gaining"):
+        message = "The plans were still getting better when the search ended, so a longer"
+        notes.append(Note("time", f"{message} {option('time_limit')} would clearly help."))
+    return Choice(plans, recommended, why, notes)
 
 
-def _thinned_by_count(table: Floats, counts: Ints, most: int, recommended: int) -> Ints:
+def _fills(problem: Problem, front: _Candidates) -> Floats | None:
+    """Where zones have no least size."""
+    if len(set(front.counts)) > 1 or (bounds := problem.bounds(front.counts[0])).lower[:, 0].all():
+        return None
+    loads = np.array([zone_sums(plan, problem.load) for plan in front.plans])
+    return loads / bounds.target[:, 0].clip(min=1e-300)
+
+
+def _alternatives(problem: Problem, every: _Candidates, best: Ints) -> _Candidates:
+    assert problem.apart
+    first = next(row for row, plan in enumerate(every.plans) if plan is best)
+    too_near = within(every.plans, problem.load, problem.apart.share)
+    return every.only(
+        every.preference.alternatives(every.costs, first, problem.apart.plans, too_near)
+    )
+
+
+def _thinned_by_count(
+    problem: Problem, front: _Candidates, most: int, recommended: int
+) -> _Candidates:
     """The numbers of zones take turns, the recommended plan's first, until `most` are taken."""
+    counts, kept = front.counts, []
     turn = np.arange(len(counts)) - np.searchsorted(counts, counts)
     taken = counts[np.lexsort((counts != counts[recommended], turn))[:most]]
-    kept = []
+    sample = np.random.default_rng(0).permutation(len(problem))[:_SAMPLE]
     for count, share in zip(*np.unique(taken, return_counts=True), strict=True):
         rows = np.flatnonzero(counts == count)
-        favourite = recommended - rows[0] if count == counts[recommended] else None
-        kept.append(rows[thinned(table[rows], share, favourite)])
-    return np.concatenate(kept)
+        favourite = int(recommended - rows[0]) if count == counts[recommended] else None
+        twins = within([front.plans[row][sample] for row in rows], problem.load[sample], _TWINS)
+        # With two objectives, each plan is the answer to some bound on one of them.
+        dropping = len(problem.objectives) > 2 and problem.apart is None
+        given = front.costs[rows], share, favourite, twins if dropping else None
+        kept.append(rows[front.preference.thinned(*given)])
+    return front.only(np.concatenate(kept))
+
+
+def _left_out(problem: Problem, front: _Candidates, kept: _Candidates, most: int) -> Iterator[Note]:
+    apart, lost = problem.apart, kept.costs.min(axis=0) > front.costs.min(axis=0)
+    names = [goal.name for goal in compress(problem.objectives, lost) if goal.name in problem.named]
+    if names:
+        cause = option("apart") if apart else option("plans", most)
+        yield Note("plans", f"{cause} leaves out the best plan found on {listing(names)}.")
+    if apart and len(kept.plans) < apart.plans:
+        yield Note(
+            "plans",
+            f"The search found {counted(len(kept.plans), 'plan')} that can stand "
+            f"{exact_percent(apart.share)} of the load apart. Lower {option('apart')} for more.",
+        )
+
+
+def _emptied(problem: Problem, plan: ScoredPlan) -> Iterator[Note]:
+    load, (target, lower, _) = plan.loads[:, 0], (side[:, 0] for side in plan.bounds)
+    if (small := (lower <= 0) & (load < _ALL_BUT_EMPTY * target)).any():
+        yield Note(
+            "sizes",
+            problem.words.say(
+                "In {}, these zones hold under a tenth of their share of the load: {}. "
+                "{} would fill them.",
+                *(plan.name, listing(compress(plan.zone_names, small)), option("min_size")),
+            ),
+        )
 
 
 def _absent_counts(problem: Problem, found: Ints, kept: Ints, most: int) -> Iterator[Note]:
     if not problem.most_zones and len(absent := np.setdiff1d(problem.zone_counts, found)):
         yield Note("zones", f"No valid plan was found with {listing(absent)} zones.")
     if len(absent := np.setdiff1d(found, kept)):
-        yield Note("zones", f"--plans {most} leaves out the plans with {listing(absent)} zones.")
+        cause = option("apart") if problem.apart else option("plans", most)
+        yield Note("zones", f"{cause} leaves out the plans with {listing(absent)} zones.")

@@ -28,7 +28,7 @@ from districting.build.plans.zones import Assignment
 from districting.display.phrases import counted, figure
 from districting.errors import DistrictingError, InputError, NoValidPlanError, concerning, listing
 from districting.files.names import comma_separated
-from districting.model.problem import Bounds, Problem, ZoneFacts, ZoneSpecs
+from districting.model.problem import Apart, Bounds, Problem, ZoneFacts, ZoneSpecs
 from districting.model.scorer import components
 from districting.model.zones import zone_sums
 from districting.naming import option
@@ -37,7 +37,7 @@ from districting.results.zones import hulls_of
 from districting.scores.registry import OBJECTIVES
 from districting.scores.shape.cut_weight import edge_weights
 from districting.spec import Spec
-from districting.spec.sizes import within_limit
+from districting.spec.sizes import parse_apart, within_limit
 from districting.territory.core import Territory
 
 Read = TypeVar("Read")
@@ -52,9 +52,8 @@ def build_problem(territory: Territory, spec: Spec, notes: list[Note] | None = N
     request = Request(territory, spec, [] if notes is None else notes)
     if request.counts is None:
         raise InputError(
-            f"Say how many zones: {option('zones', 4)}, {option('zones', '4-6')}, "
-            f"{option('zones', 'max')}, {option('target_size')}, {option('zone_table')} or "
-            f"{option('start')}.",
+            f"Say how many zones. Give {option('zones')} as 4, 4-6 or max; or give "
+            f"{option('target_size')}, {option('zone_table')} or {option('start')}.",
             field="zones",
         )
     problem = request.problem(request.counts, to_search=True)
@@ -72,8 +71,10 @@ def build_problem(territory: Territory, spec: Spec, notes: list[Note] | None = N
     return problem
 
 
-def _read_start(territory: Territory, given: Any, notes: list[Note]) -> Assignment:
-    start = read_plan(territory, given)
+def _read_start(
+    territory: Territory, given: Any, notes: list[Note], balance: Sequence[str]
+) -> Assignment:
+    start = read_plan(territory, given, balance)
     notes += [Note("start", message) for message in start.notes]
     return start
 
@@ -93,7 +94,7 @@ class Request:
         with concerning("balance"):
             self.loads = read_loads(territory, spec)
         self.table = self._read("zone_table", read_zone_table)
-        self.start = self._read("start", _read_start)
+        self.start = self._read("start", partial(_read_start, balance=spec.balance))
         self.regions = self._read("within", read_regions)
         with concerning("apportion"):
             self.rule = read_apportionment(spec.apportion, self.regions, notes)
@@ -143,6 +144,7 @@ class Request:
             perimeter=territory.perimeter,
             outer=territory.outer,
             water=territory.water,
+            apart=None if spec.apart is None else Apart(parse_apart(spec.apart), spec.plans),
             inputs=objectives.read_inputs(territory, spec, self.notes),
             shares=self._read("share", read_shares) or (),
             reports=tuple(OBJECTIVES.values()),

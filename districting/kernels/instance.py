@@ -1,6 +1,7 @@
 """A problem in the form that kernels take."""
 
 import threading
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -10,21 +11,46 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from districting.arrays import Floats, Ints
 from districting.kernels.calls import compiled
 from districting.kernels.layout import Layout, matrix
-from districting.kernels.level import LOAD, RULE, Level, assemble
+from districting.kernels.level import LOAD, RULE, Level, assemble, contract
 from districting.kernels.scores import CUT_EDGES, Measures, Score, TrackedTerms, quota_table
 from districting.kernels.state import Rules
 from districting.kernels.terms import measure
-from districting.model.problem import ROUNDING_SLACK, Problem
+from districting.model.preference import Preference
+from districting.model.problem import ROUNDING_SLACK, Load, Problem
 from districting.model.scorer import components
 from districting.model.terms import Balance, Quota, UnitSum, ZoneSum, worst_share
 
-__all__ = ["CUT_EDGES", "Instance", "Measures", "compile_terms"]
+__all__ = ["CUT_EDGES", "Instance", "Measures", "compile_terms", "smallest_problem"]
 
 # A user's objective need not be safe for threads.
 _ONE_CALL_AT_A_TIME = threading.RLock()
+# The most plans that kernels hold an offspring apart from.
+_RIVALS = 3
+
+
+def smallest_problem() -> Problem:
+    """To call a kernel on, so that it is compiled."""
+    return Problem(
+        ids=np.array(["a", "b"], dtype=object),
+        edges=np.array([[0, 1]], dtype=np.int32),
+        loads=(Load("units", np.ones(2), 0.0),),
+        zone_counts=(2,),
+        objectives=(),
+    )
+
+
+def _load_in_place(values: Floats, zone: Floats, label: int) -> float:
+    return values[0] if label == zone[0] else 0.0
 
 
 def _scores(problem: Problem, tracked: TrackedTerms) -> dict[str, Score]:
+    if problem.apart:
+        # An offspring fills in the labels, with the plans that it must differ from.
+        blank = np.full(len(problem), -1)
+        shared = UnitSum(
+            problem.load[:, None], _load_in_place, lambda n: np.arange(float(n))[:, None], blank
+        )
+        tracked.rivals = [tracked.place_of(shared) or 0 for _ in range(_RIVALS)]
     goals = (*problem.objectives, *(required.goal for required in problem.requirements))
     return {
         name: Score(goal, problem, tracked) for name, goal in {g.name: g for g in goals}.items()
@@ -82,6 +108,7 @@ class Instance:
         self.atom = np.arange(units, dtype=np.int32)
         if problem.never_split:
             self._join_areas()
+        self.preference = Preference.of(problem)
         self.load_spread = float(problem.load.std())
         self._rules: dict[int, Rules] = {}
         self._windows: dict[int, Floats] = {}
@@ -89,6 +116,11 @@ class Instance:
     def __reduce__(self) -> tuple[Any, ...]:
         """The addresses of functions mean nothing in another process."""
         return Instance, (self.problem,)
+
+    def __copy__(self) -> "Instance":
+        twin = object.__new__(Instance)
+        vars(twin).update(vars(self))
+        return twin
 
     def at(self, zones: int) -> "Instance":
         """The instance for plans with this many zones. Its nodes are in the same order."""
@@ -119,6 +151,28 @@ class Instance:
             np.logical_or.at(banned, pairs[:, 0], self._banned[pairs[:, 1]])
             self._banned, rule = np.unique(banned, axis=0, return_inverse=True)
             self.level.labels[:, RULE] = rule[group]
+
+    def contracted(self, parent: Ints, examples: Ints) -> "Instance":
+        """On a graph whose nodes are sets of these, each with the labels of its example."""
+        view = copy(self)
+        view.level = level = contract(self.level, parent, len(examples))
+        view._unit_of, view._node_of = self._unit_of[examples], parent[self._node_of]
+        view.tails, view.heads = level.ends.T.astype(np.intp, order="C")
+        view.atom = np.unique(self.atom[examples], return_inverse=True)[1].astype(np.int32)
+        view.load_spread, view._by_count = float(level.node_weights[:, LOAD].std()), {}
+        return view
+
+    def loosened(self, zones: int, room: Floats) -> "Instance":
+        """With this much more room for each load, on either side."""
+        view, rules = copy(self), self._loosest_rules(zones)
+        view._rules = {zones: rules._replace(lower=rules.lower - room, upper=rules.upper + room)}
+        view._windows = {zones: self.windows(zones)[:0]}
+        view.required = [pair for pair in self.required if not pair[0].goal.is_balance]
+        return view
+
+    def usual_cut(self, zones: int) -> float:
+        """About as many edges as a compact plan cuts."""
+        return float(np.sqrt((len(self.problem.edges) + 1) * zones))
 
     def to_nodes(self, by_unit: Ints) -> Ints:
         return by_unit[self._unit_of].astype(np.int32)

@@ -47,6 +47,8 @@ class TrackedTerms:
         self.shares: list[tuple[Floats, Floats]] = []
         # The column of `Level.node_weights` at which the shares begin, once it is laid out.
         self.first_share = 0
+        # The terms that count the load which a plan has in the same zone as another plan.
+        self.rivals: list[int] = []
 
     def place_of(self, term: SingleTerm) -> int | None:
         """Among the terms or the shares, or None where kernels keep nothing for it."""
@@ -75,6 +77,12 @@ class TrackedTerms:
         per_unit = 1 / (self.shares[share][1].sum() or 1.0)
         side = 1 if quota.inside else -1
         return [self.first_share + 2 * share, low, high, quota.zones, side, per_unit, favourite]
+
+
+def cap_excess(caps: Floats, values: Floats) -> float:
+    """How far a plan's terms pass the rows of `Rules.caps`, in their typical sizes."""
+    factors, most, typical = caps[:, :-2], caps[:, -2], caps[:, -1]
+    return float(((factors @ np.nan_to_num(values) - most).clip(min=0) / typical).sum())
 
 
 def quota_table(rows: list[list[float]]) -> Floats:

@@ -1,5 +1,7 @@
 """Pareto fronts, as arrays of plans × costs in which less is better."""
 
+from collections.abc import Callable, Collection, Mapping, Sequence
+
 import moocore
 import numpy as np
 
@@ -41,18 +43,33 @@ def knee(costs: Floats, weights: Floats | float = 1.0, among: Ints | None = None
     return int(rows[(normalised(costs)[rows] * weights).sum(axis=1).argmin()])
 
 
-def thinned(costs: Floats, most: int, favourite: int | None = None) -> Ints:
-    """At most `most` rows: the favourite or the knee, the extremes, then the most different."""
-    if len(costs) <= most:
-        return np.arange(len(costs))
-    points = normalised(costs)
-    extremes = [int(np.lexsort((points.sum(axis=1), column))[0]) for column in points.T]
-    first = [knee(costs) if favourite is None else int(favourite), *extremes]
-    kept = list(dict.fromkeys(first))[:most]
-    gap = np.min([np.linalg.norm(points - points[row], axis=1) for row in kept], axis=0)
-    gap[kept] = -1.0
-    for _ in range(most - len(kept)):
-        kept.append(int(gap.argmax()))
-        gap = np.minimum(gap, np.linalg.norm(points - points[kept[-1]], axis=1))
-        gap[kept[-1]] = -1.0
+def thinned(
+    points: Floats,
+    most: int,
+    first: Sequence[int],
+    views: Mapping[tuple[int, ...], float],
+    twins: Callable[[int, int], bool] | None = None,
+    vital: Collection[tuple[int, ...]] = (),
+) -> Ints:
+    """At most `most` rows: `first`, and then each time the one that those kept stand in for worst.
+
+    That is the additive epsilon indicator, on all columns or on those of a view, times its weight.
+    A twin of a kept row is left out, unless it is on the front of a `vital` view.
+    """
+    if len(points) <= most and twins is None:
+        return np.arange(len(points))
+    columns = [list(view) for view in (*views, range(points.shape[1]))]
+    weights, across = np.array([*views.values(), 1.0])[:, None], points.T.copy()
+    needed = {row for view in vital for row in non_dominated(points[:, view]).tolist()}
+    gaps, waiting = np.full((len(columns), len(points)), np.inf), list(dict.fromkeys(first))
+    kept: list[int] = []
+    for _ in range(len(points)):
+        if len(kept) == most:
+            break
+        row = waiting.pop(0) if waiting else int((weights * gaps).max(axis=0).argmax())
+        if not twins or row in first or row in needed or not any(twins(row, n) for n in kept):
+            kept.append(row)
+            worse = points[row, :, None] - across
+            gaps = np.minimum(gaps, [worse[view].max(axis=0) for view in columns])
+        gaps[:, row] = -np.inf
     return np.sort(kept)

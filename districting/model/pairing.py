@@ -7,10 +7,11 @@ ignored. Where a start or a zone table has given both plans' zones their identit
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 from scipy.sparse import coo_array, eye_array, hstack
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
@@ -22,6 +23,8 @@ from districting.territory.labels import folded
 _NAMES_KEEP = 0.9
 # Every unit counts a little, so that zones with no load find a partner too.
 _TRIFLE = 1e-7
+# Up to this many pairs of zones, a full table of their overlaps is quickest.
+_DENSE = 40_000
 
 
 class Zoning(NamedTuple):
@@ -75,6 +78,24 @@ def best_matching(rows: Ints, columns: Ints, weights: Floats, shape: tuple[int, 
     column = np.full(shape[0], -1)
     column[matched_rows] = np.where(matched < shape[1], matched, -1)
     return column
+
+
+def closest_pairing(one: Ints, other: Ints, load: Floats) -> tuple[Ints, float]:
+    """The zone of `other` that each of `one` is, or -1; and the share of the load that differs."""
+    rows, columns = int(one.max()) + 1, int(other.max()) + 1
+    if rows * columns > _DENSE:
+        partner = best_matching(one, other, load, (rows, columns))
+        same = load[partner[one] == other].sum()
+    else:
+        overlap = np.bincount(one * columns + other, load, rows * columns).reshape(rows, columns)
+        paired, partner = linear_sum_assignment(overlap, maximize=True), np.full(rows, -1)
+        partner[paired[0]], same = paired[1], overlap[paired].sum()
+    return partner, float(1 - same / load.sum()) if load.any() else 0.0
+
+
+def within(plans: Sequence[Ints], load: Floats, share: float) -> Callable[[int, int], bool]:
+    """Whether two of the plans differ in less than this share of the load, however paired."""
+    return lambda one, other: closest_pairing(plans[one], plans[other], load)[1] < share - 1e-12
 
 
 def namesakes(old: Zoning, new: Zoning) -> Ints:

@@ -249,6 +249,10 @@ class Apart(NamedTuple):
     share: float
     plans: int
 
+    def __bool__(self) -> bool:
+        """A share of 0 only asks to keep the twins on a front."""
+        return self.share > 0
+
     @property
     def sought(self) -> int:
         """How many of them the search works on. The rest are the best that it met."""

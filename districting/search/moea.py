@@ -132,7 +132,7 @@ def solve(
         )
     if not problem.most_zones and len(problem.zone_counts) > islands:
         wanted = max(min(len(problem.zone_counts), _MOST_ISLANDS_FOR_A_RANGE), islands)
-        population = min(population, max(2 * population * islands // wanted, 2))
+        population = min(population, max(population * islands // wanted, 2))
         islands = wanted
     run = _Run(problem, budget, checkpoint, islands, population)
     warm_up(lambda: budget.on_progress(Progress(0.0, compiling=True)), problem, budget.workers)
@@ -159,12 +159,12 @@ def solve(
                 run.save(when_due=False)
                 raise
             kept = repeatable_part(results)
-            latest = advanced(problem, run.evolution, kept)
+            latest = advanced(instance, run.evolution, kept)
             offspring = [each for result in kept for each in result.offspring]
             steps = run.steps + len(offspring)
             if (cut_short := len(offspring) < run.steps_per_generation) and not latest.valid_plans:
                 # A plan that cannot be made again is still better than none.
-                everything = advanced(problem, run.evolution, results)
+                everything = advanced(instance, run.evolution, results)
                 if everything.valid_plans or not latest.archive:
                     latest, steps = everything, None
             record(history, latest, offspring, began, run.seconds)
@@ -176,6 +176,8 @@ def solve(
     if budget.stop[0] or (checkpoint and checkpoint.keep):
         run.save(when_due=False)
     details = run.details | {"moves_tried": latest.work}
+    if latest.still_gaining and budget.generations is budget.steps is None and not budget.stop[0]:
+        details["still_gaining"] = True
     return Outcome(
         run.plans(latest), run.evolution.generations, run.seconds, history, details, steps
     )

@@ -7,26 +7,20 @@ import numpy as np
 
 from districting.kernels.background import BackgroundCompile, announcing
 from districting.kernels.cache import is_cached
-from districting.kernels.instance import Instance, compile_terms
+from districting.kernels.instance import Instance, compile_terms, smallest_problem
 from districting.kernels.rng import rng_at
-from districting.model.problem import Load, Problem
+from districting.model.problem import Problem
 from districting.model.solver import available_cores
 from districting.search.annealing import tuning
 from districting.search.annealing.anneal import anneal, compiled_anneal
 from districting.search.annealing.improve import improve
-from districting.search.operators import areas, tight_balance
+from districting.search.operators import areas, climb, tight_balance
 
 
 @cache
 def _compile_improve() -> None:
     """With no effort to spend, it never calls the address that it is given."""
-    problem = Problem(
-        ids=np.array(["a", "b"], dtype=object),
-        edges=np.array([[0, 1]], dtype=np.int32),
-        loads=(Load("units", np.ones(2)),),
-        zone_counts=(2,),
-        objectives=(),
-    )
+    problem = smallest_problem()
     instance, plan, stop = Instance(problem), np.arange(2, dtype=np.int32), np.zeros(1, np.int32)
     instance.measure(plan[None], 2)
     level, rules, visited = instance.level, instance.rules(2), np.empty((0, 2), dtype=np.int32)
@@ -59,8 +53,9 @@ def warm_up(
         on_compile()
     with announcing(on_compile):
         if problem is not None:
-            for job in (*areas.compilers(problem), *tight_balance.compilers(problem)):
-                job()
+            for operator in (areas, tight_balance, climb):
+                for job in operator.compilers(problem):
+                    job()
         for half in _HALVES:
             if half in _started:
                 _started[half].wait()

@@ -118,6 +118,7 @@ class PartitionKeywords(CriteriaKeywords, total=False):
     steps: int | None
     resume: bool
     plans: int
+    apart: Share | None
     compare_with: Plan | Sequence[Plan] | None
 
 

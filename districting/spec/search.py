@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from districting.spec.declaration import Names, Option
+from districting.spec.sizes import apart_text
 from districting.spec.values import Source
 
 SEARCH, RESULTS = "Search", "Results"
@@ -62,6 +63,16 @@ class Search:
     plans: Annotated[
         int, Option(RESULTS, "Plans to keep", "N", "The most plans to keep.", least=1)
     ] = 50
+    apart: Annotated[
+        str | None,
+        Option(
+            RESULTS,
+            "Plans apart by",
+            "SHARE",
+            "Any two plans differ in this share of the load, such as 10%.",
+            convert=apart_text,
+        ),
+    ] = None
     compare_with: Annotated[
         tuple[Source, ...],
         Option(

@@ -40,6 +40,24 @@ def tolerance_text(value: Any) -> str:
     return text
 
 
+def parse_apart(text: str) -> float:
+    try:
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        share = math.nan
+    if not 0 <= share < 1:
+        raise InputError(
+            f"{option('apart')} takes a share of the load below 100%, such as 10% or 0.1; "
+            f"not {text!r}."
+        )
+    return share
+
+
+def apart_text(value: Any) -> str:
+    parse_apart(text := str(value).strip())
+    return text
+
+
 def parse_zones(text: str) -> range | None:
     """The numbers of zones allowed, or None for as many as possible."""
     if text.lower() == "max":

@@ -140,7 +140,7 @@ def test_counts_without_a_plan_or_without_room_are_named(run_with):
     options = {"zones": "1-3", "tolerance": 0.5, "honours": frozenset(algorithms.Demand)}
     result = run_with(offering([0] * 9, ROWS), plans=1, **options)
     assert "No valid plan was found with 2 zones." in result.record.warnings
-    assert "--plans 1 leaves out the plans with 3 zones." in result.record.warnings
+    assert "plans=1 leaves out the plans with 3 zones." in result.record.warnings
 
 
 def test_an_existing_plan_stands_beside_the_new_ones(run_with):

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import districting
-from districting.model.front import knee, non_dominated, thinned
+from districting.model.front import non_dominated
+from districting.model.preference import Preference
 from districting.model.scorer import breaches, score_plan
 from districting.scores.registry import OBJECTIVES
 from tests.problems import graph_problem, grid_problem
@@ -78,7 +79,8 @@ def test_fronts_follow_the_definition_and_thinning_keeps_the_extremes(rows):
 
     front = np.array(rows, dtype=float)[non_dominated(np.array(rows, dtype=float))]
     assert sorted(map(tuple, front.tolist())) == sorted({row for row in rows if not beaten(row)})
-    kept = thinned(front, 4)
+    preference = Preference([OBJECTIVES[name] for name in ("cut-edges", "splits", "spread")])
+    kept = preference.thinned(front, 4)
     assert len(set(kept)) == min(4, len(front))
     assert front[kept].min(axis=0).tolist() == front.min(axis=0).tolist()
-    assert knee(front) in kept
+    assert preference.favourite(front) in kept

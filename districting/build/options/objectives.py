@@ -9,7 +9,7 @@ from districting.build.options.requirements import read_requirements
 from districting.errors import InputError, concerning, suggestion
 from districting.files.names import comma_separated, find_name
 from districting.model import travel
-from districting.model.problem import Objective, Problem
+from districting.model.problem import Areas, Objective, Problem
 from districting.naming import option
 from districting.notes import Note
 from districting.scores.registry import OBJECTIVES, instances_of
@@ -54,7 +54,11 @@ def with_objectives(
         for goal, several in instances.items()
         for each in (goal, *(several if len(several) > 1 else ()))
     ]
-    return replace(problem, objectives=goals, requirements=required, reports=tuple(reports))
+    asked = {goal.name for goal in _asked_for(spec)}
+    named = tuple(goal.name for goal in goals if _bare(goal) in asked or goal.custom)
+    return replace(
+        problem, objectives=goals, named=named, requirements=required, reports=tuple(reports)
+    )
 
 
 def _check_free(name: str, own: Collection[str], problem: Problem) -> None:
@@ -73,7 +77,15 @@ def _defaults(territory: Territory, spec: Spec, problem: Problem) -> list[str]:
     shapes = ["travel", "spread"] if points else ["travel", "polsby-popper", "spread"]
     shape = [name for name in shapes if not OBJECTIVES[name].lacks(problem)][:1]
     asked = [goal.name for goal in _asked_for(spec) if not goal.report_only]
+    if "splits" in asked and len(kinds := _kinds_kept_together(problem)) > 1:
+        place = asked.index("splits")
+        asked[place : place + 1] = [f"splits:{areas.kind}" for areas in kinds]
     return ["cut-edges", "deviation", *shape, *asked]
+
+
+def _kinds_kept_together(problem: Problem) -> list[Areas]:
+    """The largest first. A county's split is not to be traded for a precinct's, one for one."""
+    return sorted(problem.area_kinds, key=lambda areas: sum(map(bool, areas.names)))
 
 
 def _asked_for(spec: Spec) -> list[Objective]:
@@ -99,12 +111,6 @@ def _named(
     raise InputError(f"There is no {what} {item!r}. {suggestion(str(item), [*known, *own])}")
 
 
-def named_objectives(spec: Spec, problem: Problem) -> list[str]:
-    """The objectives that the user went out of their way to ask for."""
-    asked = {goal.name for goal in _asked_for(spec)}
-    return [goal.name for goal in problem.objectives if _bare(goal) in asked or goal.custom]
-
-
 def _bare(goal: Objective) -> str:
     return goal.name.partition(":")[0]
 
@@ -118,6 +124,7 @@ def reported_scores(problem: Problem) -> list[str]:
     in_use = (*problem.objectives, *(required.goal for required in problem.requirements))
     if any(goal.of_loads for goal in in_use):
         names += [goal.name for goal in reports if goal.of_loads and goal.given(problem)]
+    names += ["splits"] * any(name.startswith("splits:") for name in chosen)
     if travel.is_given(problem) and travel.has_homes(problem):
         names += [travel.MEAN, travel.LONGEST]
     return [name for name in dict.fromkeys(names) if name not in chosen]

@@ -5,7 +5,6 @@ import numpy as np
 from districting.arrays import Floats, Ints
 from districting.kernels.jit import allocating, inlined, kernel, non_allocating
 from districting.kernels.level import LOAD, Level, contract, lifted, project
-from districting.kernels.operators import mutate_boundary
 from districting.kernels.quotas import shortfall
 from districting.kernels.rng import Rng, below, uniform
 from districting.kernels.state import CUT_SIZE, Rules, State, move, new_state
@@ -194,8 +193,6 @@ def improve(
         if draw < 1 - tuning.overlaid:
             for node in range(nodes):
                 part[node], guide[node] = -1 if draw < tuning.regrown else part[node], 0
-            if draw >= tuning.regrown:
-                mutate_boundary(top, rules, part, below(rng, tuning.shifts + 1), rng)
         seen = np.empty((len(visited), nodes), np.int32)
         by_border = perimeters_count and uniform(rng) < tuning.by_border
         schedule = draw_schedule(tuning, rules.contiguous, hard, rng)

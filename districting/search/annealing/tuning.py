@@ -69,15 +69,13 @@ class Tuning(NamedTuple):
     # The share of strict schedules, where balance is easy and where it is hard.
     strict_share: Range = (0.1, 1.0)
 
-    # Zones in a region; the shares of regions regrown and overlaid; the most boundary shifts.
+    # Zones in a region, and the shares of regions regrown and overlaid.
     region: Range = (2.0, 7.0)
     regrown: float = 0.6
     overlaid: float = 0.2
-    shifts: int = 4
 
-    # The shares of crossovers by overlay and by zone insertion. The rest are new plans.
-    overlay: float = 0.7
-    insertion: float = 0.2
+    # The share of crossovers by overlay. The rest are new plans.
+    overlay: float = 0.9
     # The share of mates that come from the archive, on the islands that take them.
     migrants: float = 0.3
     # The generations that an island may go without progress before it takes migrants.

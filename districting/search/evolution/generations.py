@@ -11,12 +11,16 @@ from districting.model.problem import Problem
 from districting.search.annealing import tuning
 from districting.search.evolution.archive import updated
 from districting.search.evolution.island import Island, IslandResult, IslandTask
-from districting.search.operators.member import Member
-from districting.search.operators.scalarisation import best_for, draw_scalarisations
+from districting.search.operators.directions import draw_scalarisations
+from districting.search.operators.member import Member, costs_of
+from districting.search.operators.scalarisation import Scalarisation, best_for
 from districting.search.operators.tight_balance import needs_migrant
 
 # Units times zones.
 _LARGE = 1_000_000
+_FROM_NEIGHBOURS = 0.15
+# A clear gain, as a share of an objective's best. One in the work's last quarter promises more.
+_CLEAR, _LATELY = 0.015, 0.75
 
 
 class Evolution(NamedTuple):
@@ -26,10 +30,17 @@ class Evolution(NamedTuple):
     # Moves tried, in all and by the time of the last improvement: a clock that repeats.
     work: int = 0
     work_at_last_gain: int = 0
+    # By the time of the last clear gain: the work, and for each number of zones its best costs.
+    work_at_clear_gain: int = 0
+    bests: Sequence[Sequence[float]] = ()
 
     @property
     def valid_plans(self) -> int:
         return len(self.archive) if self.archive and not self.archive[0].violation else 0
+
+    @property
+    def still_gaining(self) -> bool:
+        return self.work_at_clear_gain > _LATELY * self.work
 
 
 def _zone_counts(problem: Problem, evolution: Evolution, island: int) -> Sequence[int]:
@@ -59,6 +70,22 @@ def _migration_rate(instance: Instance, evolution: Evolution, number: int) -> fl
     return 0.0 if number % 2 and evolution.islands[number].stalled <= patience else migrants
 
 
+def _seed_from_neighbours(
+    evolution: Evolution,
+    counts: Sequence[int],
+    scalarisations: list[Scalarisation],
+    rng: np.random.Generator,
+) -> None:
+    """In a range, some offspring start from the best plan with a zone more or a zone fewer."""
+    near = {count + step for count in counts for step in (-1, 1)} - set(counts)
+    plans = [each for each in evolution.archive if each.zones in near and not each.violation]
+    for place, scalarisation in enumerate(scalarisations if plans else ()):
+        if rng.random() < _FROM_NEIGHBOURS:
+            zones = plans[rng.integers(len(plans))].zones
+            anchor = best_for([scalarisation], [each for each in plans if each.zones == zones])[0]
+            scalarisations[place] = scalarisation._replace(anchor=anchor, bound=None, rivals=())
+
+
 def island_tasks(
     instance: Instance, evolution: Evolution, population: int, seed: int, steps: int
 ) -> list[tuple[Island, IslandTask]]:
@@ -73,8 +100,7 @@ def island_tasks(
         if known:
             zones = known[0].zones
             migrating |= [
-                scalarisation.from_archive
-                or needs_migrant(instance.at(zones), scalarisation, zones)
+                needs_migrant(instance.at(zones), scalarisation, zones)
                 for scalarisation in scalarisations
             ]
         migrants: list[Member | None] = [None] * population
@@ -83,6 +109,8 @@ def island_tasks(
                 places, best_for([scalarisations[n] for n in places], known), strict=True
             ):
                 migrants[place] = migrant
+        if not problem.most_zones:
+            _seed_from_neighbours(evolution, counts, scalarisations, rng)
         if any(member.zones not in counts for member in island.members):
             island = Island()
         seeds = (seed, evolution.generations, number + 1)
@@ -107,19 +135,43 @@ def repeatable_part(results: Sequence[IslandResult]) -> list[IslandResult]:
     ]
 
 
-def advanced(problem: Problem, evolution: Evolution, results: Sequence[IslandResult]) -> Evolution:
+def _clear_gain(
+    instance: Instance, before: Sequence[Sequence[float]], archive: Sequence[Member]
+) -> list[list[float]]:
+    """A row of zones and best costs for each number, if any is clearly better than before."""
+    counts = sorted({member.zones for member in archive if not member.violation})
+    fronts = [costs_of([each for each in archive if each.zones == zones]) for zones in counts]
+    bests = [
+        [zones, *front.min(axis=0).tolist()] for zones, front in zip(counts, fronts, strict=True)
+    ]
+    if counts != [row[0] for row in before]:
+        return bests
+    counted = np.logical_not(instance.preference.minor)
+    for earlier, front in zip(before, fronts, strict=True):
+        gain = (earlier[1:] - front.min(axis=0)) / instance.preference.scales(front)
+        if (gain[counted] > _CLEAR).any():
+            return bests
+    return []
+
+
+def advanced(
+    instance: Instance, evolution: Evolution, results: Sequence[IslandResult]
+) -> Evolution:
     offspring = [each for result in results for each in result.offspring]
     found = [member for each in offspring for member in each.members]
-    archive = updated(problem, evolution.archive, found)
+    archive = updated(instance, evolution.archive, found)
     work = evolution.work + sum(each.work for each in offspring)
     known = {id(member) for member in evolution.archive}
     improved = any(id(member) not in known for member in archive)
+    bests = _clear_gain(instance, evolution.bests, archive)
     return Evolution(
         tuple(result.island for result in results),
         tuple(archive),
         evolution.generations + 1,
         work,
         work if improved else evolution.work_at_last_gain,
+        work if bests else evolution.work_at_clear_gain,
+        bests or evolution.bests,
     )
 
 
@@ -127,8 +179,8 @@ def share_done(problem: Problem, evolution: Evolution) -> float:
     """The search's own stopping rule, which reaches 1 when it should stop.
 
     The work allowed grows slowly with the territory and with a range of zones. The search stops
-    sooner if the latter two thirds of it bring nothing, and goes on for twice as long if no plan
-    is valid.
+    sooner if the latter two thirds of it bring nothing, and goes on for up to twice as long while
+    no plan is valid or the gains are clear.
     """
     units = len(problem)
     allowed = min(1e5 * units**2, 2.5e7 * units**0.35, 5e8)
@@ -136,4 +188,5 @@ def share_done(problem: Problem, evolution: Evolution) -> float:
         allowed *= min(len(problem.zone_counts), 9) ** 0.5
     if not evolution.valid_plans:
         return evolution.work / (2 * allowed)
-    return evolution.work / min(allowed, max(allowed / 2, 3 * evolution.work_at_last_gain))
+    usual = min(allowed, max(allowed / 2, 3 * evolution.work_at_last_gain))
+    return evolution.work / max(usual, min(evolution.work_at_clear_gain / _LATELY, 2 * allowed))

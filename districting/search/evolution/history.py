@@ -25,8 +25,7 @@ def record(
     if not evolution.valid_plans:
         return
     front = costs_of(evolution.archive)
-    if evolution.archive[0].zones != evolution.archive[-1].zones:
-        front = front[non_dominated(front)]
+    front = front[non_dominated(front)]
     if front.shape[1] == 1:
         for each in sorted(offspring, key=lambda each: each.finished):
             child = min(each.members, key=lambda member: (member.violation, member.costs[0]))

@@ -17,6 +17,8 @@ from districting.search.operators.task import Offspring, OffspringTask, Variatio
 Mapper = Callable[
     [Callable[[OffspringTask], Offspring | None], list[OffspringTask]], Iterable[Offspring | None]
 ]
+# The share of the archive's plans that are mutated, where an island's own would be crossed.
+_ANCHORS_MUTATED = 0.6
 
 
 class Island(NamedTuple):
@@ -68,6 +70,8 @@ def _parents(
 ) -> tuple[Member, Member]:
     """Two winners of binary tournaments, or one and the migrant, the more suitable first."""
     first, second, *spare = (ranked[min(pair)] for pair in rng.integers(len(ranked), size=(4, 2)))
+    if scalarisation.anchor:
+        return scalarisation.anchor, first
     second = migrant or next((each for each in (second, *spare) if each is not first), first)
     return (
         (first, second)
@@ -83,21 +87,20 @@ def _offspring(
     crossing: bool,
     rng: np.random.Generator,
 ) -> Iterator[OffspringTask]:
-    counts, shares = island_task.zone_counts, tuning.TUNING
+    counts = island_task.zone_counts
     for place in range(0 if crossing else 1, len(island_task.scalarisations), 2):
         scalarisation, migrant = island_task.scalarisations[place], island_task.migrants[place]
-        parent, mate = _parents(
-            ranked, scalarisation, migrant if migrant and migrant.zones in counts else None, rng
-        )
-        zones, draw = parent.zones, rng.random()
-        if not crossing:
+        migrant = migrant if migrant and migrant.zones in counts else None
+        parent, mate = _parents(ranked, scalarisation, migrant, rng)
+        zones = parent.zones
+        if zones not in counts:
+            zones = min(counts, key=lambda count: abs(count - parent.zones))
+        if not crossing or (scalarisation.anchor and rng.random() < _ANCHORS_MUTATED):
             variation = Variation.MUTATION
-        elif draw < shares.overlay:
+        elif scalarisation.anchor or rng.random() < tuning.TUNING.overlay:
             variation = Variation.OVERLAY
-        elif draw < shares.overlay + shares.insertion:
-            variation = Variation.INSERTION
-            nearby = counts.index(zones) + int(rng.integers(-1, 2))
-            zones = counts[min(max(nearby, 0), len(counts) - 1)]
+        elif instance.preference.today is not None and rng.random() < 0.5:
+            variation = Variation.START
         else:
             variation, zones = Variation.GROWTH, counts[int(rng.integers(len(counts)))]
         yield OffspringTask(variation, scalarisation, zones, parent, mate, int(rng.integers(2**63)))

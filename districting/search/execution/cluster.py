@@ -12,6 +12,7 @@ import numpy as np
 
 from districting.errors import InputError
 from districting.kernels.instance import Instance
+from districting.naming import option
 from districting.search.evolution.island import IslandResult, advance
 from districting.search.execution.installs import scheduler_fault, workers_fault
 from districting.search.execution.threads import POLL_SECONDS, IslandTasks
@@ -107,7 +108,7 @@ class Cluster:
                 raise ClusterLostError(
                     f"The Dask cluster has had no workers for {_ABSENCE_SECONDS:.0f} s. "
                     "Start some with `dask worker ADDRESS`, where this version of districting is "
-                    "installed, and add --resume."
+                    f"installed, and add {option('resume')}."
                 )
 
     def advance(
@@ -129,7 +130,7 @@ class Cluster:
             CancelledError,
             distributed.client.ClosedClientError,
         ) as error:
-            message = f"The Dask cluster failed ({error}). Restart it and add --resume."
+            message = f"The Dask cluster failed ({error}). Restart it and add {option('resume')}."
             raise ClusterLostError(message) from None
 
     def close(self) -> None:

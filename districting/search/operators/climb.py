@@ -1,12 +1,15 @@
 """Local search in Python, for a user's function of a whole plan, which kernels cannot call."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from districting.arrays import Ints
-from districting.kernels.instance import Instance
+from districting.kernels.instance import Instance, smallest_problem
 from districting.kernels.level import contract
 from districting.kernels.operators import mutate_boundary
 from districting.kernels.rng import new_rng
+from districting.model.problem import Problem
 from districting.search.operators.member import Member, assess
 from districting.search.operators.scalarisation import Scalarisation
 
@@ -54,3 +57,14 @@ def climb(
     return sorted(
         accepted, key=lambda each: (each.violation, each.costs @ scalarisation.prices)
     ), steps * step_work
+
+
+def _compile() -> None:
+    instance = Instance(smallest_problem())
+    mutate_boundary(instance.level, instance.rules(2), np.arange(2, dtype=np.int32), 0, new_rng(0))
+
+
+def compilers(problem: Problem) -> list[Callable[[], None]]:
+    """What compiles the kernels that this problem calls for."""
+    goals = (*problem.objectives, *(required.goal for required in problem.requirements))
+    return [_compile] * any(goal.absolute or not goal.term for goal in goals)

@@ -41,7 +41,7 @@ def assess(instance: Instance, plans: Ints, zones: int) -> list[Member]:
         if score.shares:
             costs[:, column] -= _NEARNESS_BONUS * score.nearness(measures.sums)
     if CUT_EDGES not in instance.places:
-        relative_cut = measures.values[:, CUT_EDGES] / np.sqrt((len(instance.tails) + 1) * zones)
+        relative_cut = measures.values[:, CUT_EDGES] / instance.usual_cut(zones)
         for column, score in enumerate(instance.objectives):
             if isinstance(score.term, UnitSum):
                 costs[:, column] += _TIE_BREAK * relative_cut * (1 + np.abs(costs[:, column]))

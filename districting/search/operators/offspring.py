@@ -5,16 +5,19 @@ from functools import partial
 
 from districting.arrays import Ints
 from districting.kernels.instance import Instance
-from districting.search.operators import areas, bisection, tight_balance
+from districting.search.operators import areas, bisection, blocks, tight_balance
 from districting.search.operators.annealed import annealed
 from districting.search.operators.climb import climb
 from districting.search.operators.member import Member
 from districting.search.operators.steering import with_window
 from districting.search.operators.task import Offspring, OffspringTask, Variation
 
-_compiled_search = partial(
+_by_units = partial(
     bisection.make_offspring,
     partial(tight_balance.make_offspring, partial(areas.make_offspring, annealed)),
+)
+_compiled_search = partial(
+    blocks.make_offspring, _by_units, partial(tight_balance.make_offspring, annealed)
 )
 
 

@@ -10,7 +10,7 @@ from districting.kernels.state import Rules
 from districting.search.operators.member import Member
 from districting.search.operators.scalarisation import Scalarisation
 
-Variation = Enum("Variation", "GROWTH START OVERLAY INSERTION MUTATION")
+Variation = Enum("Variation", "GROWTH START OVERLAY MUTATION")
 
 
 class OffspringTask(NamedTuple):

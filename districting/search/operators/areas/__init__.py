@@ -5,13 +5,14 @@ zones. So these operators look for many clusters, and divide each with as few sp
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from districting.arrays import Ints
-from districting.kernels.instance import Instance
-from districting.model.problem import Load, Objective, Problem
+from districting.kernels.instance import Instance, smallest_problem
+from districting.model.problem import Objective, Problem
 from districting.model.terms import Pieces, Several
 from districting.search.operators.areas.area_graph import (
     AreaGraph,
@@ -43,7 +44,9 @@ def split_importance(
     """From 0 to 1, these splits' share of the weighted costs that plans usually differ in."""
     if parent.violation or area_graph.objective is None:
         return 0.5
-    stakes = 0.15 * task.scalarisation.prices * np.abs(parent.costs)
+    # A redrawn region moves much of the load, however little the parent does.
+    is_change = [goal.option == "start" for goal in instance.problem.objectives]
+    stakes = 0.15 * task.scalarisation.prices * np.where(is_change, 2.0, np.abs(parent.costs))
     stakes[area_graph.objective] = task.scalarisation.prices[area_graph.objective] * task.zones / 2
     return float(stakes[area_graph.objective] / stakes.sum()) if stakes.any() else 0.5
 
@@ -76,8 +79,7 @@ def _constructed(
         # Heavy units or locks can force a few more splits, which plain annealing finds.
         prices = np.zeros(len(instance.terms))
         if area_graph.objective is not None:
-            usual_cut = np.sqrt((len(instance.tails) + 1) * task.zones)
-            prices[area_graph.objective] = _SPLIT_PRICE / usual_cut
+            prices[area_graph.objective] = _SPLIT_PRICE / instance.usual_cut(task.zones)
         scalarisation = task.scalarisation._replace(prices=prices, regularisation=1.0)
         repair = task._replace(
             variation=Variation.MUTATION,
@@ -138,13 +140,7 @@ def make_offspring(
 @cache
 def _compile() -> None:
     splits = Objective("splits", lambda *_: 0.0, term=lambda _: Pieces(np.zeros(2, np.int32)))
-    problem = Problem(
-        ids=np.array(["a", "b"], dtype=object),
-        edges=np.array([[0, 1]], dtype=np.int32),
-        loads=(Load("units", np.ones(2)),),
-        zone_counts=(2,),
-        objectives=(splits,),
-    )
+    problem = replace(smallest_problem(), objectives=(splits,))
     instance, plan, stop = Instance(problem), np.arange(2, dtype=np.int32), np.zeros(1, np.int32)
     rng = np.random.default_rng(0)
     region = Region(instance, area_graphs(instance)[0], instance.rules(2), plan, plan, rng)

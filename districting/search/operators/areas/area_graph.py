@@ -13,6 +13,8 @@ from districting.model.problem import Problem
 from districting.model.scorer import components
 from districting.model.terms import Divided, Pieces, Term
 
+_SOLE_NODES = 0.6
+
 
 class AreaGraph(NamedTuple):
     # The number of the objective that counts them, unless only a requirement does, and where
@@ -81,12 +83,16 @@ def area_graphs(instance: Instance) -> list[AreaGraph]:
         required = [(None, score) for _, score in instance.required]
         scores: list[tuple[int | None, Score]] = [*enumerate(instance.objectives)]
         scores += [pair for pair in required if pair[1] not in instance.objectives]
-        _AREA_GRAPHS[instance] = [
+        graphs = [
             _area_graph(instance, objective, place, areas)
             for objective, score in scores
             for term, place in score.parts
             if place is not None and (areas := areas_at_stake(instance.problem, term)) is not None
         ]
+        # On a graph of whole precincts, their own splits need no care.
+        contracted = len(instance.atom) < len(instance.problem)
+        most = _SOLE_NODES * len(instance.atom) if contracted else np.inf
+        _AREA_GRAPHS[instance] = [each for each in graphs if len(each.loads) < most]
     return _AREA_GRAPHS[instance]
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from districting.arrays import Floats, Ints
+from districting.arrays import Bools, Floats, Ints
 from districting.kernels.instance import Instance
 from districting.kernels.level import RULE, Level, contract
 from districting.kernels.quotas import NEED
@@ -35,6 +35,19 @@ class Locked(NamedTuple):
         plan[self.inside] = self.zones[self.part[self.node]]
 
 
+def rules_among(rules: Rules, zones: Ints, banned: Bools) -> Rules:
+    return rules._replace(
+        target=rules.target[zones],
+        lower=rules.lower[zones],
+        upper=rules.upper[zones],
+        constants=rules.constants[zones],
+        # What binds the plan as a whole cannot be judged from a part of it.
+        quotas=rules.quotas[rules.quotas[:, NEED] >= len(rules.target)],
+        caps=rules.caps[:0],
+        banned=np.ascontiguousarray(banned),
+    )
+
+
 def locked(
     instance: Instance, area_graph: AreaGraph, rules: Rules, plan: Ints, zones: Ints
 ) -> Locked:
@@ -58,16 +71,7 @@ def locked(
         area[first] * len(rules.banned) + level.labels[:, RULE], return_inverse=True
     )
     locked_area, rule = np.divmod(locks, len(rules.banned))
-    own = rules._replace(
-        target=rules.target[zones],
-        lower=rules.lower[zones],
-        upper=rules.upper[zones],
-        constants=rules.constants[zones],
-        # What binds the plan as a whole cannot be judged from a part of it.
-        quotas=rules.quotas[rules.quotas[:, NEED] >= len(rules.target)],
-        caps=rules.caps[:0],
-        banned=np.ascontiguousarray(rules.banned[rule][:, zones] | ~meets[locked_area]),
-    )
+    own = rules_among(rules, zones, rules.banned[rule][:, zones] | ~meets[locked_area])
     return Locked(level, own, zone[first].astype(np.int32), zones, inside, node)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from districting.arrays import Bools, Floats, Ints
 from districting.kernels.instance import CUT_EDGES, Instance
 from districting.kernels.level import LOAD, RULE
+from districting.kernels.scores import cap_excess
 from districting.kernels.state import Rules
 from districting.kernels.terms import measure
 from districting.model.problem import Bounds
@@ -128,10 +129,10 @@ class WorkingPlan:
         measure(self._instance.level, rules, plan[None], values, sums, violations)
         loads = sums[0, :, LOAD : LOAD + rules.target.shape[1]]
         out = Bounds(rules.target, rules.lower, rules.upper).excess(loads).sum(axis=1) > 0
-        factors, most, typical = rules.caps[:, :-2], rules.caps[:, -2], rules.caps[:, -1]
-        beyond = (factors @ np.nan_to_num(values[0]) - most).clip(min=0) / typical
         self._count_pass()
-        return _Rated(plan, float(violations[0] + beyond.sum()), values[0], out)
+        return _Rated(
+            plan, float(violations[0]) + cap_excess(rules.caps, values[0]), values[0], out
+        )
 
     def _touching(self) -> Ints:
         pairs = touching(self._area_graph, self.plan)

@@ -6,8 +6,8 @@ from functools import cache, partial
 import numpy as np
 
 from districting.arrays import Ints
-from districting.kernels.instance import Instance
-from districting.model.problem import Load, Problem
+from districting.kernels.instance import Instance, smallest_problem
+from districting.model.problem import Problem
 from districting.model.terms import Balance
 from districting.search.operators.member import Member
 from districting.search.operators.scalarisation import Scalarisation
@@ -50,14 +50,7 @@ def make_offspring(
 
 @cache
 def _compile(enumerating: bool) -> None:
-    problem = Problem(
-        ids=np.array(["a", "b"], dtype=object),
-        edges=np.array([[0, 1]], dtype=np.int32),
-        loads=(Load("units", np.ones(2), 0.0),),
-        zone_counts=(2,),
-        objectives=(),
-    )
-    instance, plan = Instance(problem), np.arange(2, dtype=np.int32)
+    instance, plan = Instance(smallest_problem()), np.arange(2, dtype=np.int32)
     weights = Scalarisation(np.empty(0), 1.0, np.inf, np.inf).weights(instance, 2)
     graph, stop = atom_graph_of(instance), np.zeros(1, dtype=np.int32)
     given = plan, instance.rules(2), weights, 0, np.random.default_rng(0), stop

@@ -8,18 +8,27 @@ import numpy as np
 from districting.arrays import Ints
 from districting.kernels.instance import Instance
 from districting.kernels.level import LOAD, contract
+from districting.model.problem import Problem
 from districting.search.operators.tight_balance.embedding import Embedding, embed
 from districting.search.operators.tight_balance.granularity import Granularity
 from districting.search.operators.tolerances import SMALL, is_small
 
 _ONE_AT_A_TIME = threading.Lock()
+_GRANULARITIES: WeakKeyDictionary[Problem, Granularity] = WeakKeyDictionary()
+
+
+def _granularity(problem: Problem) -> Granularity:
+    """Contracted instances share their problem's."""
+    if problem not in _GRANULARITIES:
+        _GRANULARITIES[problem] = Granularity.of(problem)
+    return _GRANULARITIES[problem]
 
 
 class AtomGraph:
     """The graph whose nodes are the instance's atoms."""
 
     def __init__(self, instance: Instance) -> None:
-        self.granularity, self.atom = Granularity.of(instance.problem), instance.atom
+        self.granularity, self.atom = _granularity(instance.problem), instance.atom
         self.level, self._a_node = instance.level, np.unique(self.atom, return_index=True)[1]
         if instance.problem.never_split:
             self.level = contract(instance.level, self.atom, len(self._a_node))

@@ -4,10 +4,12 @@ import numpy as np
 
 from districting.arrays import Ints
 from districting.kernels.instance import Instance, Measures
+from districting.kernels.scores import cap_excess
 from districting.kernels.state import Rules
 from districting.kernels.terms import measure
 from districting.model.front import non_dominated
 from districting.model.terms import Balance
+from districting.search.annealing import tuning
 from districting.search.operators.member import Member, assess
 from districting.search.operators.task import OffspringTask, Operator, Variation
 from districting.search.operators.tight_balance.atom_graph import atom_graph_of
@@ -53,6 +55,13 @@ class OperatorSelection:
         self._graph, self._rng = atom_graph_of(instance), np.random.default_rng(task.seed)
         self._rules, self._is_narrow = self._graph.granularity.rounded(rules), narrow is not None
         self._column, self._weights = narrow or 0, task.scalarisation.weights(instance, task.zones)
+        if len(rules.caps):
+            # The repair knows no caps, only prices.
+            multipliers = tuning.TUNING.multipliers[1] ** self._rng.uniform(
+                -0.5, 1, len(rules.caps)
+            )
+            pressure = (multipliers / rules.caps[:, -1]) @ rules.caps[:, :-2]
+            self._weights = (self._weights + pressure).clip(min=0)
         self.work = 0
 
     def members(self) -> list[Member]:
@@ -108,6 +117,7 @@ class OperatorSelection:
         values, sums = np.empty((1, len(loose.terms))), np.empty((1, zones, loose.summed))
         measure(instance.level, loose, member.plan[None], values, sums, violation)
         costs = np.where([isinstance(term, Balance) for term in instance.terms], 0.0, member.costs)
+        violation += cap_excess(instance.rules(zones).caps, values[0])
         return member._replace(costs=costs, violation=float(violation[0]) + RELAXED, deviation=0.0)
 
     def _relaxed(self, parent: Member | None) -> list[Member]:

@@ -1,0 +1,189 @@
+"""Operators for units far smaller than the areas to keep whole, as blocks are beside precincts.
+
+A move of one block says nothing of the split that a hundred such moves would save. So offspring
+are made on a contracted graph, in which only a few cells are open to their units. Where a zone
+holds many cells, islands evolve relaxed plans of whole cells, and the promising ones are opened.
+"""
+
+import numpy as np
+
+from districting.arrays import Ints
+from districting.kernels.instance import CUT_EDGES, Instance
+from districting.kernels.operators import repair_contiguity
+from districting.kernels.rng import rng_at
+from districting.kernels.terms import FIRST, KIND, PIECES
+from districting.model.terms import Balance
+from districting.search.operators.blocks.cells import Cells, cells_of
+from districting.search.operators.blocks.opening import Opening, links
+from districting.search.operators.member import Member, assess
+from districting.search.operators.task import OffspringTask, Operator, Variation
+from districting.search.operators.tight_balance.atom_graph import atom_graph_of
+from districting.search.operators.tight_balance.selection import RELAXED
+
+# With this many cells to a zone, whole cells come near enough to balance.
+_MANY = 8
+# The shares of valid parents that are reworked with some cells open: with few cells, and many.
+_OPEN = (0.6, 0.35)
+# With few cells, the share of those in which some split cells are first made whole.
+_CLOSING = 0.4
+# The shares of relaxed plans that are opened: if better than their parent, as good, and worse.
+_OPENED = (0.3, 0.1, 0.0)
+# The share of plans that miss even the relaxed bounds and get another try, with cells open.
+_RESCUED = 0.3
+# The most nodes that are opened on a chance, and that the plans met on the way may have in all.
+_OPEN_NODES, _VISITED_NODES = 20_000, 50_000
+# A split that costs no more than this many cut edges may be made anywhere.
+_CHEAP = 2
+
+
+def make_offspring(
+    inner: Operator, balancing: Operator, instance: Instance, task: OffspringTask, stop: Ints
+) -> tuple[list[Member], int]:
+    """`inner` has all other operators, and `balancing` those that do not regroup areas."""
+    cells, parent = cells_of(instance), task.parent
+    if cells is None or task.zones < 2:
+        return inner(instance, task, stop)
+    rng, many = (
+        np.random.default_rng((task.seed, 3)),
+        _MANY * cells.typical[0] * task.zones <= instance.problem.loads[0].total,
+    )
+    offspring = _Offspring(inner, balancing, instance, cells, task, rng, stop)
+    if parent is None or parent.zones != task.zones or task.variation is Variation.GROWTH:
+        parent = None
+    if many:
+        reworking = parent and not parent.violation and rng.random() < _OPEN[int(many)]
+        return offspring.relaxed(parent, bool(reworking)), offspring.work
+    if parent and rng.random() < _OPEN[int(many)]:
+        return offspring.partly_open(parent, closing=rng.random() < _CLOSING), offspring.work
+    return inner(instance, task, stop)
+
+
+class _Offspring:
+    def __init__(
+        self,
+        inner: Operator,
+        balancing: Operator,
+        instance: Instance,
+        cells: Cells,
+        task: OffspringTask,
+        rng: np.random.Generator,
+        stop: Ints,
+    ) -> None:
+        self._inner, self._balancing, self._instance = inner, balancing, instance
+        self._cells, self._task, self._rng, self._stop = cells, task, rng, stop
+        self._weights = task.scalarisation.weights(instance, task.zones)
+        self.work = len(cells.of_node)
+
+    def _on(
+        self, operator: Operator, view: Instance, task: OffspringTask, nodes: Ints
+    ) -> list[Member]:
+        """The parent is on the view already. `nodes` has a node of the instance for each of its."""
+        mate = task.mate and task.mate._replace(plan=task.mate.plan[nodes])
+        rivals = tuple(plan[nodes] for plan in task.scalarisation.rivals)
+        task = task._replace(mate=mate, scalarisation=task.scalarisation._replace(rivals=rivals))
+        members, work = operator(view, task, self._stop)
+        self.work += work
+        return members
+
+    def _assessed(self, members: list[Member], of_node: Ints) -> list[Member]:
+        plans = np.array(
+            [each.plan[of_node] for each in members[: 1 + _VISITED_NODES // len(of_node)]]
+        )
+        self.work += plans.size // 2
+        return assess(self._instance, plans, self._task.zones)
+
+    def partly_open(
+        self, parent: Member, chance: float | None = None, closing: bool = False
+    ) -> list[Member]:
+        """The parent's split cells are open, and each cell on its borders with some chance."""
+        cells, rng, plan, instance = self._cells, self._rng, parent.plan, self._instance
+        if chance is None:
+            of_areas = instance.rules(parent.zones).terms[:, KIND] >= PIECES
+            dearness = self._weights[of_areas].min() / (_CHEAP * self._weights[CUT_EDGES] + 1e-300)
+            chance = max(1 / max(dearness, 1), 0.02 * 15 ** rng.random())
+        is_open, ends = cells.split(plan), cells.whole.level.ends
+        by_cell = cells.rounded(plan, parent.zones, self._task.seed)
+        if closing := closing and bool(is_open.any()):
+            split = rng.permutation(np.flatnonzero(is_open))
+            is_open[split[: int((len(split) + 1) ** rng.random())]] = False
+            plan = np.where(is_open[cells.of_node], plan, by_cell[cells.of_node])
+            chance *= rng.random() < 0.4
+        border = rng.permutation(np.unique(ends[by_cell[ends[:, 0]] != by_cell[ends[:, 1]]]))
+        border = border[rng.random(len(border)) < chance]
+        is_open[border[np.cumsum(cells.sizes[border]) <= _OPEN_NODES]] = True
+        of_node, nodes = cells.with_open(is_open)
+        view, plan = instance.contracted(of_node, nodes), plan[nodes]
+        if closing:
+            zones = np.arange(parent.zones, dtype=np.int32)
+            repair_contiguity(
+                view.level, view.rules(len(zones)), plan, zones, rng_at(self._task.seed)
+            )
+        parent = assess(view, plan[None], parent.zones)[0]
+        task = self._task._replace(variation=Variation.MUTATION, parent=parent)
+        self.work += 2 * len(of_node)
+        members = self._on(self._balancing, view, task, nodes)
+        return self._assessed([each for each in members if not each.violation] or members, of_node)
+
+    def _estimated(self, view: Instance, plan: Ints) -> tuple[Member, int]:
+        """A plan of cells at the costs that it will have once opened, and the cells to open."""
+        zones, rules = self._task.zones, self._instance.rules(self._task.zones)
+        measures, needed = view.measure(plan[None], zones), links(self._cells, rules, plan)
+        of_areas = rules.terms[:, KIND] >= PIECES
+        measures.values[0, of_areas] += needed.splits[rules.terms[of_areas, FIRST]]
+        costs = view.costs(plan[None], measures, zones)[0]
+        violation, deviation = view.violations(plan[None], measures, zones), measures.deviations[0]
+        if self._cells.relaxed(zones)[-1] is not self._cells.whole:
+            costs[[isinstance(term, Balance) for term in view.terms]] = deviation = 0.0
+        return Member(plan, zones, costs, float(violation[0]) + RELAXED, deviation), len(
+            needed.pairs
+        )
+
+    def relaxed(self, parent: Member | None, reworking: bool) -> list[Member]:
+        """A relaxed plan for the island, and then any valid plans for the archive."""
+        cells, task, rng, zones = self._cells, self._task, self._rng, self._task.zones
+        views, before = cells.relaxed(zones), None
+        view = views[rng.integers(len(views))]
+        if task.parent:
+            plan = cells.rounded(task.parent.plan, task.parent.zones, task.seed)
+            task = task._replace(parent=task.parent._replace(plan=plan))
+        if parent:
+            if rng.random() < 0.7:
+                fits = (each for each in views if not each.measure(plan[None], zones).violations[0])
+                view = next(fits, views[-1])
+            before = self._estimated(view, plan)[0]
+            if reworking:
+                return [before._replace(plan=plan[cells.of_node]), *self.partly_open(parent)]
+            task = task._replace(parent=assess(view, plan[None], zones)[0])
+        least = 0.2 * cells.typical[0] / view.rules(zones).target[:, 0].min()
+        tolerance = task.scalarisation.tolerance
+        own = task.scalarisation._replace(
+            tolerance=max(tolerance, least) if view is cells.whole else np.inf
+        )
+        members = self._on(self._inner, view, task._replace(scalarisation=own), cells.a_node)
+        child, needed = self._estimated(view, members[0].plan)
+        for_island = child._replace(plan=child.plan[cells.of_node])
+        origin = self._task.parent
+        is_new = origin is None or origin.violation > RELAXED or origin.zones != zones
+        if child.violation > RELAXED:
+            rescuing = is_new and rng.random() < _RESCUED
+            return [for_island, *(self.partly_open(for_island, 1.0) if rescuing else ())]
+        found = [] if needed else self._assessed(members, cells.of_node)
+        rise = (child.costs - before.costs) @ task.scalarisation.prices if before else 1.0
+        chance = 1.0 if is_new else _OPENED[int(np.sign(rise)) + 1]
+        if (needed or tolerance < least) and rng.random() < chance:
+            found += self._opened(child.plan)
+        return [for_island, *found]
+
+    def _opened(self, by_cell: Ints) -> list[Member]:
+        instance, task = self._instance, self._task
+        rules, granularity = (
+            task.scalarisation.rules(instance, task.zones),
+            atom_graph_of(instance).granularity,
+        )
+        opening = Opening(
+            instance, self._cells, granularity, rules, self._weights, by_cell, self._rng, self._stop
+        )
+        opening.balance()
+        self.work += opening.work
+        found = assess(instance, opening.plan[None], task.zones)
+        return self.partly_open(found[0]) if found[0].violation else found

@@ -1,0 +1,172 @@
+"""How a generation's offspring are shared out over the front.
+
+Prices drawn for all objectives at once leave the front thin wherever few of them matter: at its
+ends, along the trade between any two, and near the start when change is to be least. So most
+offspring are sent to one of those places, with prices scaled to the plan that is there.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from districting.arrays import Floats
+from districting.kernels.instance import CUT_EDGES, Instance
+from districting.kernels.level import LOAD
+from districting.model.front import non_dominated
+from districting.model.pairing import within
+from districting.search.operators.member import Member, costs_of
+from districting.search.operators.scalarisation import Scalarisation, best_for
+from districting.search.operators.tolerances import draw_tolerances
+
+# Before any plan is known, moving this share of the load weighs as much as all cut edges.
+_FIRST_MOVED = 0.01
+# The share of offspring that target a score which only quotas can steer.
+_TARGETING = 0.35
+# The shares that serve one objective alone; one against balance; two others; the plan to
+# recommend; and all objectives.
+_SHARES = np.array([0.3, 0.13, 0.27, 0.18, 0.12])
+# The same where the only other objective is balance, and where there are just two others.
+_WITH_BALANCE, _OF_TWO = np.array([0.35, 0, 0, 0, 0.65]), np.array([0.35, 0, 0.2, 0.05, 0.4])
+# With `--apart`, the share that work on the alternatives.
+_ALTERNATIVES = 0.6
+# What an objective that only breaks ties counts for, from least to most.
+_TIES = (1e-3, 0.2)
+
+
+def _shares(instance: Instance, count: int, rng: np.random.Generator) -> Floats:
+    """Each objective's share of the prices. Those that kernels cannot price get none."""
+    shares = np.exp(1.5 * rng.standard_normal((count, len(instance.terms))))
+    shares *= [
+        bool(score.shares or not score.parts or score.parts[0][1] is not None)
+        for score in instance.objectives
+    ]
+    return shares / shares.sum(axis=1, keepdims=True).clip(min=1e-300)
+
+
+class _Front:
+    """The valid plans known, and the places among them that an offspring can be sent to."""
+
+    def __init__(
+        self, instance: Instance, known: Sequence[Member], rng: np.random.Generator
+    ) -> None:
+        self._instance, self._known, self._rng = instance, known, rng
+        self._preference, self._costs = instance.preference, costs_of(known)
+        self._points = self._preference.points(self._costs)
+        self._steps = self._preference.steps(self._costs)
+        self._favourite = self._preference.favourite(self._costs)
+        scores = instance.objectives
+        self._priced = np.array([not score.goal.is_balance for score in scores])
+        self._ends = [n for n, score in enumerate(scores) if self._priced[n] and not score.shares]
+        pairs = self._preference.pairs()
+        self._pairs = {pair: w for pair, w in pairs.items() if self._priced[list(pair)].all()}
+        self._alternatives: list[int] = []
+        if apart := instance.problem.apart:
+            plans, load = [each.plan for each in known], instance.level.node_weights[:, LOAD]
+            given = self._costs, self._favourite, apart.sought, within(plans, load, apart.share)
+            self._alternatives = self._preference.alternatives(*given)
+
+    def directed(self, drawn: Scalarisation) -> Scalarisation:
+        rng, priced = self._rng, self._priced
+        if self._alternatives and rng.random() < _ALTERNATIVES:
+            return self._for_an_alternative(drawn)
+        if len(priced) == 1 or not self._ends:
+            return drawn
+        shares = _SHARES if len(priced) > 2 else _OF_TWO if priced.all() else _WITH_BALANCE
+        shares = shares * [1, not priced.all(), bool(self._pairs), 1, 1]
+        kind = rng.choice(len(shares), p=shares / shares.sum())
+        if kind < 2:
+            return self._at_an_end(drawn if kind else self._roomy(drawn))
+        if kind == 2:
+            return self._between_two(drawn)
+        return self._near(drawn, self._favourite) if kind == 3 else drawn
+
+    def _roomy(self, drawn: Scalarisation) -> Scalarisation:
+        return drawn._replace(tolerance=np.inf, parent_tolerance=np.inf)
+
+    def _at_an_end(self, drawn: Scalarisation) -> Scalarisation:
+        alone = np.arange(len(drawn.prices)) == self._rng.choice(self._ends)
+        prices = np.where(alone, 1 / self._steps, drawn.prices * _TIES[0])
+        drawn = drawn._replace(prices=prices)
+        if self._rng.random() < 0.5:
+            return drawn
+        return drawn._replace(anchor=best_for([drawn], self._known)[0])
+
+    def _near(self, drawn: Scalarisation, row: int, weights: Floats | float = 1.0) -> Scalarisation:
+        """Prices at which a like share of each of this plan's regrets is worth about the same."""
+        regrets = self._costs[row] - self._costs.min(axis=0) + self._steps
+        noise = np.exp(self._rng.standard_normal(len(regrets)))
+        prices = weights * noise / regrets * (drawn.prices > 0) * self._priced
+        return self._roomy(drawn)._replace(prices=prices, anchor=self._known[row])
+
+    def _between_two(self, drawn: Scalarisation) -> Scalarisation:
+        """The best on one objective under a bound on another, most often where plans are few."""
+        rng, weights = self._rng, np.array(list(self._pairs.values()))
+        pair = list(self._pairs)[rng.choice(len(weights), p=weights / weights.sum())]
+        bounded, sought = rng.permutation(pair)
+        rows = non_dominated(self._costs[:, pair])
+        rows = rows[np.argsort(self._costs[rows, bounded], kind="stable")]
+        gaps = np.abs(np.diff(self._points[rows][:, pair], axis=0)).sum(axis=1)
+        gaps = np.sqrt(np.append(gaps, 0.3))
+        place = rng.choice(len(rows), p=gaps / gaps.sum())
+        tighter, looser = rows[place], rows[min(place + 1, len(rows) - 1)]
+        least, most = self._costs[[tighter, looser], bounded]
+        counts = _TIES[0] * (_TIES[1] / _TIES[0]) ** rng.random(len(self._steps))
+        counts[[bounded, sought]] = 0.1 ** rng.random(), 1.0
+        drawn = self._near(drawn, tighter if rng.random() < 0.6 else looser, counts)
+        return drawn._replace(bound=(int(bounded), least + rng.random() * (most - least)))
+
+    def _for_an_alternative(self, drawn: Scalarisation) -> Scalarisation:
+        """Improve one that is known, or push off from one that comes before it."""
+        assert self._instance.problem.apart
+        rng, rows = self._rng, self._alternatives
+        last = min(len(rows), self._instance.problem.apart.sought - 1)
+        place = int((last + 1) ** rng.random()) if last else 0
+        own = place < len(rows) and rng.random() < 0.7
+        row = rows[place if own or not place else int(rng.integers(place))]
+        drawn = self._near(drawn, row)._replace(regularisation=drawn.regularisation)
+        rivals = tuple(self._known[before].plan for before in rows[:place])
+        return drawn._replace(rivals=rivals) if not own or rng.random() < 0.6 else drawn
+
+
+def draw_scalarisations(
+    instance: Instance, known: Sequence[Member], count: int, rng: np.random.Generator
+) -> list[Scalarisation]:
+    """Random scalarisations, scaled to the best plans known."""
+    prices, scores = _shares(instance, count, rng), instance.objectives
+    if known:
+        costs = costs_of(known)
+        scale = np.fmax(np.ptp(costs, axis=0), 0.05 * np.abs(costs).max(axis=0))
+        prices /= np.where(scale > 0, scale, 1.0)
+    elif (today := instance.preference.today) is not None:
+        # The start is the only plan known, and its costs give the scales.
+        prices /= instance.preference.steps(np.nan_to_num(today)[None])
+        prices *= [not (score.goal.is_balance or score.goal.custom) for score in scores]
+    else:
+        prices *= [(score.goal.option == "start") / _FIRST_MOVED for score in scores]
+    tolerances = draw_tolerances(instance, known, count, rng)
+    leeway = np.where(rng.random(count) < 0.5, 1.0, 4.0 ** rng.random(count))
+    if not known or not instance.weights(np.ones(len(scores)), known[0].zones).any():
+        regularisation = np.ones(count)
+    elif CUT_EDGES in instance.places:
+        regularisation = np.zeros(count)
+    else:
+        regularisation = np.where(rng.random(count) < 0.5, 1e-6, 1e-3 ** rng.random(count))
+    drawn = list(map(Scalarisation, prices, regularisation, tolerances, tolerances * leeway))
+    if not known:
+        return drawn
+    front = None if known[0].violation else _Front(instance, known, rng)
+    steered = [n for n, score in enumerate(scores) if score.shares]
+    for row, each in enumerate(drawn):
+        if steered and rng.random() < _TARGETING:
+            drawn[row] = _targeting(each, int(rng.choice(steered)), rng)
+        elif front:
+            drawn[row] = front.directed(each)
+    return drawn
+
+
+def _targeting(drawn: Scalarisation, column: int, rng: np.random.Generator) -> Scalarisation:
+    """Most start from the best there is, and with all the room that sizes allow."""
+    if rng.random() < 0.7:
+        drawn.prices[column] = 1e6 * (1 + drawn.prices[column])
+        drawn = drawn._replace(tolerance=np.inf, parent_tolerance=np.inf)
+    return drawn._replace(targeted=column)
