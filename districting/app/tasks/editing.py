@@ -18,7 +18,6 @@ from districting.app.tasks.context import Context
 from districting.app.tasks.results import Opened, opened
 from districting.arrays import Bools, Floats, Ints
 from districting.build import build_problem
-from districting.build.options.objectives import named_objectives
 from districting.build.options.zones import zone_number
 from districting.errors import InputError
 from districting.formats import percent
@@ -111,7 +110,7 @@ def _best(source: Opened, edit: Edit, *, afresh: bool) -> Answer:
         most = _MOST_MOVED_OVER_LEAST * min(moved, default=0.0)
         kept = [plan for plan, share in zip(outcome.plans, moved, strict=True) if share <= most]
         outcome = replace(outcome, plans=kept)
-    if (chosen := best_plans(problem, outcome, 1, named_objectives(spec, problem), 2)) is None:
+    if (chosen := best_plans(problem, outcome, 1, 2)) is None:
         raise failure_of(territory, problem, outcome, interrupted=False)
     plan, known = chosen.recommended, edit.known_names
     if strange := set(plan.zone_names) ^ set(known):
