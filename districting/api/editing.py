@@ -33,8 +33,11 @@ class Edit(NamedTuple):
         return tuple(origin or next(spare) for origin in self.origins)
 
 
-def near(territory: Territory, spec: Spec, edit: Edit) -> Spec:
-    """`spec`, starting from the edited plan. Where the two disagree on a unit, the edit wins."""
+def near(territory: Territory, spec: Spec, edit: Edit, *, pins: bool = True) -> Spec:
+    """`spec`, starting from the edited plan. Where the two disagree on a unit, the edit wins.
+
+    Without `pins`, the edit's own pins and locked zones are left out.
+    """
     names = Names(edit.known_names)
     held = np.bincount(edit.labels + 1, minlength=len(names.names) + 1)[1:] > 0
     frozen = {*edit.locked, *names.find(comma_separated(spec.freeze, names.names)).tolist()}
@@ -54,14 +57,17 @@ def near(territory: Territory, spec: Spec, edit: Edit) -> Spec:
         return (zones,) if zones else ()
 
     painted = np.flatnonzero(fixed & ~np.isin(edit.labels, list(frozen)))
-    pins = [pair for pair in still("pin") if pair[1] not in frozen]
-    pins += zip(painted.tolist(), edit.labels[painted].tolist(), strict=True)
+    pinned = [pair for pair in still("pin") if pair[1] not in frozen]
+    if pins:
+        pinned += zip(painted.tolist(), edit.labels[painted].tolist(), strict=True)
+    else:
+        frozen -= set(edit.locked)
     return replace(
         spec,
         start=Assignment("the edited plan", edit.labels, names.names, names.numbers),
         zones=None,
         target_size=None,
-        pin=as_words(pins),
+        pin=as_words(pinned),
         bar=as_words(still("bar")),
         freeze=tuple(names.names[zone] for zone in sorted(frozen)),
         # A bound on what moves counts from today's plan, and is checked against that afterwards.

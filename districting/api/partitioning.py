@@ -14,6 +14,7 @@ import numpy as np
 from districting.api import algorithms
 from districting.api.checkpoint_key import run_key
 from districting.api.failure import failure_of
+from districting.api.rebalancing import rebalanced
 from districting.api.result import Result
 from districting.api.runs.recording import recorded
 from districting.api.selection import Choice, best_plans
@@ -118,6 +119,15 @@ def search(
     far. A search that is watched keeps its checkpoint, so that it can be given more time.
     """
     notes: list[Note] = []
+    if spec.edits is not None:
+        ways: dict[str, Any] = {
+            "checkpoint": checkpoint,
+            "client": client,
+            "say": say,
+            "watch": watch,
+        }
+        near = partial(search, territory, budget=budget, given=given, **ways)
+        return rebalanced(territory, spec, near, _references(territory, spec, notes))
     say = say or (lambda message: None)
     try:
         problem = build_problem(territory, spec, notes)

@@ -1,16 +1,19 @@
 """Plans made elsewhere, scored under the same criteria as a search's own."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse import coo_array
 
-from districting.arrays import Ints
+from districting.arrays import Floats, Ints
 from districting.build.options.zones import Names
+from districting.build.plans.zones import Assignment
 from districting.build.problem import Request
 from districting.errors import NoValidPlanError, listing
 from districting.model import travel
+from districting.model.pairing import Zoning, name_keys, pair_zones
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan, score_plan
 from districting.model.zones import zone_sums
@@ -66,7 +69,12 @@ class Evaluator:
             # A run folder numbers the zones that the table names.
             own = {}
         names = [own.get(n) or problem.roster.names[n] for n in range(zone.max() + 1)]
-        return score_plan(problem, np.append(zone, -1).astype(np.int32)[labels], name, names)
+        labels = np.append(zone, -1).astype(np.int32)[labels]
+        if self._request.start is not None and not self._request.table:
+            problem = replace(
+                problem, start=start_of(self._request.start, labels, names, problem.load)
+            )
+        return score_plan(problem, labels, name, names)
 
     def _matched(self, problem: Problem, labels: Ints, zone_names: Sequence[str]) -> Ints:
         """Each of the plan's zones among the roster's: by name, or else by where it lies."""
@@ -77,9 +85,22 @@ class Evaluator:
         # The zones of `within` alone are numbered by us, so a plan's names say nothing.
         if request.naming == ["within"]:
             return _by_place(problem, labels, named, keep=False)
+        if request.naming == ["start"] and problem.start is not None:
+            own, start = (
+                Zoning(labels, name_keys(zone_names)),
+                Zoning(problem.start, name_keys(roster.names)),
+            )
+            paired = pair_zones(own, start, problem.load).successors
+            return np.where((paired < 0) & ~np.isin(named, paired), named, paired)
         if (named >= 0).all() or ((named >= 0).any() and not request.table):
             return named
         return _by_place(problem, labels, named, keep=True)
+
+
+def start_of(today: Assignment, labels: Ints, names: Sequence[str], load: Floats) -> Ints:
+    """For each unit, the zone of a plan that its zone of today has become, or -1."""
+    old, new = Zoning(today.labels, name_keys(today.zone_names)), Zoning(labels, name_keys(names))
+    return np.append(pair_zones(old, new, load).successors, -1).astype(np.int32)[today.labels]
 
 
 def _pairing_notes(plan: str, own: dict[int, str], table: Names) -> list[str]:

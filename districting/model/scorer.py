@@ -133,15 +133,17 @@ def _zone_breaches(
     if zones not in problem.zone_counts:
         wanted = listing(problem.zone_counts)
         yield Breach("zones", f"It has {words.counted(zones)}, where {wanted} are asked for")
-    flagged = {"empty": (pieces == 0, "Zones with no unit")}
+    flagged = {"empty": (pieces == 0, "With no unit")}
     if problem.contiguous:
-        flagged["contiguity"] = (pieces > 1, "Disconnected zones")
+        flagged["contiguity"] = (pieces > 1, "In pieces")
     if problem.no_enclaves:
-        flagged["enclave"] = (enclaves(problem, plan), "Zones wholly inside another")
+        flagged["enclave"] = (enclaves(problem, plan), "Wholly inside another")
     for constraint, (flags, what) in flagged.items():
         if rows := _rows(flags):
             named = listing(names[zone] for zone in rows)
-            yield Breach(constraint, words.say(what + ": {}", named), rows)
+            yield Breach(
+                constraint, words.say(what + ": zone" + "s" * (len(rows) > 1) + " {}", named), rows
+            )
     loads, bounds = zone_loads(problem, plan), problem.bounds(zones)
     for column, excess in enumerate(bounds.excess(loads).T):
         if rows := _rows(excess > 0):

@@ -75,6 +75,8 @@ def criteria(display: Display, spec: Spec | None, cells: Ints) -> dict[str, Any]
         ],
         "radius": next((each.most for each in marks.requirements if each.name == LONGEST), None),
     }
+    if (pins := marks.inputs.get("pins")) is not None:
+        data["pins"] = pins
     if (incumbents := marks.inputs.get("incumbents")) is not None:
         data["incumbents"] = json_numbers(np.bincount(cells, incumbents))
     if marks.start is not None:

@@ -88,7 +88,11 @@ def _packed(payload: dict[str, Any]) -> str:
 
 
 def document(
-    kind: Literal["plan", "territory"], payload: dict[str, Any], *, fallback: str, cdn: bool
+    kind: Literal["plan", "territory", "ensemble"],
+    payload: dict[str, Any],
+    *,
+    fallback: str,
+    cdn: bool,
 ) -> folium.Map:
     """The page that assets/`kind`-page.js draws. `fallback` is HTML for where no script runs."""
     title, module, page_class = escape(payload["title"]), f"{kind}-page.js", f"{kind.title()}Page"

@@ -117,6 +117,7 @@ class PartitionKeywords(CriteriaKeywords, total=False):
     algorithm: str
     steps: int | None
     resume: bool
+    edits: Table | None
     plans: int
     apart: Share | None
     compare_with: Plan | Sequence[Plan] | None

@@ -60,6 +60,16 @@ class Search:
     resume: Annotated[bool, Option(SEARCH, "Resume", "", "Go on from the run's checkpoint.")] = (
         False
     )
+    edits: Annotated[
+        Source | None,
+        Option(
+            SEARCH,
+            "Edited plan",
+            "FILE",
+            "Rebalance this plan from the page: keep its pins, and change it little.",
+            Names.FILE,
+        ),
+    ] = None
     plans: Annotated[
         int, Option(RESULTS, "Plans to keep", "N", "The most plans to keep.", least=1)
     ] = 50

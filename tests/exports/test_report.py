@@ -70,7 +70,7 @@ def test_a_plan_that_is_not_valid_says_so_first_and_on_every_page():
     torn = [None, *np.where(COLUMN % 3 == 0, "rim", "mid")[1:]]
     found = report(squares(torn=torn), "torn", zone_pages=True)
     assert found[0].startswith("the layer: torn This plan is not valid. • Unassigned units: 0")
-    assert "Each zone is in one piece Not met Disconnected zones: rim" in " ".join(found)
+    assert "Each zone is in one piece Not met In pieces: zone rim" in " ".join(found)
     assert all("Not valid · the layer: torn" in page for page in found)
     assert "meets every" not in found[0]
 

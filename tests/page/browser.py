@@ -44,7 +44,9 @@ class Reader:
             lambda line: line.type in ("error", "warning") and self.errors.append(line.text),
         )
 
-    def open(self, path):
+    def open(self, path, anew=False):
+        if anew:
+            self.page.goto("about:blank")
         self.page.goto(f"file://{os.path.abspath(path)}")
         self.page.wait_for_function(
             "window.districting?.page || !/Drawing/.test(loading.innerText)"
@@ -72,10 +74,20 @@ class Reader:
         button = self.page.get_by_role("button", name=name, exact=True)
         return self.page.locator("#plans tbody tr").filter(has=button)
 
+    def unfold(self, *sections):
+        """Show the list of plans, and these of its sections."""
+        if self.page.get_attribute("#fold", "aria-expanded") == "false":
+            self.page.click("#fold")
+        for section in sections:
+            self.page.click(f"#{section} summary")
+        self.settle()
+
     def choose(self, name):
+        self.unfold()
         self.row(name).locator(".name").click()
 
     def compare_with(self, name):
+        self.unfold()
         self.row(name).locator(".versus").click()
         self.settle()
 
@@ -94,7 +106,7 @@ class Reader:
                 return [box.left + x, box.top + y];
             });
         }"""
-        return np.array(self.page.evaluate(script, [places, side]))
+        return np.array(self.page.evaluate(script, [places, side]), dtype=float)
 
     def pixels(self):
         """The screen as RGB, without what floats over the map."""

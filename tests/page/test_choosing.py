@@ -52,7 +52,7 @@ def test_the_recommended_plan_and_the_extremes_are_marked_in_words(reader, score
 
 def test_points_follow_the_chosen_axes(reader, scores):
     reader.page.select_option("#x-axis", label="Polsby-Popper")
-    reader.page.select_option("#y-axis", label="Inertia")
+    reader.page.select_option("#y-axis", value="inertia")
     boxes = [point(reader, name).bounding_box() for name in PLANS]
     for key, place, size, sign in (
         ("polsby-popper", "x", "width", 1),
@@ -79,6 +79,7 @@ def test_the_table_sorts_best_first_then_in_reverse_and_shows_a_row(reader, land
 def test_a_slider_narrows_the_table_the_chart_and_the_map(reader, scores, label, key, sign):
     ranked = sorted(PLANS, key=lambda name: sign * scores[name][key])
     reader.choose(ranked[-1])
+    reader.unfold("narrow")
     reader.page.get_by_role("slider", name=label).fill("1")
     assert set(reader.texts("#plans .name")) == set(ranked[:2])
     assert reader.page.locator(".point:not(.out)").count() == 2

@@ -2,9 +2,21 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import linear_sum_assignment
 
-from tests.page.made import grid, page_of, same_partition, scattered_zones, six_by_six_plans
+from districting.build import Evaluator
+from districting.formats import percent
+from districting.model.pairing import changes
+from districting.page import plan_map
+from districting.results.summary import ProblemSummary
+from tests.page.made import (
+    grid,
+    page_of,
+    same_partition,
+    scattered_zones,
+    scored,
+    six_by_six_plans,
+    spec_of,
+)
 
 PLANS = six_by_six_plans()
 VIEW = """districting.page.maps.map((map) =>
@@ -37,17 +49,63 @@ def test_matched_zones_share_a_colour_and_the_units_that_differ_stand_out(visit,
     assert reader.colours(land) == left
 
 
-def test_the_load_that_moves_is_the_least_that_any_matching_gives(visit):
+def test_zones_are_paired_as_in_python(visit):
     people = np.random.default_rng(0).integers(0, 900, 400)
     land = grid(20, 20, people=people)
-    plans = {f"p{n}": scattered_zones(land, k, n) for n, k in enumerate([30, 30, 12, 55, 30, 2])}
-    reader = visit(page_of(land, plans))
+    plans = {f"p{n}": scattered_zones(land, k, n) for n, k in enumerate([30, 30, 12, 55, 2])}
+    plans["shifted"] = (plans["p0"] + 1) % 30
+    plans["near"] = np.where(np.arange(400) < 50, plans["p1"], plans["p0"])
+    reader, by_name = visit(page_of(land, plans)), scored(land, plans)[0]
     for name in list(plans)[1:]:
-        overlap = np.zeros((60, 60))
-        np.add.at(overlap, (plans["p0"], plans[name]), people)
-        least = people.sum() - overlap[linear_sum_assignment(overlap, maximize=True)].sum()
+        moved = changes(by_name[name], by_name["p0"], people * 1.0).moved
         reader.compare_with(name)
-        assert reader.texts("#moves b")[1] == f"{least:,.0f}"
+        assert reader.texts("#moves b") == [str(moved.sum()), f"{people[moved].sum():,}"]
+
+
+def test_what_moves_from_today_is_one_figure_whatever_the_zones_are_called(visit):
+    stripes = np.arange(36) % 6
+    land = grid(today=stripes + 1)
+    judge = Evaluator(land, spec_of({"start": "today", "zones": 5, "tolerance": None}))
+    numbers, fewer = [str(n + 1) for n in range(6)], np.where(stripes == 2, 1, stripes)
+    plans = [
+        judge.score("today", stripes, numbers),
+        judge.score("worded", stripes, [f"Ward {n}" for n in numbers]),
+        judge.score("shifted", (stripes + 1) % 6, numbers),
+        judge.score("fewer", fewer - (fewer > 2), ["1", "2", "4", "5", "6"]),
+    ]
+    share = land.table["people"][stripes == 2].sum() / land.table["people"].sum()
+    assert [plan.scores["moved"] for plan in plans] == pytest.approx([0, 0, 0, share])
+    marks = ProblemSummary.of(judge.problem)
+    reader = visit(
+        plan_map(land, plans[1:], objectives=["moved"], references=plans[:1], marks=marks)
+    )
+    reader.compare_with("today")
+    for plan in plans[1:]:
+        reader.choose(plan.name)
+        assert reader.texts("#moves")[0].endswith(f"({percent(plan.scores['moved'])})")
+
+
+def test_arrow_keys_leave_the_baseline_and_a_reload_keeps_what_is_on_show(visit, land):
+    reader = visit(page_of(land, PLANS))
+    page = reader.page
+    reader.compare_with("corner")
+    reader.choose("columns")
+    page.keyboard.press("ArrowDown")
+    assert reader.shown() == ["steps", "corner"]
+    reader.unfold("narrow")
+    page.get_by_role("slider", name="Cut edges").fill("2")
+    page.select_option("#shade", label="people")
+    reader.switch("Labels")
+    page.evaluate("districting.map.zoomIn(1, { animate: false }), 0")
+
+    def seen():
+        parts = ["#plans .name", "#legend > *", ".limit", ".zone-label"]
+        return reader.shown(), [reader.texts(part) for part in parts], page.evaluate(VIEW)[0][0]
+
+    before = seen()
+    assert len(before[1][0]) == 3 and before[1][1][0] == "people"
+    reader.open(page.url.removeprefix("file://"), anew=True)
+    assert seen()[:2] == before[:2] and seen()[2] == pytest.approx(before[2], abs=0.02)
 
 
 @pytest.mark.parametrize("side", [0, 1])
@@ -122,12 +180,13 @@ def test_an_existing_plan_stands_on_the_chart_flagged_where_it_fails(visit, land
     plans = {"columns": PLANS["columns"], "corner": PLANS["corner"], "CD": today}
     reader = visit(page_of(land, plans, existing=["CD"], criteria={"tolerance": "5%"}))
     assert reader.texts(".breach-list li") == []
+    reader.unfold("narrow")
     reader.page.get_by_role("slider").first.fill("0")
     reader.page.locator(".point.existing.broken").click()
     assert reader.shown() == ["CD"]
     assert reader.texts(".heading .badge") == ["Existing plan", "Breaks a constraint"]
     unassigned, disconnected, size = reader.texts(".breach-list li")
-    assert (unassigned, disconnected) == ("Unassigned units: 035", "Disconnected zones: 1")
+    assert (unassigned, disconnected) == ("Unassigned units: 035", "In pieces: zone 1")
     assert "out of bounds in 2 of 3 zones" in size
     assert sorted(reader.texts(".zone-label.outside")) == ["1", "3"]
     assert reader.page.locator(".gauge.outside").count() == 2

@@ -32,8 +32,8 @@ def test_each_load_stands_against_its_own_bounds(visit, land):
     assert reader.texts(".zones header p")[1] == "voters allowed: 142.5 to 157.5"
     headline = dict(zip(reader.texts(".scores dt"), reader.texts(".scores dd"), strict=True))
     assert list(headline)[1:3] == ["people deviation", "voters deviation"]
-    assert headline["voters deviation"] == "16%"
-    assert reader.texts(".off.outside") == ["−16.0% !", "+16.0% !"]
+    assert headline["voters deviation"] == "16.0%"
+    assert reader.texts(".off.outside") == ["-16.0% !", "+16.0% !"]
     assert reader.tooltip(land, 3).endswith("voters 13")
     for gauge in reader.page.locator(".gauge").all():
         band, dot = (gauge.locator(part).bounding_box() for part in (".allowed", ".held"))
@@ -49,7 +49,9 @@ def test_named_zones_show_their_homes_and_capacities(visit, land):
     criteria = {"zone_table": schools, "tolerance": None}
     reader = visit(page_of(land, COLUMNS, names=names, criteria=criteria))
     assert sorted(reader.texts(".zone-label")) == names
-    assert reader.texts(".aside") == [f"allowed: at most 1,{n}00" for n in (5, 4, 3)]
+    assert reader.texts(".aside") == [f"capacity 1,{n}00" for n in (5, 4, 3)]
+    full = np.bincount(PLANS["columns"], land.table["people"]) / schools["capacity"]
+    assert reader.texts(".off") == [f"{share:.1%} full" for share in full]
     boxes = [home.bounding_box() for home in reader.page.locator(".marker .home").all()]
     middles = [[box["x"] + box["width"] / 2, box["y"] + box["height"] / 2] for box in boxes]
     assert middles == pytest.approx(reader.spots(land)[[6, 14, 35]], abs=2)
@@ -86,16 +88,16 @@ def test_moved_units_are_marked(visit, land):
 
 def test_the_areas_that_a_plan_splits_are_marked(visit, land):
     reader = visit(page_of(land, COLUMNS, criteria={"keep_together": "county"}))
-    assert marked_by(reader, land, "Split areas") == np.flatnonzero(PLANS["columns"] > 0).tolist()
-    assert reader.tooltip(land, 0).endswith("Area Ash: whole")
-    assert reader.tooltip(land, 35).endswith("Area Cedar: split among 2 zones")
+    assert marked_by(reader, land, "Split county") == np.flatnonzero(PLANS["columns"] > 0).tolist()
+    assert reader.tooltip(land, 0).endswith("county Ash: whole")
+    assert reader.tooltip(land, 35).endswith("county Cedar: split among 2 zones")
 
 
 def test_units_with_no_area_make_no_area_between_them(visit):
     land = grid(county=["Ash"] * 6 + [""] * 30)
     reader = visit(page_of(land, COLUMNS, criteria={"keep_together": "county"}))
-    assert marked_by(reader, land, "Split areas") == list(range(6))
-    assert "Area" not in reader.tooltip(land, 35)
+    assert marked_by(reader, land, "Split county") == list(range(6))
+    assert "county" not in reader.tooltip(land, 35)
 
 
 def test_the_borders_of_areas_are_lighter_than_those_of_zones(visit, land):

@@ -57,7 +57,7 @@ def test_tallies_votes_and_splits_are_shown(visit, land):
     assert reader.texts(".split-area span")[:2] == ["3 1,200", "2 600"]
 
 
-def test_nearer_zero_is_better_and_large_values_are_words(visit, land):
+def test_nearer_zero_is_better(visit, land):
     criteria = {
         "election": ["red,blue", "blue,red"],
         "objectives": ["seats:red", "efficiency-gap:blue", "inertia"],
@@ -65,10 +65,11 @@ def test_nearer_zero_is_better_and_large_values_are_words(visit, land):
     reader = visit(page_of(land, PLANS, criteria=criteria))
     assert reader.texts("#x-better, #y-better") == ["nearer 0 is better", "better →"]
     # 3,600 people, at a mean squared distance of 1/4 + 35/12 square kilometres.
-    assert reader.row("columns").locator("td").nth(2).text_content() == "11.4 billion"
+    assert reader.row("columns").locator("td").nth(2).text_content() == "11,400,000,000"
     reader.page.click("#plans thead :text('Efficiency gap (blue)')")
     gaps = [float(text.strip("%")) for text in reader.texts("#plans td:nth-child(3)")]
     assert min(gaps) < 0 < max(gaps) and gaps == sorted(gaps, key=abs)
+    reader.unfold("narrow")
     reader.page.get_by_role("slider", name="Efficiency gap (blue)").fill("0")
     assert {abs(float(t.strip("%"))) for t in reader.texts("#plans td:nth-child(3)")} == {
         abs(gaps[0])

@@ -9,6 +9,7 @@ import pytest
 import shapely
 from PIL import Image
 
+from districting.display.colours import zone_colours
 from districting.exports.figure import draw_plan, save_figure
 from tests.page.made import UTM, grid, same_partition, scattered_zones, six_by_six_plans, squares
 
@@ -38,7 +39,10 @@ def test_each_unit_has_its_zones_colour(as_points):
 def test_neighbours_differ_among_many_zones():
     land = grid(20, 20)
     labels = scattered_zones(land, 60, 0)
-    colours = colours_at(draw_plan(land.shapes, labels, [""] * 60, title=""), land.xy)
+    colours = colours_at(
+        draw_plan(land.shapes, labels, [""] * 60, zone_colours(labels, land.edges), title=""),
+        land.xy,
+    )
     for one, other in land.edges:
         assert (colours[one] == colours[other]) == (labels[one] == labels[other])
 

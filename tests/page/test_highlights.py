@@ -7,6 +7,7 @@ def test_counts_of_zones_stand_apart_and_a_bound_is_stated(visit):
     plans = [HALVES, STEPS, COLUMN, HALVES + 2 * (ROW // 2)]
     record = {"details": {"bounds": {"cut-edges": 4}}}
     reader = visit(square_result(plans, zones="2-4", balance="people", record=record).explore())
+    reader.unfold("narrow", "notes-on-plans")
     remarks = reader.texts("#remarks")[0]
     assert "No plan has fewer than 4 cut-edges" in remarks
     assert "Why plan_1: It cuts the fewest edges." in remarks
@@ -24,4 +25,4 @@ def test_within_regions_the_whole_territorys_deviation_is_shown_too(visit):
     frame = squares(side=["south"] * 12 + ["north"] * 4)
     reader = visit(square_result([plan], frame, zones=3, within="side").explore())
     scores = dict(zip(reader.texts(".scores dt"), reader.texts(".scores dd"), strict=True))
-    assert (scores["Deviation"], scores["Overall deviation"]) == ("0%", "25%")
+    assert (scores["Deviation"], scores["Overall deviation"]) == ("0%", "25.0%")

@@ -100,7 +100,7 @@ def test_the_option_and_the_settings_file_change_the_verdict(cli, tmp_path):
     words = ["score", path, "--id", "code", "--plan", "plan", "--tolerance", "50%"]
     plain = cli(*words)
     assert "only through water: 1." in plain.err
-    assert "Disconnected" not in plain.out
+    assert "In pieces" not in plain.out
     settings_file = written(tmp_path / "study.toml", "water = 'ALAND=0'")
     for option in (["--water", "ALAND=0"], ["--config", settings_file]):
-        assert "Disconnected zones: 1" in cli(*words, *option).out
+        assert "In pieces: zone 1" in cli(*words, *option).out

@@ -231,6 +231,8 @@ export interface Criteria {
   /** The longest trip that is allowed. */
   radius?: number;
   detached?: number[];
+  /** By unit, from the edits that were rebalanced: 1 for a pin, and 2 in a locked zone. */
+  pins?: number[];
   start?: number[];
   blank?: number[] | null;
   locks?: Locks;

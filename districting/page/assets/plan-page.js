@@ -144,6 +144,8 @@ export class PlanPage {
       const scores = places.map((place) => plan.scores[place] ?? null);
       return new Plan({ ...plan, scores, trips: trips ?? null }, this.topology);
     });
+    const { pins } = this.data.criteria;
+    for (const plan of scored) if (pins && plan.found) plan.inherit(pins);
     this.plans = [...scored, ...this.plans.filter(({ edits }) => edits)];
     this.numberPlans();
     const { units, loadLabels, title } = this.data;

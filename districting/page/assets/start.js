@@ -5,7 +5,7 @@ import { byId } from "./common/dom.js";
 /** @import { Host, PlanApi, TerritoryApi } from "./host.js" */
 /** @import { MapPayload } from "./payload.js" */
 
-/** @typedef {{api: PlanApi | TerritoryApi, ready?: Promise<unknown>}} Page */
+/** @typedef {{api?: PlanApi | TerritoryApi, ready?: Promise<unknown>}} Page */
 
 /** @param {string} base64 */
 async function unpack(base64) {

@@ -27,8 +27,8 @@ export class TerritoryPage {
   /** @type {{note: ShownNote, shape: Shape} | null} */
   chosen = null;
 
-  /** @param {HTMLElement} root @param {TerritoryPayload} data @param {{map?: L.Map}} [options] */
-  constructor(root, data, { map } = {}) {
+  /** @param {HTMLElement} root @param {TerritoryPayload} data @param {{map?: L.Map, host?: unknown}} [options] */
+  constructor(root, data, { map, host } = {}) {
     root.innerHTML = TERRITORY_LAYOUT;
     byId("title").textContent = data.title;
     document.body.classList.add("territory");
@@ -52,6 +52,7 @@ export class TerritoryPage {
       repairs: layer(this.shapes.repairs.arcs.length, "Repairs", "repairs"),
       tiles: data.tiles && topology.geographic ? { name: "Basemap", on: !data.tiles.off } : null,
     };
+    if (host && this.layers.graph) this.layers.graph.on = false;
     const repaint = () => {
       this.view.showTiles(Boolean(this.layers.tiles?.on));
       this.view.paint();

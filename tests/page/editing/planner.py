@@ -23,6 +23,13 @@ class Planner:
         self.page.get_by_role("button", name=name, exact=True).click()
         self.reader.settle()
 
+    def menu(self, name):
+        self.page.click("#zone-menu-name")
+        self.press(name)
+
+    def current(self):
+        return self.page.evaluate("districting.api.current()")
+
     def take(self, zone):
         self.page.select_option("#zone", index=int(zone))
 

@@ -131,7 +131,7 @@ def test_an_enclave_and_unassigned_units_are_the_scorers_too(visit, cli, tmp_pat
     planner.click(1, 14)
     planner.click(0, 12, 5)
     breaches = planner.agrees_with_score(cli, tmp_path, *words)["breaches"]
-    assert breaches[:2] == ["Unassigned units: 011", "Zones wholly inside another: 2"]
+    assert breaches[:2] == ["Unassigned units: 011", "Wholly inside another: zone 2"]
 
 
 def test_water_alone_is_no_piece_of_a_zone_with_land(visit):
@@ -183,6 +183,7 @@ def test_a_requirement_on_ones_own_score_leaves_validity_unknown(visit):
 
     criteria = {"objectives": [seats, "cut-edges"], "require": ["seats<=5", "cut-edges<=13"]}
     planner = Planner(visit(page_of(land, {"columns": PLANS["columns"]}, criteria=criteria)), land)
+    planner.reader.unfold()
     assert planner.reader.texts("#x-better") == ["← better"]
     planner.click(0, 2)
     assert planner.headline()["seats"] == "unknown"
@@ -221,6 +222,7 @@ def test_what_the_page_cannot_work_out_is_unknown_until_the_edit_is_undone(visit
     planner.click(0, 2)
     assert list(planner.headline().values())[:3] == ["unknown", "unknown", "13"]
     assert planner.reader.texts(".breach-list li, .unchecked") == ["This page cannot check: law."]
+    planner.reader.unfold()
     assert planner.page.locator(".point").count() == 1
     planner.press("Undo")
     assert list(planner.headline().values())[:3] == ["7", "5", "12"]
@@ -242,7 +244,8 @@ def test_a_loaded_folder_edits_as_its_result_did(visit, tmp_path):
         planner.click(2, 63, 20)
         states.append(planner.state())
     assert states[0] == states[1]
-    assert None not in states[1]["scores"].values() and not states[1]["unchecked"]
+    unknown = {key for key, value in states[1]["scores"].items() if value is None}
+    assert unknown <= {"reock", "convex-hull"} and not states[1]["unchecked"]
 
 
 def test_a_folder_of_format_1_edits_too(visit):

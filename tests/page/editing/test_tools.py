@@ -32,6 +32,7 @@ def planner(visit, land, page):
 
 def test_a_click_edits_a_copy_that_moves_on_the_map_the_chart_and_the_table(planner, land):
     reader = planner.reader
+    reader.unfold()
     planner.click(0, 2)
     assert reader.shown() == ["columns edited"]
     assert planner.status() == "Moved 1 unit (103 people) to zone 1."
@@ -41,8 +42,9 @@ def test_a_click_edits_a_copy_that_moves_on_the_map_the_chart_and_the_table(plan
     planner.click(0, 14)
     assert planner.page.locator(".point.edited").bounding_box()["x"] > before["x"]
     assert reader.row("columns edited").locator("td").first.inner_text() == "15"
-    assert reader.tooltip(land, 14).endswith("Edited: was in zone 2")
+    assert reader.tooltip(land, 14).endswith("Edited: was in zone 2 Pinned")
     reader.switch("Edits")
+    reader.switch("Pins")
     reader.page.mouse.move(0, 0)
     assert same_partition(reader.colours(land), np.where(np.isin(range(36), [2, 14]), 0, COLUMNS))
     reader.compare_with("columns")
@@ -54,7 +56,7 @@ def test_a_brush_and_a_lasso_each_make_one_step_of_undo_and_leave_the_map_still(
     spots = planner.spots(slice(None))
     planner.drag("Brush", 0, spots[[13, 17]])
     assert planner.changed_from(COLUMNS) == [14, 15, 16, 17]
-    assert "Disconnected zones: 2, 3" in planner.status()
+    assert "In pieces: zones 2, 3" in planner.status()
     assert planner.reader.tooltip(planner.territory, 2).endswith(
         "Cut off from the rest of its zone"
     )
@@ -108,16 +110,19 @@ def test_the_keyboard_alone_edits(planner):
     for key in ("[", "ArrowLeft", "ArrowUp", "Enter"):
         keyboard.press(key)
     assert planner.changed_from(COLUMNS) == [20] and planner.state()["zoneOf"][20] == 2
-    for word, said in [
-        ("plot 7", "Moved 1 unit"),
-        ("9", "Moved 1 unit"),
-        ("Plot 17", "Several units have that name. Give one's id: 017, 034, 035."),
-        ("99", "No unit has the id or name 99."),
-    ]:
-        planner.page.fill("#find", word)
-        keyboard.press("Enter")
-        assert planner.status().startswith(said)
-    assert planner.changed_from(COLUMNS) == [7, 9, 20]
+    planner.page.fill("#find", "OT 17")
+    assert planner.reader.texts("#found button small") == [f"0{n} · zone 3" for n in (17, 34, 35)]
+    planner.page.fill("#find", "99")
+    assert planner.reader.texts("#found") == ["No unit has 99 in its name or id."]
+    planner.page.fill("#find", "plôt 7")
+    keyboard.press("Enter")
+    assert planner.reader.texts("#found dd") == ["1", "105"]
+    assert planner.changed_from(COLUMNS) == [20]
+    keyboard.press("Enter")
+    assert planner.changed_from(COLUMNS) == [7, 20]
+    keyboard.press("Control+z")
+    assert planner.page.evaluate("document.activeElement.id") == "find"
+    assert planner.changed_from(COLUMNS) == [20]
 
 
 def test_on_a_phone_a_tap_and_a_finger_edit_and_a_pinch_does_not(visit, land, page):
@@ -143,13 +148,14 @@ def test_on_a_phone_a_tap_and_a_finger_edit_and_a_pinch_does_not(visit, land, pa
 
 
 def test_zones_that_come_to_touch_never_share_a_colour(visit):
-    land, stripes = grid(12, 3), np.arange(36) % 12
+    land, stripes = grid(18, 2), np.arange(36) % 18
     planner = Planner(visit(page_of(land, {"stripes": stripes})), land)
     planner.reader.switch("Edits")
     planner.reader.switch("Breaches")
+    planner.reader.switch("Pins")
     before = planner.reader.colours(land)
-    twin = next(zone for zone in range(12) if before[:12].count(before[zone]) > 1)
-    planner.drag("Brush", twin, planner.spots([0, 11]))
+    twin = next(zone for zone in range(18) if before[:18].count(before[zone]) > 1)
+    planner.drag("Brush", twin, planner.spots([0, 17]))
     after = planner.reader.colours(land)
     assert after[0] == before[twin]
-    assert [zone for zone in range(12) if after[12 + zone] == after[0]] == [twin]
+    assert [zone for zone in range(18) if after[18 + zone] == after[0]] == [twin]

@@ -29,7 +29,7 @@ function unitBreach({ zoneOf, graph }, what, test) {
 /** @param {ZoneTotals} totals @param {string} what @param {(zone: number) => unknown} test */
 function zoneBreach({ zoneNames }, what, test) {
   const zones = range(zoneNames.length).filter(test);
-  const message = `${say([what])}: ${listing(zones.map((zone) => zoneNames[zone]))}`;
+  const message = `${what}: ${say([zones.length > 1 ? "zones" : "zone"])} ${listing(zones.map((zone) => zoneNames[zone]))}`;
   return zones.length ? [{ message, zones }] : [];
 }
 
@@ -55,10 +55,9 @@ export const LIVE_BREACHES = {
     return split.length ? [{ message }] : [];
   },
 
-  empty: (totals) => zoneBreach(totals, "Zones with no unit", (zone) => !totals.pieces[zone]),
+  empty: (totals) => zoneBreach(totals, "With no unit", (zone) => !totals.pieces[zone]),
 
-  contiguity: (totals) =>
-    zoneBreach(totals, "Disconnected zones", (zone) => totals.pieces[zone] > 1),
+  contiguity: (totals) => zoneBreach(totals, "In pieces", (zone) => totals.pieces[zone] > 1),
 
   enclave(totals, { outer }) {
     const { graph, zoneOf } = totals;
@@ -71,7 +70,7 @@ export const LIVE_BREACHES = {
     const open = totals.sums(outer);
     /** @param {number} zone */
     const enclosed = (zone) => neighbours[zone].size === 1 && !open[zone];
-    return zoneBreach(totals, "Zones wholly inside another", enclosed);
+    return zoneBreach(totals, "Wholly inside another", enclosed);
   },
 
   size: (totals) =>

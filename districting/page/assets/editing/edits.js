@@ -40,10 +40,15 @@ export class PlanEdits {
     this.name = name;
     this.id = id;
     /** @type {Zone[]} Replaced, and never changed, since steps refer to it. */
-    this.zones = base.zoneNames.map((name, slot) => ({ slot, name, locked: false }));
+    this.zones = base.zoneNames.map((name, slot) => ({
+      slot,
+      name,
+      locked: base.locked.includes(slot),
+    }));
     this.formerZones = this.zones;
     this.slotOf = Int32Array.from(base.unitZones);
-    this.pinned = new Uint8Array(this.slotOf.length);
+    /** @type {Uint8Array} */
+    this.pinned = base.pinned?.slice() ?? new Uint8Array(this.slotOf.length);
     /** @type {number[]} The number of units in each slot. */
     this.sizes = [];
     for (const slot of this.slotOf) if (slot >= 0) this.sizes[slot] = (this.sizes[slot] ?? 0) + 1;

@@ -57,16 +57,19 @@ export function showRebalancing({ plan, page, graph, editing }) {
   };
   const warnings = [
     forbidden.length > 0 &&
-      `The run's own locks forbid ${amount(forbidden.length)} of your pins, which are let go.`,
+      `The run's own locks forbid ${amount(forbidden.length)} of your pins. Yours win over its pins and bars, but not over regions or homes.`,
     plan.strays.length > 0 &&
       say`A zone is in pieces. The search must join them, which may move much or fail.`,
+    windows &&
+      /[$%`]/.test(text) &&
+      "PowerShell needs a ` before each $ and `, and a batch file needs each % twice.",
     ...gaps,
   ];
   showDialog(`Rebalance ${plan.name}`, [
     html(
       "p",
       {},
-      `The search keeps ${counted(pinned.length - forbidden.length, "pinned unit")} in place, and moves ` +
+      `The search keeps ${counted(pinned.length, "pinned unit")} in place, and moves ` +
         "as few others as it can until every constraint is met.",
     ),
     html("h3", {}, "1. Save this in the folder that you ran districting from"),

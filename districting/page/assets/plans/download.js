@@ -16,7 +16,7 @@ function csvCell(text) {
 }
 
 /**
- * What else an edited plan needs to be the same elsewhere. districting/build/edits.py reads these.
+ * What else an edited plan needs to be the same elsewhere. districting/api/edit_file.py reads these.
  * @param {Plan} plan @returns {[heading: string, cell: (unit: number) => string | undefined][]}
  */
 function editColumns({ edits, pinned, locked, slots, unitZones, zoneNames }) {

@@ -201,7 +201,7 @@ function movedOverlay({ start, blank, zoneNames }, topology) {
 }
 
 /** @param {PlanPage} page */
-const anyEdited = (page) => page.editor?.on || page.shown.some(({ edits }) => edits);
+const anyEdited = (page) => page.editor?.on || page.shown.some(({ pinned }) => pinned);
 
 /** @param {Topology} topology @returns {Overlay} */
 function editOverlay(topology) {
@@ -243,7 +243,7 @@ function pinOverlay(topology) {
     on: true,
     needed: anyEdited,
     paint(painter, plan) {
-      if (plan.edits) painter.stipple(shape(plan), INK);
+      if (plan.pinned) painter.stipple(shape(plan), INK);
     },
     describe: (cell, plan) =>
       locked(cell, plan) ? say`In a locked zone` : Boolean(plan.pinned?.[cell]) && "Pinned",

@@ -66,6 +66,14 @@ export class Plan {
     this.flagged = new Set(this.breaches.flatMap((breach) => breach.zones));
   }
 
+  /** Takes the pins of the edits that it was rebalanced from. @param {number[]} pins */
+  inherit(pins) {
+    this.pinned = Uint8Array.from(pins, (pin) => pin & 1);
+    this.locked = [
+      ...new Set(indicesWhere(pins, (pin) => pin === 2).map((unit) => this.unitZones[unit])),
+    ];
+  }
+
   /** Each unit's zone, where `zoneOf` has each cell's. */
   get unitZones() {
     const { zoneOf, topology } = this;
