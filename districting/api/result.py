@@ -78,9 +78,9 @@ class Result(ResultData):
         If the map, the layer or zones.csv fails, the plans are saved without it, with a warning.
         """
         if map and tiles is not None:
-            from districting.page.basemap import basemap
+            from districting.page.basemap import tile_layer
 
-            basemap(tiles)
+            tile_layer(tiles)
         draw = (lambda: self.explore(tiles=tiles, cdn=cdn)) if map else None
         spec = safe_in(local(folder), self.territory, self.record.spec)
         kept = replace(self, record=replace(self.record, spec=spec))

@@ -39,9 +39,9 @@ def panel(title: str) -> Callable[..., Any]:
 def _check_tiles(tiles: str | None) -> str | None:
     # The map is drawn last, and a misspelt name must not cost a search.
     if tiles is not None:
-        from districting.page.basemap import basemap
+        from districting.page.basemap import tile_layer
 
-        basemap(tiles)
+        tile_layer(tiles)
     return tiles
 
 

@@ -65,3 +65,9 @@ def test_the_command_to_try_balances_no_code(cli, tmp_path, load):
         tmp_path / "u.gpkg"
     )
     assert f"--balance {load} " in cli("inspect", tmp_path / "u.gpkg").out
+
+
+@pytest.mark.parametrize(("tiles", "notes"), [("openstreetmap", 1), ("Esri.WorldGrayCanvas", 0)])
+def test_tiles_that_a_file_may_be_refused_are_noted(cli, source, tmp_path, tiles, notes):
+    ended = cli("inspect", source, "--out", tmp_path / "map.html", "--tiles", tiles)
+    assert ended.status == 0 and ended.err.count("Note: OpenStreetMap's servers") == notes

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from districting.cli.commands.score import AsJson, Plans, UnitsOrRun, judged, print_verdict
+from districting.cli.notices import warnings_as_notes
 from districting.cli.options import Cdn, Config, Stated, Tiles, with_options
 from districting.cli.progress import say
 from districting.errors import InputError
@@ -38,15 +39,16 @@ def compare(
     from districting.results.summary import ProblemSummary
 
     found = judged(units, plans or [], stated)
-    page = plan_map(
-        found.territory,
-        found.plans,
-        objectives=[goal.name for goal in found.problem.objectives],
-        marks=ProblemSummary.of(found.problem),
-        spec=recorded(found.territory, replace(found.rules.spec, units=units)),
-        tiles=tiles,
-        cdn=cdn,
-    )
+    with warnings_as_notes():
+        page = plan_map(
+            found.territory,
+            found.plans,
+            objectives=[goal.name for goal in found.problem.objectives],
+            marks=ProblemSummary.of(found.problem),
+            spec=recorded(found.territory, replace(found.rules.spec, units=units)),
+            tiles=tiles,
+            cdn=cdn,
+        )
     try:
         with writing(out) as temporary:
             page.save(str(temporary))

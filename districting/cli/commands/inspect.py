@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from districting.cli.notices import warnings_as_notes
 from districting.cli.options import Cdn, Stated, Tiles, Units, with_options
 from districting.cli.progress import say
 from districting.cli.units import read
@@ -51,7 +52,8 @@ def inspect(
     if out is not None:
         from districting.page import territory_map
 
-        page = territory_map(territory, tiles=tiles, cdn=cdn)
+        with warnings_as_notes():
+            page = territory_map(territory, tiles=tiles, cdn=cdn)
         with writing(out) as temporary:
             page.save(str(temporary))
         say(f"Wrote {out}.")
