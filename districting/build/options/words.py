@@ -22,7 +22,11 @@ def _nameable(territory: Territory, spec: Spec, problem: Problem) -> list[str]:
         *(areas.kind for areas in problem.areas),
         *(level.key for level in problem.levels),
         # A run's plans may be named before it has found them.
-        *(name for item in spec.label for name in re.findall(r"^\s*(plan_\d+)\s*=", item)),
+        *(
+            name
+            for item in spec.label
+            for name in re.findall(r"^\s*((?:earlier )?plan_\d+)\s*=", item)
+        ),
     ]
 
 
