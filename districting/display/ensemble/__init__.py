@@ -1,0 +1,1 @@
+"""The words, charts and maps of an ensemble, for the terminal, the page and the report."""

@@ -1,0 +1,66 @@
+"""The chains' state in one file of plain arrays."""
+
+import json
+import os
+import zipfile
+import zlib
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from districting.ensemble.chain import Draws
+from districting.ensemble.schedule import State
+from districting.errors import InputError
+from districting.naming import option
+from districting.results.ensemble import as_bytes, from_bytes
+
+_FORMAT = 1
+
+
+def save(path: Path, key: str, state: State) -> None:
+    """Replace the file in one step, so that a kill leaves the earlier one whole."""
+    facts = {name: value for name, value in vars(state).items() if name not in ("plans", "draws")}
+    arrays: dict[str, np.ndarray] = {"plans": np.array(state.plans)}
+    for chain, draws in enumerate(state.chains() if state.length else ()):
+        parts = (*as_bytes(draws.packed), *draws[1:])
+        arrays |= {f"chain_{chain}_{place}": part for place, part in enumerate(parts)}
+    arrays |= {"key": np.array(key), "sampling": np.array(json.dumps([_FORMAT, facts]))}
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".checkpoint-{os.getpid()}")
+    try:
+        with temporary.open("wb") as file:
+            np.savez(file, **arrays)  # type: ignore[arg-type]
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def refusal(path: Path, what: str) -> InputError:
+    afresh = f"Run without {option('resume', True)} to start again."
+    return InputError(f"The checkpoint {path} {what}. {afresh}", field="resume")
+
+
+def load(path: Path, key: str) -> State:
+    try:
+        with np.load(path, allow_pickle=False) as stored:
+            if "sampling" not in stored and "key" in stored:
+                raise refusal(path, "is that of a search")
+            form, facts = json.loads(str(stored["sampling"]))
+            if form != _FORMAT:
+                raise refusal(path, "is from a newer version of districting. Upgrade to resume it")
+            if str(stored["key"]) != key:
+                raise refusal(path, "was written with another input or other settings")
+            plans = list(stored["plans"])
+            draws: list[list[Draws]] = [[] for _ in plans]
+            for chain in range(len(plans) * ("chain_0_0" in stored)):
+                data, ends, *rest = (stored[f"chain_{chain}_{place}"] for place in range(5))
+                draws[chain].append(Draws(from_bytes(data, ends), *rest))
+            return State(plans, draws, **facts)
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+        raise refusal(path, "is damaged") from None
