@@ -15,13 +15,16 @@ _HOMES = {
     "partition": "districting.api.partitioning",
     "objective": "districting.build.options.custom",
     "Result": "districting.api.result",
-    "load": "districting.api.result",
+    "sample": "districting.api.sampling",
+    "Ensemble": "districting.api.ensemble",
+    "load": "districting.api.ensemble",
     "score": "districting.api.scoring",
     "export": "districting.api.exporting",
 }
 
 __all__ = [
     "DistrictingError",
+    "Ensemble",
     "InputError",
     "NoValidPlanError",
     "Result",
@@ -31,14 +34,17 @@ __all__ = [
     "objective",
     "partition",
     "read",
+    "sample",
     "score",
 ]
 
 if TYPE_CHECKING:
+    from districting.api.ensemble import Ensemble, load
     from districting.api.exporting import export
     from districting.api.partitioning import partition
     from districting.api.reading import read
-    from districting.api.result import Result, load
+    from districting.api.result import Result
+    from districting.api.sampling import sample
     from districting.api.scoring import score
     from districting.build.options.custom import objective
     from districting.territory.core import Territory

@@ -45,6 +45,12 @@ def plans_to_export(
 ) -> tuple[list[PlanExport], list[str]]:
     """The plans, judged alike and beside those to compare them with, and what was assumed."""
     result, stated = source.result, dict(stated)
+    if not wanted and source.ensemble is not None:
+        raise InputError(
+            f"Say which draw to export, as in {option('plan', 'draw_1')}. With none, a .pdf is the "
+            "report of the whole ensemble.",
+            field="plan",
+        )
     if not wanted and result is None:
         name = source.territory.name
         raise InputError(
@@ -79,8 +85,9 @@ def _judged(
     if stated.get("start") is not None:
         others.insert(0, read_plan(territory, rules.spec.start, balance))
     makers = [_maker(source, *pair) for pair in zip(wanted, givens, strict=True)]
+    drawn = bool(runs) and runs[0].record.algorithm == ALGORITHM
     compared = [
-        _distinct(_with_those_of(runs[0], territory, others, None if maker else given), given)
+        _distinct(_with_those_of(runs[0], territory, others, None if maker or drawn else given), given)
         if runs
         else _distinct(others, given)
         for given, maker in zip(givens, makers, strict=True)

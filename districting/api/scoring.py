@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Integral
 from typing import Any, Unpack
 
 import pandas as pd
@@ -19,6 +20,8 @@ from districting.display.scorecard import Card, scorecard, totals
 from districting.errors import InputError
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan
+from districting.results.ensemble import EnsembleData, names_a_draw
+from districting.results.store import ensemble_files
 from districting.scores.elections.votes import uncontested
 from districting.spec.core import refuse_unknown
 from districting.spec.keywords import CriteriaKeywords, File, Plan, spelt_out
@@ -33,13 +36,17 @@ class Source:
     territory: Territory
     result: Result | None = None
     run: Run | None = None
+    # In the place of `result`.
+    ensemble: EnsembleData | None = None
 
     @classmethod
-    def of(cls, units: Territory | Result | File) -> "Source":
+    def of(cls, units: Territory | Result | EnsembleData | File) -> "Source":
         if isinstance(units, Territory):
             return cls(units)
         if isinstance(units, Result):
             return cls(units.territory, units, Run.of(units))
+        if isinstance(units, EnsembleData):
+            return cls._of_ensemble(units, "the ensemble")
         if (place := run_folder(units)) is None:
             given = (
                 f"{units}" if isinstance(units, str | os.PathLike) else f"a {type(units).__name__}"
@@ -48,8 +55,22 @@ class Source:
                 f"Expected a Territory, a Result or a run folder, not {given}. "
                 "Make a Territory with districting.read(...)."
             )
+        if ensemble_files.is_ensemble(place):
+            drawn = EnsembleData(**ensemble_files.read(place))
+            return cls._of_ensemble(drawn, f"the ensemble {place}")
         result = load(place)
         return cls(result.territory, result, Run.of(result, place))
+
+    @classmethod
+    def _of_ensemble(cls, drawn: EnsembleData, name: str) -> "Source":
+        return cls(drawn.territory, None, replace(Run.of(drawn.base), name=name), drawn)
+
+    def is_draw(self, given: Any) -> bool:
+        """Whether it names one of the ensemble's draws, as `draw_3` or `3` does."""
+        if self.ensemble is None or not isinstance(given, str | Integral):
+            return False
+        other = given in self.territory.table or os.path.exists(str(given))
+        return bool(names_a_draw(given)) and not other
 
     def own_plan(self, given: Any) -> ScoredPlan | None:
         """The run's plan that `plan_3` or `3` names."""
@@ -61,6 +82,10 @@ class Source:
         return self.result.plan(given) if meant else None
 
     def readable(self, given: Any) -> Any:
+        if self.ensemble is not None and self.is_draw(given):
+            drawn = self.ensemble.unscored(given)
+            numbers = tuple(self.ensemble.base.numbers(drawn).tolist())
+            return Assignment(drawn.name, drawn.labels, drawn.zone_names, numbers)
         if (plan := self.own_plan(given)) is None:
             return given
         assert self.result is not None
@@ -104,6 +129,12 @@ def judged(territory: Territory, rules: Rules, given: Sequence[Assignment]) -> V
 
 def verdict(source: Source, plans: Sequence[Any], stated: Mapping[str, Any]) -> Verdict:
     """With no plan named, those of the source's run are judged."""
+    if source.ensemble is not None and not plans:
+        raise InputError(
+            f"Say which of the ensemble's {len(source.ensemble):,} draws to score, such as draw_1. "
+            "Its scores.csv has the scores of all.",
+            field="plan",
+        )
     rules = rules_for(source.territory, source.runs(plans), stated)
     wanted = [source.readable(given) for given in plans] or [source.result] * bool(source.result)
     return judged(source.territory, rules, read_plans(source.territory, wanted, rules.spec.balance))
@@ -111,7 +142,7 @@ def verdict(source: Source, plans: Sequence[Any], stated: Mapping[str, Any]) -> 
 
 @spelt_out
 def score(
-    territory: Territory | Result | File, *plans: Plan, **criteria: Unpack[CriteriaKeywords]
+    territory: Territory | Result | EnsembleData | File, *plans: Plan | int, **criteria: Unpack[CriteriaKeywords]
 ) -> pd.DataFrame:
     """A row for each existing plan: whether it is valid, and every score that the input allows.
 
@@ -119,7 +150,7 @@ def score(
     zone for each row. The criteria are those of `partition`, and none is required.
 
     A run folder or a Result may stand for the territory. There or as a plan, it brings its own
-    criteria, under those that are stated.
+    criteria, under those that are stated. So does an ensemble, whose draws go by name or number.
     """
     refuse_unknown(criteria, CriteriaKeywords.__annotations__)
     found = verdict(Source.of(territory), plans, criteria)

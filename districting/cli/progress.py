@@ -22,7 +22,7 @@ def say(message: str) -> None:
 
 
 @contextmanager
-def progress_bar(label: str = "Searching") -> Iterator[Callable[[Progress], None]]:
+def progress_bar(label: str = "Searching", counts: str = "generation {:,}, valid plans: {:,}") -> Iterator[Callable[[Progress], None]]:
     from rich import progress as bars
     from rich.console import Console
 
@@ -51,7 +51,7 @@ def progress_bar(label: str = "Searching") -> Iterator[Callable[[Progress], None
                 console.print(COMPILING)
             said_compiling = True
             return
-        state = f"generation {progress.generations:,}, valid plans: {progress.valid_plans:,}"
+        state = counts.format(progress.generations, progress.valid_plans)
         bar.update(task, completed=progress.share, description=state)
         if bar.disable and console.get_time() - last_line >= _SECONDS_PER_LINE:
             console.print(f"{label}: {progress.share:.0%}, {state}")

@@ -39,7 +39,7 @@ from districting.model.scorer import ScoredPlan
 from districting.naming import quoted
 from districting.notes import Note
 from districting.results.result import ResultData, numbers_for, place_of
-from districting.results.store import arrays_file, folder, run_files
+from districting.results.store import arrays_file, ensemble_files, folder, run_files
 from districting.territory.attributes import alignment
 from districting.territory.columns import column_name, texts
 from districting.territory.core import Territory
@@ -257,14 +257,17 @@ def _of_folder(
 ) -> list[Assignment]:
     with folder.opened(place) as run:
         wanted = part or (None if every else run.get("recommended"))
-        if (place / folder.PLANS).exists() and not folder.unchanged(place, run, folder.PLANS):
+        drawn = folder.ENSEMBLE in run
+        if not drawn and (place / folder.PLANS).exists() and not folder.unchanged(place, run, folder.PLANS):
             table = read_table(place / folder.PLANS)
             plans = plans_in(territory, table, wanted or place.name, wanted, every=every)
             note = f"{place / folder.PLANS} changed after the run, and is read as it is now."
             return [replace(plan, notes=(note, *plan.notes)) for plan in plans]
         arrays = run_files.stored_arrays(place, run)
     scored = arrays_file.unpack_plans("plans", arrays)
-    if wanted:
+    if drawn:
+        scored = (ensemble_files.one_draw(place, run, scored[0], part),)
+    elif wanted:
         scored = (scored[place_of(wanted, [plan.name for plan in scored])],)
     keys = pd.DataFrame({run["input"]["id_column"]: arrays_file.unit_ids(arrays)})
     return _of_run(

@@ -20,6 +20,7 @@ from districting.spec.reading import Reading
 from districting.spec.search import RESULTS, SEARCH, Effort, Search
 
 if TYPE_CHECKING:
+    from districting.api.ensemble import Ensemble
     from districting.api.result import Result
 
 _result = panel(RESULTS)
@@ -76,7 +77,7 @@ def _search(
     if spec.algorithm == algorithms.DEFAULT:
         start_compiling(budget.workers)
 
-    with _connected(scheduler) as client:
+    with connected(scheduler) as client:
         source = of_run(str(spec.units), stated)
         territory = source.territory if source else read(spec)
         if source:
@@ -98,14 +99,14 @@ def _search(
             try:
                 if folder is not None:
                     with warnings_as_notes():
-                        _save(result, folder, page)
+                        save(result, folder, page)
             finally:
                 # Saving comes first, since a closed pipe would end the program here.
                 print_result(result)
     return result
 
 
-def _save(result: "Result", folder: Path, options: dict[str, Any]) -> None:
+def save(result: "Result | Ensemble", folder: Path, options: dict[str, Any]) -> None:
     """If the folder has changed during the search, the result goes into a new one inside it."""
     try:
         result.save(folder, **options)
@@ -148,7 +149,7 @@ def _as_released(spec: Spec) -> dict[str, Any]:
 
 
 @contextmanager
-def _connected(address: str | None) -> Iterator[Any]:
+def connected(address: str | None) -> Iterator[Any]:
     if address is None:
         yield None
         return

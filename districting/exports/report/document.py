@@ -18,7 +18,7 @@ logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
 
 
 @contextmanager
-def _document(path: Path, title: str, running_title: str) -> Iterator[Pdf]:
+def document(path: Path, title: str, running_title: str) -> Iterator[Pdf]:
     pdf = Pdf(running_title)
     pdf.set_title(title.encode(errors="replace").decode())
     pdf.set_creator(f"districting {VERSION}")
@@ -39,7 +39,7 @@ def _running_title(export: PlanExport, title: str) -> str:
 @contextmanager
 def _of_one_plan(export: PlanExport, path: Path) -> Iterator[Pdf]:
     title = export.display.title(export.plan, verdict=False)
-    with _document(path, export.display.title(export.plan), _running_title(export, title)) as pdf:
+    with document(path, export.display.title(export.plan), _running_title(export, title)) as pdf:
         pdf.add_page()
         pdf.paragraph(shortened(title, 200), 19, bold=True)
         yield pdf
@@ -82,7 +82,7 @@ def write_handouts(export: PlanExport, path: Path) -> None:
 def write_comparison(exports: Sequence[PlanExport], path: Path, *, zone_pages: bool) -> None:
     first, title = Content(exports[0]), exports[0].display.title()
     contents = [first, *(Content(each, first.layer) for each in exports[1:])]
-    with _document(path, title, title) as pdf:
+    with document(path, title, title) as pdf:
         pdf.add_page()
         pdf.paragraph(shortened(title, 200), 19, bold=True)
         hearing.side_by_side(pdf, contents)

@@ -42,8 +42,15 @@ MAP = "map.html"
 CHECKPOINT = "checkpoint.npz"
 SETTINGS = "settings.toml"
 COPIES = "copies.zip"
-_RESULT_FILES = (PLANS, SCORES, ZONES, LAYERS, ARRAYS, MAP, SETTINGS, COPIES)
+# An ensemble's folder has this key in run.json, and these files.
+ENSEMBLE = "ensemble"
+SUMMARY, RANKS, DRAWS, PAGE = "summary.csv", "ranks.csv", "draws.npz", "ensemble.html"
+_RESULT_FILES = (
+    *(PLANS, SCORES, ZONES, LAYERS, ARRAYS, MAP, SETTINGS, COPIES),
+    *(SUMMARY, RANKS, DRAWS, PAGE),
+)
 _ALWAYS_WRITTEN = (RUN, PLANS, SCORES, LAYERS, ARRAYS)
+_ALWAYS_OF_ENSEMBLE = (RUN, SCORES, SUMMARY, RANKS, DRAWS, ARRAYS)
 
 SAVING = ".districting-saving"
 SAVED = ".districting-saved"
@@ -138,11 +145,16 @@ def is_users(folder: Path, name: str) -> bool:
     return os.path.lexists(folder / name) and (edited or name not in run["files"])
 
 
-def _refuse_foreign(folder: Path, optional: Collection[str]) -> None:
+def _refuse_foreign(folder: Path, optional: Collection[str], ensemble: bool) -> None:
     """`optional` are the files that will be written, of those that need not be."""
     run = _manifest(folder)
+    if run and (ENSEMBLE in run) != ensemble:
+        held = "the plans of a run" if ensemble else "an ensemble"
+        raise InputError(
+            f"{folder} holds {held}, which would be lost. Choose another folder.", field="out"
+        )
     ours = {RUN, *run["files"]} if run else set()
-    written = {*_ALWAYS_WRITTEN, *optional} | (ours - {SETTINGS})
+    written = {*(_ALWAYS_OF_ENSEMBLE if ensemble else _ALWAYS_WRITTEN), *optional} | (ours - {SETTINGS})
     wanted = [name for name in (RUN, *_RESULT_FILES) if name in written]
     present = [name for name in wanted if os.path.lexists(folder / name)]
     foreign = [name for name in present if name not in ours]
@@ -163,14 +175,14 @@ def _refuse_foreign(folder: Path, optional: Collection[str]) -> None:
         )
 
 
-def prepare(out: PathLike, *, with_map: bool = True) -> Path:
+def prepare(out: PathLike, *, with_map: bool = True, ensemble: bool = False) -> Path:
     """Refuse now a folder that could not be saved after the search. Gives the checkpoint's path."""
     folder = local(out)
     with explained(folder):
         if folder.is_dir():
             with _locked(folder):
                 _finish_move(folder)
-                _refuse_foreign(folder, [MAP] * with_map)
+                _refuse_foreign(folder, [PAGE if ensemble else MAP] * with_map, ensemble)
         elif os.path.lexists(folder):
             raise InputError(f"{folder} is a file. Give the name of a folder.")
         check_writable(folder.absolute())
@@ -178,9 +190,9 @@ def prepare(out: PathLike, *, with_map: bool = True) -> Path:
 
 
 @contextmanager
-def reserved(out: PathLike, *, with_map: bool = True) -> Iterator[Path]:
+def reserved(out: PathLike, *, with_map: bool = True, ensemble: bool = False) -> Iterator[Path]:
     """`prepare`, and keep other runs out until the end: one would replace the other's result."""
-    checkpoint = prepare(out, with_map=with_map)
+    checkpoint = prepare(out, with_map=with_map, ensemble=ensemble)
     folder, sign = checkpoint.parent, checkpoint.parent / RUNNING
     made = [place for place in (folder, *folder.parents) if not os.path.lexists(place)]
 
@@ -202,9 +214,9 @@ def reserved(out: PathLike, *, with_map: bool = True) -> Iterator[Path]:
         yield checkpoint
 
 
-def replace(out: PathLike, write: Callable[[Path], dict[str, Any]], *, with_map: bool) -> Path:
+def replace(out: PathLike, write: Callable[[Path], dict[str, Any]], *, with_map: bool, ensemble: bool = False) -> Path:
     """Save the files that `write` puts in the folder it is given, and the run.json it returns."""
-    folder = prepare(out, with_map=with_map).parent
+    folder = prepare(out, with_map=with_map, ensemble=ensemble).parent
     stage = folder / SAVING
     with explained(folder):
         made = not folder.exists()
@@ -222,7 +234,7 @@ def replace(out: PathLike, write: Callable[[Path], dict[str, Any]], *, with_map:
                     flush(stage / name)
                 # Writing takes a while, and the folder is the user's in the meantime.
                 _finish_move(folder)
-                _refuse_foreign(folder, names)
+                _refuse_foreign(folder, names, ensemble)
                 stage.replace(folder / SAVED)
             except BaseException:
                 shutil.rmtree(stage, ignore_errors=True)

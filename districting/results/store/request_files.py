@@ -34,9 +34,9 @@ def write_copies(spec: Spec, stage: Path) -> Spec:
     return spec
 
 
-def settings_file(spec: Spec, record: Record) -> bytes:
+def settings_file(spec: Spec, record: Record, command: str = "run") -> bytes:
     """The request that gives the same plans again, with comments on where it differs."""
-    comments = ["To repeat this run: districting run --config settings.toml --out FOLDER"]
+    comments = [f"To repeat this run: districting {command} --config settings.toml --out FOLDER"]
     if spec.units is None:
         comments.append("The units were made in Python, and are taken from this folder.")
         spec = replace(spec.with_group(Reading, Spec()), units=".")
@@ -44,8 +44,9 @@ def settings_file(spec: Spec, record: Record) -> bytes:
         if record.steps is None:
             comments.append("The search was stopped by the clock, so its plans will differ.")
         else:
-            comments.append(f"`steps` is the work done in {record.search_seconds:.1f} s.")
-            spec = replace(spec, steps=record.steps, time_limit=None, generations=None)
+            work = "steps" if command == "run" else "rounds"
+            comments.append(f"`{work}` is the work done in {record.search_seconds:.1f} s.")
+            spec = spec.updated({work: record.steps, "time_limit": None, "generations": None})
     return as_toml(spec, comments).encode(errors="backslashreplace")
 
 

@@ -33,53 +33,66 @@ def _write_layers(result: ResultData, path: Path) -> units.Fields:
     return fields
 
 
+@contextmanager
+def optional(path: Path, missing: list[str]) -> Iterator[Path]:
+    """A failure to write the file becomes a sentence in `missing`."""
+    try:
+        yield path
+    except Exception as error:
+        # Whatever it was, it must not cost the plans.
+        path.unlink(missing_ok=True)
+        cause = str(getattr(error, "strerror", None) or error).rstrip(".")
+        missing.append(
+            f"{path.name} could not be written: {cause or type(error).__name__}. "
+            "The plans are saved without it."
+        )
+
+
+def plan_arrays(result: ResultData) -> arrays_file.Arrays:
+    arrays = arrays_file.pack_marks(result.marks, result.territory, result.record.settings)
+    arrays |= arrays_file.pack_plans("plans", result.scored)
+    return arrays | arrays_file.pack_plans("references", result.references)
+
+
+def write_request(
+    result: ResultData, stage: Path, missing: list[str], command: str = "run"
+) -> dict[str, Any]:
+    """Writes settings.toml and the copies that it names. Gives the content of run.json."""
+    request = request_files.write_copies(result.record.spec, stage)
+    with optional(stage / folder.SETTINGS, missing) as path:
+        if folder.is_users(stage.parent, folder.SETTINGS):
+            raise FileExistsError("a file of yours has that name")
+        path.write_bytes(request_files.settings_file(request, result.record, command))
+    zones = zip(result.zone_numbers or (), result.plan().zone_names, strict=False)
+    return {
+        "objectives": result.objectives,
+        "recommended": result.recommended,
+        "why": result.why,
+        "spec": request.as_json(),
+        "zones": [{"zone": int(number), "name": name} for number, name in zones],
+    } | record.describe(result.record, result.territory)
+
+
 def save(result: ResultData, out: PathLike, draw: Callable[[], folium.Map] | None) -> list[str]:
     """Gives a sentence on each optional file that could not be written."""
-    territory, missing = result.territory, []
-
-    @contextmanager
-    def optional(path: Path) -> Iterator[Path]:
-        try:
-            yield path
-        except Exception as error:
-            # Whatever it was, it must not cost the plans.
-            path.unlink(missing_ok=True)
-            cause = str(getattr(error, "strerror", None) or error).rstrip(".")
-            missing.append(
-                f"{path.name} could not be written: {cause or type(error).__name__}. "
-                "The plans are saved without it."
-            )
+    missing: list[str] = []
 
     def write(stage: Path) -> dict[str, Any]:
         write_csv(assignments(result), stage / folder.PLANS)
         write_csv(result.scores, stage / folder.SCORES)
-        arrays = arrays_file.pack_marks(result.marks, territory, result.record.settings)
-        arrays |= arrays_file.pack_plans("plans", result.scored)
-        arrays |= arrays_file.pack_plans("references", result.references)
         fields = None
-        with optional(stage / folder.LAYERS) as path:
+        with optional(stage / folder.LAYERS, missing) as path:
             fields = _write_layers(result, path)
-        arrays_file.write_arrays(arrays | units.pack(territory, fields), stage / folder.ARRAYS)
-        with optional(stage / folder.ZONES) as path:
+        arrays = plan_arrays(result) | units.pack(result.territory, fields)
+        arrays_file.write_arrays(arrays, stage / folder.ARRAYS)
+        with optional(stage / folder.ZONES, missing) as path:
             if folder.is_users(stage.parent, folder.ZONES):
                 raise FileExistsError("a file of yours has that name")
             write_csv(result.zones, path)
         if draw is not None:
-            with optional(stage / folder.MAP) as path, path.open("wb") as file:
+            with optional(stage / folder.MAP, missing) as path, path.open("wb") as file:
                 draw().save(file, close_file=False)
-        request = request_files.write_copies(result.record.spec, stage)
-        with optional(stage / folder.SETTINGS) as path:
-            if folder.is_users(stage.parent, folder.SETTINGS):
-                raise FileExistsError("a file of yours has that name")
-            path.write_bytes(request_files.settings_file(request, result.record))
-        zones = zip(result.zone_numbers or (), result.plan().zone_names, strict=False)
-        return {
-            "objectives": result.objectives,
-            "recommended": result.recommended,
-            "why": result.why,
-            "spec": request.as_json(),
-            "zones": [{"zone": int(number), "name": name} for number, name in zones],
-        } | record.describe(result.record, territory)
+        return write_request(result, stage, missing)
 
     place = folder.replace(out, write, with_map=draw is not None)
     if not result.record.interrupted:
@@ -93,8 +106,8 @@ def zone_numbers(run: dict[str, Any]) -> tuple[int, ...] | None:
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[None]:
-    remedy = (
+def reading(path: Path, remedy: str = "") -> Iterator[None]:
+    remedy = remedy or (
         f"Restore it, or give {folder.PLANS} and the input to `districting score` or `compare`."
     )
     if not path.exists():
@@ -106,14 +119,14 @@ def _reading(path: Path) -> Iterator[None]:
 
 
 def stored_arrays(place: Path, run: dict[str, Any]) -> arrays_file.Arrays:
-    with _reading(place / folder.ARRAYS):
+    with reading(place / folder.ARRAYS):
         if not folder.unchanged(place, run, folder.ARRAYS):
             raise ValueError("Its digest is not the one in run.json.")
         return arrays_file.read_arrays(place / folder.ARRAYS)
 
 
 def stored_record(place: Path, run: dict[str, Any], arrays: arrays_file.Stored) -> record.Record:
-    with _reading(place / folder.RUN):
+    with reading(place / folder.RUN):
         return record.record_of(run, request_files.read(place, run, arrays))
 
 
@@ -121,7 +134,7 @@ def read(place: Path) -> dict[str, Any]:
     """The fields of the Result that was saved in a folder."""
     with folder.opened(place) as run:
         arrays = stored_arrays(place, run)
-        with _reading(place / (folder.LAYERS if units.needs_layer(arrays) else folder.ARRAYS)):
+        with reading(place / (folder.LAYERS if units.needs_layer(arrays) else folder.ARRAYS)):
             found = units.unpack(place / folder.LAYERS, arrays)
         facts = stored_record(place, run, arrays)
         if (place / folder.PLANS).exists() and not folder.unchanged(place, run, folder.PLANS):
@@ -130,7 +143,7 @@ def read(place: Path) -> dict[str, Any]:
                 "to check the changed ones, give that file to `districting score`.",
                 stacklevel=3,
             )
-    with _reading(place / folder.RUN):
+    with reading(place / folder.RUN):
         source = {name: run["input"][name] for name in ("name", "fingerprint", "id_column")}
         territory = Territory(**found, **source, notes=record.notes_of(run))
         return {

@@ -1,9 +1,9 @@
-"""Islands on the workers of a Dask cluster."""
+"""Islands, or an ensemble's chains, on the workers of a Dask cluster."""
 
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
@@ -38,13 +38,17 @@ def _unsealed(sealed: _Sealed) -> Any:
     return sealed.content
 
 
-def _advance(instance: Instance, sealed: _Sealed, seconds: float) -> IslandResult:
+def _called(function: Callable[[Any, Any], Any], shared: Any, sealed: _Sealed) -> Any:
+    return function(shared, sealed.content)
+
+
+def _advance(instance: Instance, task: tuple[Any, Any, float]) -> IslandResult:
+    island, island_task, seconds = task
     warm_up()
     stop = np.zeros(1, dtype=np.int32)
     timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), stop.fill, [1])
     timer.start()
     try:
-        island, island_task = sealed.content
         return advance(instance, island, island_task, stop)
     finally:
         timer.cancel()
@@ -53,7 +57,13 @@ def _advance(instance: Instance, sealed: _Sealed, seconds: float) -> IslandResul
 class Cluster:
     """One task for each island and generation. The graph is a task too, so it outlives a worker."""
 
-    def __init__(self, instance: Instance, client: Any, must_stop: Callable[[], bool]) -> None:
+    def __init__(
+        self,
+        instance: object,
+        client: Any,
+        must_stop: Callable[[], bool],
+        prepare: Callable[[], None] | None = warm_up,
+    ) -> None:
         self._client = client
         self._vetted: set[str] = set()
         if fault := scheduler_fault(client):
@@ -62,9 +72,9 @@ class Cluster:
         self._wait(lambda: bool(self._vetted), lambda: time.sleep(POLL_SECONDS), must_stop)
         self._instance = self._submit(_unsealed, _Sealed(instance))
         self._finished([self._instance], must_stop)
-        workers = client.nthreads()
-        warmed = [self._submit(warm_up, workers=[at], allow_other_workers=True) for at in workers]
-        self._finished(warmed, must_stop)
+        if prepare is not None:
+            each = ({"workers": [at], "allow_other_workers": True} for at in client.nthreads())
+            self._finished([self._submit(prepare, **where) for where in each], must_stop)
 
     def _submit(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         with warnings.catch_warnings():
@@ -115,15 +125,20 @@ class Cluster:
         self, tasks: IslandTasks, must_stop: Callable[[], bool], seconds: float
     ) -> list[IslandResult]:
         """One generation, or as much of it as is done in `seconds` or until `must_stop`."""
+        results = self.map(_advance, [(*task, seconds) for task in tasks], must_stop)
+        pairs = zip(results, tasks, strict=True)
+        return [result or IslandResult(island, []) for result, (island, _) in pairs]
+
+    def map(
+        self, function: Callable[..., Any], tasks: Sequence[Any], must_stop: Callable[[], bool]
+    ) -> list[Any]:
+        """`function(instance, task)` of each task, or None where a stop came first."""
         import distributed
 
         try:
-            futures = [self._submit(_advance, self._instance, _Sealed(b), seconds) for b in tasks]
+            futures = [self._submit(_called, function, self._instance, _Sealed(t)) for t in tasks]
             self._finished(futures, must_stop)
-            return [
-                future.result() if future.done() else IslandResult(island, [])
-                for future, (island, _) in zip(futures, tasks, strict=True)
-            ]
+            return [future.result() if future.done() else None for future in futures]
         except (
             OSError,
             distributed.KilledWorker,

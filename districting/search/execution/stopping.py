@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from districting.model.solver import Budget, Outcome, Progress
+
+Found = TypeVar("Found")
 
 # Wrappers such as `timeout` and `make` pass one signal on twice in quick succession.
 _SECONDS_BEFORE_INSISTING = 1.0
@@ -39,7 +41,7 @@ def stop_on_signals(budget: Budget) -> Iterator[None]:
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
 
-def watched(search: Callable[[Budget], Outcome], budget: Budget) -> Outcome:
+def watched(search: Callable[[Budget], Found], budget: Budget) -> Found | Outcome:
     """Search on another thread, since one that is inside a kernel or the compiler hears nothing.
 
     During compilation there are no plans to wait for: a signal raises KeyboardInterrupt at once,
@@ -52,7 +54,7 @@ def watched(search: Callable[[Budget], Outcome], budget: Budget) -> Outcome:
         compiling = progress.compiling and not progress.valid_plans
         budget.on_progress(progress)
 
-    outcome: Future[Outcome] = Future()
+    outcome: Future[Found] = Future()
 
     def work() -> None:
         try:
