@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
+from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
@@ -22,9 +23,11 @@ from districting.build.plans.zones import Assignment
 from districting.errors import InputError
 from districting.exports.plan_export import PlanExport
 from districting.exports.writers import Layout, check_format, write
-from districting.files.writing import check_output, local
+from districting.files.writing import check_output, local, writing
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan
+from districting.naming import option
+from districting.results.ensemble import ALGORITHM, EnsembleData
 from districting.results.summary import ProblemSummary
 from districting.spec import Spec
 from districting.spec.core import refuse_unknown
@@ -69,6 +72,24 @@ def plans_to_export(
     return [replace(each, streets=streets) for each in exports], notes
 
 
+def write_whole_ensemble(source: Source, plans: Sequence[Any], path: Path, others: object) -> bool:
+    """Write the report of an ensemble, if that is what is asked. `others` is any other option."""
+    if source.ensemble is None or plans or path.suffix.lower() != ".pdf":
+        return False
+    if others:
+        raise InputError(
+            "An ensemble's report has the criteria and the plans that it was drawn with, and takes "
+            f"no other option. Drop them, or name a draw, as in {option('plan', 'draw_1')}.",
+            field="plan",
+        )
+    from districting.display.ensemble.wording import Account
+    from districting.exports.report.ensemble import write_ensemble_report
+
+    with writing(path) as temporary:
+        write_ensemble_report(Account(source.ensemble), temporary)
+    return True
+
+
 def _judged(
     source: Source, wanted: Sequence[Any], compare_with: Sequence[Any], stated: Mapping[str, Any]
 ) -> tuple[list[PlanExport], list[str]]:
@@ -87,7 +108,9 @@ def _judged(
     makers = [_maker(source, *pair) for pair in zip(wanted, givens, strict=True)]
     drawn = bool(runs) and runs[0].record.algorithm == ALGORITHM
     compared = [
-        _distinct(_with_those_of(runs[0], territory, others, None if maker or drawn else given), given)
+        _distinct(
+            _with_those_of(runs[0], territory, others, None if maker or drawn else given), given
+        )
         if runs
         else _distinct(others, given)
         for given, maker in zip(givens, makers, strict=True)
@@ -110,6 +133,8 @@ def _judged(
         ]
         if result and (own := source.own_plan(asked)):
             origin = list(PlanExport.of(result, own).origin)
+        if source.is_draw(asked):
+            origin = [f"It was drawn at random, for {runs[0].name}."]
         if runs and rules.spec.keywords() and not lookup:
             anew = " but for any that were stated anew" * (not set(stated) <= set(WORDS))
             origin.append(f"It is judged by the criteria of {runs[0].name}{anew}.")
@@ -159,7 +184,7 @@ def _maker(source: Source, wanted: Any, given: Assignment) -> Run | None:
     runs = (
         [source.run] if source.own_plan(wanted) else runs_among([wanted], territory.table.columns)
     )
-    for run in filter(None, runs):
+    for run in (run for run in runs if run and run.record.algorithm != ALGORITHM):
         likeliest = sorted(run.plans, key=lambda plan: plan.name != given.name)
         if any(not _differences(_as_read(territory, run, plan), given) for plan in likeliest):
             return run
@@ -239,13 +264,13 @@ def _several(source: Source, given: Any) -> list[Any]:
         return [] if given is None else [given]
     columns = all(isinstance(item, str) and item in source.territory.table for item in given)
     rows = len(given) == len(source.territory) or len(given) > _MOST_PLANS
-    numbers = source.result is None and any(isinstance(item, Real) for item in given)
+    numbers = source.run is None and any(isinstance(item, Real) for item in given)
     return [given] if (rows and not columns) or numbers else list(given)
 
 
 @spelt_out
 def export(
-    territory: Territory | Result | File,
+    territory: Territory | Result | EnsembleData | File,
     file: File,
     *,
     plan: Plan | int | Sequence[Plan | int] | None = None,
@@ -271,6 +296,8 @@ def export(
     check_output(path)
     refuse_unknown(criteria, CriteriaKeywords.__annotations__)
     others = Spec.of({"compare_with": compare_with}, source.territory.table).compare_with
+    if write_whole_ensemble(source, plans, path, others or criteria or layout != Layout()):
+        return
     given, notes = plans_to_export(source, plans, others, criteria, path.suffix)
     for note in notes:
         warnings.warn(note, stacklevel=2)

@@ -13,7 +13,8 @@ import numpy as np
 from districting.api.checkpoint_key import run_key
 from districting.api.ensemble import Ensemble
 from districting.api.failure import failure_of
-from districting.api.partitioning import make_budget, references_of
+from districting.api.partitioning import make_budget
+from districting.api.references import references_of
 from districting.api.runs.earlier import runs_among
 from districting.api.runs.recording import recorded
 from districting.arrays import Floats
@@ -28,7 +29,7 @@ from districting.model.solver import Budget, Outcome, Progress
 from districting.model.zones import is_cut
 from districting.naming import counted, option
 from districting.notes import Note
-from districting.results.ensemble import draw_name, unpack
+from districting.results.ensemble import ALGORITHM, draw_name, unpack
 from districting.results.record import Record, as_settings
 from districting.results.result import ResultData
 from districting.search.execution.stopping import stop_on_signals, watched
@@ -38,7 +39,6 @@ from districting.spec.keywords import SampleKeywords, spelt_out
 from districting.spec.sizes import parse_zones
 from districting.territory.core import Territory
 
-ALGORITHM = "forest-recombination"
 _CROSSING_WEIGHT, _LIGHTEST = 0.02, 0.001
 _MOST_CHAINS, _MOST_DRAWS = 256, 10_000_000
 # Why each of these cannot be honoured.

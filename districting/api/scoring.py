@@ -142,7 +142,9 @@ def verdict(source: Source, plans: Sequence[Any], stated: Mapping[str, Any]) -> 
 
 @spelt_out
 def score(
-    territory: Territory | Result | EnsembleData | File, *plans: Plan | int, **criteria: Unpack[CriteriaKeywords]
+    territory: Territory | Result | EnsembleData | File,
+    *plans: Plan | int,
+    **criteria: Unpack[CriteriaKeywords],
 ) -> pd.DataFrame:
     """A row for each existing plan: whether it is valid, and every score that the input allows.
 

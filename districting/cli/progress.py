@@ -22,7 +22,9 @@ def say(message: str) -> None:
 
 
 @contextmanager
-def progress_bar(label: str = "Searching", counts: str = "generation {:,}, valid plans: {:,}") -> Iterator[Callable[[Progress], None]]:
+def progress_bar(
+    label: str = "Searching", counts: str = "generation {:,}, valid plans: {:,}"
+) -> Iterator[Callable[[Progress], None]]:
     from rich import progress as bars
     from rich.console import Console
 

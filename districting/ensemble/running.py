@@ -76,7 +76,9 @@ def _started(sampler: Sampler, request: Request, budget: Budget) -> State | Outc
     def report(progress: Progress) -> None:
         budget.on_progress(Progress(0.0, compiling=progress.compiling))
 
-    starts, outcome = find_starts(sampler.target, request.chains, replace(budget, on_progress=report))
+    starts, outcome = find_starts(
+        sampler.target, request.chains, replace(budget, on_progress=report)
+    )
     if not starts:
         return outcome
     if budget.stop[0]:

@@ -84,7 +84,9 @@ def _article(account: Account) -> str:
     trust = _each("p", account.doubts)
     parts = [
         f"<header>{_tag('h1', account.title)}{_tag('p', account.opening)}</header>",
-        f'<div id="doubts" role="alert">{trust}</div>' if trust else _tag("p", account.assurance, "sure"),
+        f'<div id="doubts" role="alert">{trust}</div>'
+        if trust
+        else _tag("p", account.assurance, "sure"),
     ]
     for plan in account.charted:
         first, *rest = account.findings(plan)
@@ -139,7 +141,11 @@ def _departure(account: Account, each: Departure) -> dict[str, Any]:
     }
     if each.tally and each.means is not None:
         own = [each.tally.text(value) for value in each.plan.tallies[each.tally.key]]
-        found["tally"] = {"label": each.tally.label, "own": own, "means": _rounded(100 * each.means, 1)}
+        found["tally"] = {
+            "label": each.tally.label,
+            "own": own,
+            "means": _rounded(100 * each.means, 1),
+        }
     return found
 
 

@@ -19,6 +19,8 @@ from districting.results.zones import zone_layer, zone_table
 from districting.scores.registry import wording
 from districting.territory.core import Territory
 
+# What the record of an ensemble has for its algorithm.
+ALGORITHM = "forest-recombination"
 # A figure is trusted up to this R-hat, and from this many effective draws.
 MOST_R_HAT, FEWEST_EFFECTIVE = 1.05, 200
 # The percentiles between which a plan is no outlier.

@@ -258,7 +258,11 @@ def _of_folder(
     with folder.opened(place) as run:
         wanted = part or (None if every else run.get("recommended"))
         drawn = folder.ENSEMBLE in run
-        if not drawn and (place / folder.PLANS).exists() and not folder.unchanged(place, run, folder.PLANS):
+        if (
+            not drawn
+            and (place / folder.PLANS).exists()
+            and not folder.unchanged(place, run, folder.PLANS)
+        ):
             table = read_table(place / folder.PLANS)
             plans = plans_in(territory, table, wanted or place.name, wanted, every=every)
             note = f"{place / folder.PLANS} changed after the run, and is read as it is now."

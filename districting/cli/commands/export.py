@@ -34,7 +34,7 @@ def export(
         typer.Option(
             "--plan",
             metavar="COL|FILE",
-            help="A run's plan, such as plan_3, or a column or an assignment file. "
+            help="A run's plan, such as plan_3, an ensemble's draw_3, a column or a file. "
             "Default for a run: the recommended one. Repeat it for several in one .pdf.",
         ),
     ] = None,
@@ -70,7 +70,7 @@ def export(
 
     check_output(out)
 
-    from districting.api.exporting import plans_to_export
+    from districting.api.exporting import plans_to_export, write_whole_ensemble
     from districting.api.result import load
     from districting.api.runs.earlier import run_folder
     from districting.exports.writers import Layout, check_format, write
@@ -90,6 +90,11 @@ def export(
         load(units)
     source = source_of(units, plans, stated)
     criteria = of_group(stated, Criteria)
+    with warnings_as_notes():
+        others = compare_with or criteria or layout != Layout()
+        if write_whole_ensemble(source, plans, local(out), others):
+            say(f"Wrote the ensemble's report to {out}.")
+            return
     given, notes = plans_to_export(source, plans, compare_with or [], criteria, out.suffix)
     if notes or source.run is None:
         say_notes(given[0].spec, notes)

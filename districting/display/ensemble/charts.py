@@ -93,12 +93,16 @@ def bins(values: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def _ticks(low: float, high: float, most: int, whole: bool) -> list[float]:
-    ticks = MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1).tick_values(low, high)
+    ticks = MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1).tick_values(
+        low, high
+    )
     return [round(float(tick), 12) + 0.0 for tick in ticks if low <= tick <= high]
 
 
 def _scale(low: float, high: float, start: float, end: float) -> Callable[[float], float]:
-    return lambda value: float(start + (np.clip(value, low, high) - low) / (high - low) * (end - start))
+    return lambda value: float(
+        start + (np.clip(value, low, high) - low) / (high - low) * (end - start)
+    )
 
 
 def histogram(account: Account, score: Field, width: float = 84) -> Sheet:
@@ -127,18 +131,27 @@ def histogram(account: Account, score: Field, width: float = 84) -> Sheet:
         marks += [Bar(start, floor - tall, across, tall, colour, hint)] * bool(share)
     marks.append(Line((left, floor, right, floor), AXIS))
     crowded = len(score.format.bound(float(f"{high:.2g}"))) > 7
-    for tick in _ticks(low, high, 3 if crowded else 6, not (np.nan_to_num(values, posinf=0) % 1).any()):
+    for tick in _ticks(
+        low, high, 3 if crowded else 6, not (np.nan_to_num(values, posinf=0) % 1).any()
+    ):
         marks += [Line((x(tick), floor, x(tick), floor + 0.9), AXIS)]
-        marks += [Text(x(tick), floor + 3, score.format.bound(tick), 0.5 + (x(tick) > right - 4) / 2)]
+        marks += [
+            Text(x(tick), floor + 3, score.format.bound(tick), 0.5 + (x(tick) > right - 4) / 2)
+        ]
     labels: list[Mark] = []
     for place, (plan, value) in enumerate(zip(account.charted, own, strict=True)):
         if not np.isnan(value):
             at, level, colour = x(value), 2 + 3.6 * place, PLAN_COLOURS[place]
             shown = low <= value <= high
             marks += [Line((at, level, at, floor), colour, 0.45)] * int(shown)
-            text = f"{account.name(plan)[:22]}: {score.text(value)}" + ", off the chart" * (not shown)
+            text = f"{account.name(plan)[:22]}: {score.text(value)}" + ", off the chart" * (
+                not shown
+            )
             leftward = at > width / 2
-            labels += [dot(at, level, place), Text(at + 2 - 4 * leftward, level, text, leftward, colour)]
+            labels += [
+                dot(at, level, place),
+                Text(at + 2 - 4 * leftward, level, text, leftward, colour),
+            ]
     return Sheet(width, floor + 5.5, marks + labels)
 
 

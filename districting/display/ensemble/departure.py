@@ -85,7 +85,11 @@ def _of_share(
 def _of_zones(account: Account, plan: ScoredPlan, labels: Ints) -> Departure:
     loads = account.ensemble.base.marks.loads
     # Every unit counts a little, so that a zone with no load has a share too.
-    load = np.ones(len(plan.labels)) if loads is None else loads[:, 0] + 1e-9 * (loads[:, 0].mean() or 1)
+    load = (
+        np.ones(len(plan.labels))
+        if loads is None
+        else loads[:, 0] + 1e-9 * (loads[:, 0].mean() or 1)
+    )
     zone, kept = plan.labels.astype(np.int64) + 1, np.zeros(len(load))
     for draw in labels:
         piece = pd.factorize(zone * account.ensemble.zone_count + draw)[0]

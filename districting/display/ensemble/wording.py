@@ -293,7 +293,8 @@ class Account:
         return (
             f"{counted(sampled.chains, 'chain')} of {sampled.steps:,} steps, with seed "
             f"{record.seed}, made {counted(sampled.moves, 'move')}"
-            + " and were stopped early" * record.interrupted
+            + " and were stopped early"
+            * record.interrupted
             + f". The first {sampled.burn_in:,} steps of each are burn-in, and are left out. After "
             f"that, the thinning keeps one draw in {counted(sampled.thinning, 'step')}."
         )
@@ -310,7 +311,9 @@ class Account:
         for name, value in self.spec.as_json(Criteria).items():
             if name not in WORDS:
                 items = OPTIONS[name].items(value)
-                texts = (amount(i) if type(i) is float else "yes" if i is True else i for i in items)
+                texts = (
+                    amount(i) if type(i) is float else "yes" if i is True else i for i in items
+                )
                 rows.append([OPTIONS[name].label, listing(texts, 20)])
         return rows
 

@@ -44,7 +44,9 @@ def _histograms(pdf: Pdf, account: Account, scores: Sequence[Field]) -> None:
     width = (pdf.epw - _GAP) / 2
     sheets = [charts.histogram(account, score, width) for score in scores]
     pdf.use_font(7.5)
-    texts = (f"{s.meaning}. " * bool(s.meaning) + charts.histogram_caption(account, s) for s in scores)
+    texts = (
+        f"{s.meaning}. " * bool(s.meaning) + charts.histogram_caption(account, s) for s in scores
+    )
     captions = [pdf.wrapped(shortened(text, 900), width) for text in texts]
     height = 6 + sheets[0].height + 3.5 * max(map(len, captions)) + 4
     pdf.make_room(height)
@@ -153,7 +155,9 @@ def write_ensemble_report(account: Account, path: Path) -> None:
         pdf.paragraph(" ".join(account.distribution))
         pdf.paragraph(account.method)
         made = ["This report", f"districting {VERSION}, {date.today().isoformat()}"]
-        pdf.grid(["Item", "Value"], [*account.criteria, ["Fingerprint", territory.fingerprint], made])
+        pdf.grid(
+            ["Item", "Value"], [*account.criteria, ["Fingerprint", territory.fingerprint], made]
+        )
         for note in account.notes[:_MOST_NOTES]:
             pdf.paragraph(f"• {note}", 8)
         if len(account.notes) > _MOST_NOTES:

@@ -154,7 +154,9 @@ def _refuse_foreign(folder: Path, optional: Collection[str], ensemble: bool) -> 
             f"{folder} holds {held}, which would be lost. Choose another folder.", field="out"
         )
     ours = {RUN, *run["files"]} if run else set()
-    written = {*(_ALWAYS_OF_ENSEMBLE if ensemble else _ALWAYS_WRITTEN), *optional} | (ours - {SETTINGS})
+    written = {*(_ALWAYS_OF_ENSEMBLE if ensemble else _ALWAYS_WRITTEN), *optional} | (
+        ours - {SETTINGS}
+    )
     wanted = [name for name in (RUN, *_RESULT_FILES) if name in written]
     present = [name for name in wanted if os.path.lexists(folder / name)]
     foreign = [name for name in present if name not in ours]
@@ -214,7 +216,13 @@ def reserved(out: PathLike, *, with_map: bool = True, ensemble: bool = False) ->
         yield checkpoint
 
 
-def replace(out: PathLike, write: Callable[[Path], dict[str, Any]], *, with_map: bool, ensemble: bool = False) -> Path:
+def replace(
+    out: PathLike,
+    write: Callable[[Path], dict[str, Any]],
+    *,
+    with_map: bool,
+    ensemble: bool = False,
+) -> Path:
     """Save the files that `write` puts in the folder it is given, and the run.json it returns."""
     folder = prepare(out, with_map=with_map, ensemble=ensemble).parent
     stage = folder / SAVING
