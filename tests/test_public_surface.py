@@ -24,6 +24,8 @@ BUDGET = "generations seed time-limit workers"
 FLAGS = {
     "run": f"{READING} {PROBLEM} {BUDGET} k config algorithm param steps resume scheduler out "
     "plans compare-with no-map tiles cdn",
+    "sample": f"{READING} {PROBLEM} k config draws chains crossing-weight rounds seed time-limit "
+    "workers resume scheduler out compare-with no-map tiles cdn",
     "inspect": f"{READING} balance tolerance out tiles cdn",
     "graph": f"{READING} out",
     "score": f"{READING} {PROBLEM} k config plan json",
@@ -43,6 +45,13 @@ CALLS = [
         "progress on-note steps",
         {"algorithm": "moea", "seed": 0, "plans": 50},
     ),
+    (
+        districting.sample,
+        "territory",
+        f"{PROBLEM} draws chains crossing-weight rounds seed time-limit workers compare-with "
+        "checkpoint resume client progress on-note",
+        {"chains": 4, "seed": 0},
+    ),
     (districting.score, "territory plans", PROBLEM, {}),
     (districting.load, "folder", "", {}),
     (districting.objective, "function", "name maximise sums", {"sums": ()}),
@@ -57,6 +66,7 @@ CALLS = [
     (solve_generalised, "closeness weights capacities", "seed", {"seed": 0}),
 ]
 ATTRIBUTES = {
+    districting.Ensemble: "plans scores zones summary ranks moves doubts plot explore save export",
     districting.Result: "marks objectives plans recommended record references scored scores "
     "territory zone_numbers zones why",
     districting.Territory: "area border bridges edge_weight edges fingerprint geometry id_column "

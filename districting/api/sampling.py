@@ -45,6 +45,7 @@ _MOST_CHAINS, _MOST_DRAWS = 256, 10_000_000
 _REFUSED = {
     "no_contiguity": "a zone in pieces has no spanning tree",
     "detach": "a unit that need not touch its zone is in no spanning tree",
+    "apart": "draws are not chosen, and some are alike",
     "sites": "the chains draw zones, and do not choose homes. Give a zone table",
 }
 # Options that steer a search. Of a sample they only give a score, which this would bound.
@@ -111,7 +112,7 @@ def check_request(spec: Spec) -> None:
             raise InputError(message, field="crossing_weight")
 
 
-def _weights(problem: Problem, spec: Spec) -> tuple[Floats, float | None]:
+def edge_weights(problem: Problem, spec: Spec) -> tuple[Floats, float | None]:
     """Of each edge, and of one that crosses the border of every kind of area."""
     whole = problem.groups if problem.never_split else None
     crossings = [is_cut(problem.edges, areas.of_unit) for areas in problem.area_kinds]
@@ -198,7 +199,7 @@ def draw(
     for note in notes:
         say(note.message)
 
-    weights, weight = _weights(problem, spec)
+    weights, weight = edge_weights(problem, spec)
     method = {"seed": spec.seed, "draws": spec.draws, "chains": spec.chains, "weight": weight}
     scored = {"tallies": [tally.text for tally in problem.tallies], "numbers": spec.number_by}
     request = Request(

@@ -16,6 +16,7 @@ from districting.cli.commands.export import export
 from districting.cli.commands.graph import graph
 from districting.cli.commands.inspect import inspect
 from districting.cli.commands.run import run
+from districting.cli.commands.sample import sample
 from districting.cli.commands.score import score
 from districting.cli.progress import say
 from districting.cli.repeats import NotingRepeats
@@ -32,7 +33,7 @@ app = typer.Typer(
     # With no default for its own --help, typer loads pydantic before a command's help.
     context_settings={"help_option_names": ["--help", "-h"], "default_map": {"help": False}},
 )
-for command in (browser_app, run, inspect, graph, score, compare, export, benchmark):
+for command in (browser_app, run, sample, inspect, graph, score, compare, export, benchmark):
     app.command(cls=NotingRepeats)(command)
 
 

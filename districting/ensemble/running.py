@@ -1,4 +1,4 @@
-"""The chains from their starts to their end: on threads or on Dask, with a clock and checkpoints."""
+"""The chains from start to end: on threads or on Dask, with a clock and checkpoints."""
 
 import math
 import time

@@ -36,8 +36,8 @@ CAVEATS = (
     "given, such as keeping towns, communities or a minority's voting strength whole.",
     "An outlier does not show intent, and does not make a plan unlawful. A plan among the draws is "
     "not thereby fair: the draws follow where people live, and that can favour one side.",
-    "The draws are not all plans alike. They favour compact zones, and other rules would give other "
-    "percentiles. Check that the criteria here are those that the plan had to meet.",
+    "The draws are not all plans alike. They favour compact zones, and other rules would give "
+    "other percentiles. Check that the criteria here are those that the plan had to meet.",
     "One score in twenty falls outside the middle 95% by chance, so choose the scores that matter "
     "before you look. A plan that was tuned to be even or compact is an outlier in just that.",
 )
@@ -171,9 +171,9 @@ class Account:
         chains = len({chain for chain, _ in sampled.stuck})
         return [
             self.say(
-                "A zone never moves in {} of {}: the one with each of {}. Either the criteria allow "
-                "it no other shape, or the draws miss some plans, and their percentiles cannot be "
-                "trusted. Try a looser {}, fewer locks and requirements, or smaller units.",
+                "A zone never moves in {} of {}: the one with each of {}. Either the criteria "
+                "allow it no other shape, or the draws miss some plans and their percentiles "
+                "cannot be trusted. Try a looser {}, fewer locks, or smaller units.",
                 *(chains, counted(sampled.chains, "chain"), units, option("tolerance")),
             )
         ]
@@ -269,8 +269,8 @@ class Account:
         if weight and len(marks.kinds) == 1:
             kind = self.display.words.label(marks.kinds[0].kind)
             lines.append(
-                f"A tree counts {exact(weight)} times as much for each of its links across a border "
-                f"of {kind}, which makes splits rare."
+                f"A tree counts {exact(weight)} times as much for each of its links across a "
+                f"border of {kind}, which makes splits rare."
             )
         elif weight:
             kinds = listing(self.display.words.label(areas.kind) for areas in marks.kinds)
