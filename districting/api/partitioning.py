@@ -2,27 +2,24 @@
 
 import inspect
 import os
-import re
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
-import numpy as np
-
 from districting.api import algorithms
 from districting.api.checkpoint_key import run_key
 from districting.api.failure import failure_of
 from districting.api.rebalancing import rebalanced
+from districting.api.references import references_of
 from districting.api.result import Result
 from districting.api.runs.recording import recorded
 from districting.api.selection import Choice, best_plans
 from districting.bounds import proven_bounds
-from districting.build import Evaluator, build_problem
+from districting.build import build_problem
 from districting.build.options import custom, objectives
-from districting.build.plans.reading import read_plan, read_plans
-from districting.errors import InputError, NoValidPlanError, concerning
+from districting.errors import InputError, NoValidPlanError
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan
 from districting.model.solver import Budget, Outcome, Progress, available_cores
@@ -127,7 +124,7 @@ def search(
             "watch": watch,
         }
         near = partial(search, territory, budget=budget, given=given, **ways)
-        return rebalanced(territory, spec, near, _references(territory, spec, notes))
+        return rebalanced(territory, spec, near, references_of(territory, spec, notes))
     say = say or (lambda message: None)
     try:
         problem = build_problem(territory, spec, notes)
@@ -136,7 +133,7 @@ def search(
         for note in dict.fromkeys(notes):
             say(note.message)
         raise
-    references = _references(territory, spec, notes)
+    references = references_of(territory, spec, notes)
     custom.compile_all(problem)
     kept = recorded(territory, spec)
     solve = algorithms.solver(spec.algorithm, algorithms.parameters_of(spec.param, say), problem)
@@ -229,28 +226,3 @@ def _given(solve: partial[Outcome], keyword: str, value: Any, refusal: str) -> p
     if not _takes(solve, keyword):
         raise InputError(f"{refusal} Drop that, or use {algorithms.DEFAULT}.")
     return partial(solve, **{keyword: value})
-
-
-def _references(territory: Territory, spec: Spec, notes: list[Note]) -> list[ScoredPlan]:
-    """Existing plans for the chart: those to compare with, and the start."""
-    with concerning("compare_with"):
-        existing = read_plans(territory, spec.compare_with, spec.balance)
-    notes += [Note("compare-with", message) for plan in existing for message in plan.notes]
-    if spec.start is not None:
-        start = read_plan(territory, spec.start, spec.balance)
-        if not any(np.array_equal(start.labels, plan.labels) for plan in existing):
-            existing.insert(0, start)
-    if not existing:
-        return []
-    evaluator, names = Evaluator(territory, spec), [plan.name for plan in existing]
-    for place, name in enumerate(names):
-        # The new plans are plan_1, plan_2 and so on, and so are an earlier run's.
-        if re.fullmatch(r"plan_\d+", name) or name in names[:place]:
-            names[place] = f"earlier {name}"
-    said = len(evaluator.notes)
-    scored = [
-        evaluator.score(name, plan.labels, plan.zone_names)
-        for name, plan in zip(names, existing, strict=True)
-    ]
-    notes += [Note("compare-with", message) for message in evaluator.notes[said:]]
-    return scored

@@ -70,7 +70,7 @@ def _wilson(graph: Graph, scratch: Ints, under: Floats, size: int, root: int, rn
         while True:
             walked += 1
             first = indptr[node]
-            entry = np.uint32(first + below(rng, np.int64(indptr[np.uint32(node + 1)] - first)))
+            entry = np.uint32(first + below(rng, int(indptr[np.uint32(node + 1)]) - int(first)))
             other = heads[entry]
             # To stay put instead changes no tree's chance.
             if state[other] == _OUTSIDE or (weights[entry] < 1 and uniform(rng) >= weights[entry]):
@@ -108,7 +108,7 @@ def _list_members(forest: Forest, zone: int, members: Ints, size: int) -> int:
 def _ways(load: float, total: float, least: float, most: float) -> int:
     """In how many ways the two zones can take a piece with this load, and the rest."""
     rest = total - load
-    return np.int64((least <= load) & (load <= most)) + np.int64((least <= rest) & (rest <= most))
+    return int((least <= load) & (load <= most)) + int((least <= rest) & (rest <= most))
 
 
 @inlined

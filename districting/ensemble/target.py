@@ -142,4 +142,4 @@ def _may_share_a_zone(rules: Ints, banned: Bools) -> Bools:
         return np.ones(len(rules), dtype=bool)
     allowed = np.packbits(~banned, axis=1)
     pairs, pair = np.unique(rules, axis=0, return_inverse=True)
-    return (allowed[pairs[:, 0]] & allowed[pairs[:, 1]]).any(axis=1)[pair.ravel()]
+    return (allowed[pairs[:, 0]] & allowed[pairs[:, 1]]).max(axis=1)[pair.ravel()] > 0

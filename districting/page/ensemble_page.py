@@ -190,4 +190,4 @@ def ensemble_map(
     account = Account(ensemble)
     drawn = topology.units_are_drawn(ensemble.territory)
     payload = {"title": account.title} | (_maps(account, tiles) if drawn else {})
-    return document("ensemble", payload, fallback=_article(account), cdn=cdn)  # type: ignore[arg-type]
+    return document("ensemble", payload, fallback=_article(account), cdn=cdn)

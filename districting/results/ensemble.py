@@ -186,7 +186,8 @@ class EnsembleData:
         trips = {tally_name(name, str(first.travel_unit)): name for name in (MEAN, LONGEST)}
         # A column's heading differs from its figure's name where two names clash.
         names = [name for name in zone_layer(first, numbers) if name not in trips]
-        headings = dict(zip(names, model.columns[1:], strict=False)) | trips
+        columns = list(zip(names, model.columns[1:], strict=False))
+        headings = dict(reversed(columns[names.index(UNITS) :])) | trips
         table = model.iloc[np.tile(np.arange(len(model)), len(self))].reset_index(drop=True)
         table["plan"] = np.repeat(self.names, len(model))
         for (kind, name), values in self.figures.items():
@@ -197,7 +198,7 @@ class EnsembleData:
         gaps = (loads - target[:, 0]) / np.where(target[:, 0] > 0, target[:, 0], 1.0)
         table["deviation"] = np.where(model["deviation"].isna(), np.nan, gaps).ravel()
         if first.facts.capacity is not None:
-            table[headings["full"]] = (loads / first.facts.capacity).ravel()
+            table[dict(columns)["full"]] = (loads / first.facts.capacity).ravel()
         return table
 
     def _rows(self, values: Floats, own: list[float], checks: Floats) -> Iterator[list[Any]]:

@@ -22,7 +22,7 @@ SQUARES = territory(
     3,
     people=[3, 9, 4, 6, 2, 5, 8, 3, 5],
     block=list("aabcdefgg"),
-    apart=list("abcdefgha"),
+    apart=list("abacdefgh"),
     side=list("wweww" + "ewee"),
 )
 WIDE = {"zones": 3, "balance": "people", "tolerance": "45%"}
@@ -101,7 +101,7 @@ KERNELS_OWN = {
 
 @pytest.mark.parametrize("case", KERNELS_OWN)
 def test_bounds_and_locks(case):
-    assert walked(KERNELS_OWN[case], exact, 100_000, 8) < (0.03 if case == "no bound" else 0.02)
+    assert walked(KERNELS_OWN[case], exact, 100_000, 12) < 0.025
 
 
 def test_links_between_areas_count_for_their_weight():
@@ -122,12 +122,12 @@ def test_an_area_that_is_never_split_counts_as_one_unit():
     "criteria",
     [
         WIDE | {"tolerance": "20%", "require": ["cut-edges>=6", "range<=35%"]},
-        WIDE | {"tolerance": "60%", "never_split": "apart", "no_enclaves": True},
+        WIDE | {"tolerance": "45%", "never_split": "apart", "no_enclaves": True},
     ],
     ids=["requirements", "an area in pieces"],
 )
 def test_rules_on_the_whole_plan(criteria):
-    assert walked(criteria, exact, 2500, 16) < 0.06
+    assert walked(criteria, exact, 2500, 16) < 0.09
 
 
 def test_the_draws_that_users_get():

@@ -34,7 +34,7 @@ def test_the_command_from_a_layer_to_a_draw(cli, tmp_path, monkeypatch):
     for given in (["e", "--plan", "7"], ["units.gpkg", "--plan", "e:draw_7"]):
         (card,) = json.loads(cli("score", *given, "--json").out)
         assert (card["plan"], card["valid"]) == ("draw_7", True)
-        assert card["scores"]["reock"] == pytest.approx(scores.reock["draw_7"])
+        assert card["reock"] == pytest.approx(scores.reock["draw_7"])
     assert cli("export", "e", "--plan", "draw_7", "--out", "7.csv").status == 0
     assert pd.read_csv("7.csv").zone.tolist() == districting.load("e").plans.draw_7.tolist()
     for wrong in (

@@ -23,7 +23,7 @@ FEW = CRITERIA | {"rounds": 4, "draws": 40}
 
 
 def own(plan):
-    return float(plan.value_counts().max())
+    return float(np.bincount(plan).max())
 
 
 def test_every_figure_is_the_plain_scorers():
@@ -88,9 +88,10 @@ def test_a_zone_that_is_meant_to_stay_is_no_cause_for_doubt():
     ensemble = districting.sample(drawn().territory, draws=20, rounds=3, **criteria)
     plans, start = ensemble.plans.set_index("code"), ensemble.territory.table.rows.to_numpy()
     assert ((start == 1) == (plans == 1).T).all(axis=None)
-    assert ensemble.scores.own.tolist() == [own(plans[name]) for name in plans]
+    assert ensemble.scores.own.tolist() == [own(plans[name].to_numpy()) for name in plans]
     # Zones take the start's numbers, so at most half of the other two's load moves.
-    assert 0 < ensemble.scores.moved.max() < 0.35
+    people = ensemble.territory.table.people
+    assert 0 < ensemble.scores.moved.max() < people[start > 1].sum() / people.sum() / 2 + 1e-9
     assert "never moves" not in " ".join(ensemble.doubts)
     assert "cannot be trusted" in ensemble.doubts[0]
 
@@ -127,7 +128,7 @@ def test_the_plain_check_finds_each_fault():
 def test_a_seed_gives_the_same_draws_on_any_workers():
     distributed = pytest.importorskip("distributed")
     one = districting.sample(UNITS, workers=1, **FEW)
-    quiet = {"dashboard_address": None, "silence_logs": 60, "processes": False}
+    quiet = {"dashboard_address": None, "silence_logs": 60, "protocol": "tcp", "processes": False}
     with distributed.Client(n_workers=2, set_as_default=False, host="127.0.0.1", **quiet) as client:
         assert districting.sample(UNITS, client=client, **FEW).plans.equals(one.plans)
     assert districting.sample(UNITS, workers=3, **FEW).plans.equals(one.plans)

@@ -203,7 +203,7 @@ def box_plots(account: Account, tally: Field, width: float = 176) -> Sheet:
     ranked, key_at = ensemble.ranked(tally.key), left + 1
     for place, (plan, values) in enumerate(zip(account.charted, own, strict=True)):
         name, aside = account.name(plan)[:22], half * (2 * (place + 1) / (len(own) + 1) - 1)
-        for rank in np.flatnonzero(~np.isnan(values)):
+        for rank in np.flatnonzero(~np.isnan(values)).tolist():
             standing = percentile_text(percentile(ranked[:, rank], values[rank]))
             hint = f"{name}: {tally.text(values[rank])}, percentile {standing}"
             size = float(np.clip(half, 0.4, 1))

@@ -69,6 +69,7 @@ export class EnsembleMap {
       departures.map(({ title }, place) => option(title, place)),
       option("A draw", DRAW),
     );
+    /** @type {HTMLInputElement} */
     this.number = html("input", {
       id: "draw",
       type: "number",
@@ -96,7 +97,7 @@ export class EnsembleMap {
       slot,
       this.key,
     );
-    this.view = new MapView(slot, this.topology, data, this, { map });
+    this.view = new MapView(slot, this.topology, data, this, map);
     // The page scrolls, and the wheel is the map's only once that has been clicked.
     const wheel = this.view.map.scrollWheelZoom.disable();
     this.view.map.on("focus", () => wheel.enable()).on("blur", () => wheel.disable());
