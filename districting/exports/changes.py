@@ -43,7 +43,9 @@ class Changes:
     def rows(self) -> Ints:
         """The units that move, by their old zone, their new one and their name."""
         old, new, names = self.old.labels, self.plan.labels, self.territory.unit_names
-        order = sorted(np.flatnonzero(self.moved).tolist(), key=lambda row: naturally(names[row]))
+        order = sorted(
+            np.flatnonzero(self.moved).tolist(), key=lambda row: naturally(str(names[row]))
+        )
         rows = np.array(order, dtype=np.intp)
         return rows[np.lexsort((new[rows], old[rows]))]
 

@@ -59,7 +59,7 @@ class Description:
         whole: dict[int, list[str]] = defaultdict(list)
         if depth == len(self.kinds):
             ids, names = self.territory.ids, self.territory.unit_names
-            for row in sorted(rows.tolist(), key=lambda row: naturally(ids[row])):
+            for row in sorted(rows.tolist(), key=lambda row: naturally(str(ids[row]))):
                 named = f" ({names[row]})" * (names[row] != ids[row])
                 whole[int(self.labels[row])].append(ids[row] + named)
             heading = f"Units{where}"

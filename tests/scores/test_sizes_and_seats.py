@@ -92,7 +92,7 @@ def test_the_search_counts_seats_too(county, asked):
     criteria = {"zone_table": SEATS, "balance": "pop", "tolerance": "30%", **asked}
     problem = problem_of(county, election="ours,theirs", **criteria)
     result = districting.partition(
-        county, election="ours,theirs", **criteria, generations=20, workers=1
+        county, election="ours,theirs", **criteria, generations=8, workers=1
     )
     assert front_of(problem, (plan.labels for plan in result.scored)) == exact_front(problem)
 

@@ -10,6 +10,8 @@ from districting.naming import option
 from districting.spec import Spec
 from districting.territory.core import Territory
 
+_PLAN = re.compile(r"\s*((?:earlier )?plan_\d+)\s*=")
+
 
 def _nameable(territory: Territory, spec: Spec, problem: Problem) -> list[str]:
     goals = (*problem.objectives, *problem.reports, *(each.goal for each in problem.requirements))
@@ -22,11 +24,7 @@ def _nameable(territory: Territory, spec: Spec, problem: Problem) -> list[str]:
         *(areas.kind for areas in problem.areas),
         *(level.key for level in problem.levels),
         # A run's plans may be named before it has found them.
-        *(
-            name
-            for item in spec.label
-            for name in re.findall(r"^\s*((?:earlier )?plan_\d+)\s*=", item)
-        ),
+        *(found[1] for item in spec.label if (found := _PLAN.match(item))),
     ]
 
 

@@ -9,7 +9,7 @@ from districting.errors import listing
 from districting.exports.report.content import Content
 from districting.exports.report.pdf import Pdf
 from districting.formats import amount
-from districting.naming import counted
+from districting.naming import counted, naturally
 from districting.results.summary import area_names
 
 _MOST_SPLITS = 1000
@@ -47,6 +47,7 @@ def splits(pdf: Pdf, content: Content, found: list[Split]) -> None:
         if not (own := [split for split in found if split.kind == kind]):
             pdf.paragraph(say("{}: no area is in more than one zone.", word))
             continue
+        own.sort(key=lambda split: naturally(split.area))
         pdf.make_room(30)
         pdf.paragraph(say("{}: {} in more than one zone.", word, counted(len(own), "area")))
         rows = [
