@@ -26,12 +26,13 @@ class Demand(Enum):
     LOCKS = "locks ({pin}, {bar}, {freeze}, {within}, homes, a graph in pieces)"
     NEVER_SPLIT = "{never_split}"
     NO_ENCLAVES = "{no_enclaves}"
+    DETACH = "{detach}"
     START = "{start}"
     NAMED_RANGE = "{zones} as a range with a start, locks or {within}"
     REQUIREMENTS = "{require} or {share}"
 
 
-_ALL_BUT_MOEAS = frozenset(Demand) - {Demand.MAX_ZONES, Demand.NAMED_RANGE}
+_ALL_BUT_MOEAS = frozenset(Demand) - {Demand.MAX_ZONES, Demand.NAMED_RANGE, Demand.DETACH}
 
 
 class Algorithm(NamedTuple):
@@ -75,6 +76,7 @@ def _demands(problem: Problem) -> list[Demand]:
         Demand.LOCKS: problem.locks is not None,
         Demand.NEVER_SPLIT: problem.never_split,
         Demand.NO_ENCLAVES: problem.no_enclaves,
+        Demand.DETACH: problem.detached is not None,
         Demand.START: problem.start is not None,
         Demand.NAMED_RANGE: bool(problem.by_count),
         Demand.REQUIREMENTS: bool(problem.requirements or problem.shares),

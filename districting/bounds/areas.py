@@ -37,7 +37,7 @@ class AreaMap:
     def graph(self) -> csr_array:
         """Which areas a zone can pass between."""
         count = len(self.loads)
-        if not self._problem.contiguous:
+        if not self._problem.contiguous or self._problem.detached is not None:
             return csr_array(~np.eye(count, dtype=bool))
         ends = self._area[self._problem.edges]
         ends = ends[ends[:, 0] != ends[:, 1]]

@@ -123,11 +123,13 @@ def _check_paths(territory: Territory, problem: Problem, fixtures: Fixtures) -> 
     """A zone must reach all its tied units, by a path that it can hold, and enough load."""
     assert problem.locks is not None and problem.roster is not None
     indptr, indices, _ = problem.adjacency
-    zones = np.unique(fixtures.only[fixtures.only >= 0])
+    detached = np.zeros(len(problem), dtype=bool) if problem.detached is None else problem.detached
+    tied = np.where(detached, -1, fixtures.only)
+    zones = np.unique(tied[tied >= 0])
     bounds, load = problem.roster.bounds, problem.loads[0]
     for zone in zones[~fixtures.frozen[zones]][: _MOST_VISITS // (len(indices) + len(indptr))]:
         name, slack = problem.roster.names[zone], 1e-6 * bounds.target[zone, 0]
-        first, *others = np.flatnonzero(fixtures.only == zone).tolist()
+        first, *others = np.flatnonzero(tied == zone).tolist()
         price = np.where(problem.locks.banned[problem.locks.rule, zone], np.inf, load.values)
         graph = csr_array((price[indices], indices, indptr), shape=(len(problem), len(problem)))
         way = dijkstra(graph, indices=first) + load.values[first]
@@ -145,7 +147,9 @@ def _check_paths(territory: Territory, problem: Problem, fixtures: Fixtures) -> 
                 f"{unit_names(territory, [first, farthest])} (by {causes}), and {why}. "
                 "Drop one of the locks."
             )
-        if (reach := load.values[np.isfinite(way)].sum()) < bounds.lower[zone, 0] - slack:
+        if (reach := load.values[np.isfinite(way) | detached].sum()) < bounds.lower[
+            zone, 0
+        ] - slack:
             closing = " and ".join(filter(None, (fixtures.reach, "other locks")))
             raise NoValidPlanError(
                 f"Zone {name} must hold {unit_names(territory, [first])} (by {causes}), where "

@@ -38,6 +38,18 @@ class Parts:
         return len(self.example)
 
 
+def _with_adrift_joined(piece: Ints, key: Ints, detached: Bools, only: Ints) -> Ints:
+    """A piece of detached units alone goes with the rest of its zone, or else with the largest."""
+    attached, joined = np.bincount(piece, ~detached), piece.copy()
+    for own in np.flatnonzero(attached == 0):
+        unit = np.where(piece == own, only, -2).argmax()
+        hosts = ~detached & (key == key[unit])
+        tied = hosts & (only == only[unit]) & (only >= 0)
+        if hosts.any():
+            joined[piece == own] = np.bincount(piece[tied if tied.any() else hosts]).argmax()
+    return joined
+
+
 def divide(
     problem: Problem, regions: Level | None, fixtures: Fixtures, names: Names, *, by_graph: bool
 ) -> Parts:
@@ -48,6 +60,8 @@ def divide(
     key = key.astype(np.int64)
     if by_graph:
         piece = components(len(problem), problem.edges[~is_cut(problem.edges, key)])
+        if problem.detached is not None:
+            piece = _with_adrift_joined(piece, key, problem.detached, fixtures.only)
         key = np.where(frozen_zone >= 0, key, key * len(problem) + piece)
     _, example, of_unit, sizes = np.unique(
         key, return_index=True, return_inverse=True, return_counts=True

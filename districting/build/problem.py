@@ -14,6 +14,7 @@ from districting.build.homes import hold_homes
 from districting.build.numbering import read_number_by
 from districting.build.options import objectives, zones
 from districting.build.options.areas import read_areas
+from districting.build.options.detached import read_detached
 from districting.build.options.loads import read_loads, with_default_tolerance
 from districting.build.options.locks import Fixtures, as_locks, fix_units, read_pairs
 from districting.build.options.regions import join_exclaves, read_regions
@@ -144,6 +145,7 @@ class Request:
             perimeter=territory.perimeter,
             outer=territory.outer,
             water=territory.water,
+            detached=self._read("detach", read_detached),
             apart=None if spec.apart is None else Apart(parse_apart(spec.apart), spec.plans),
             inputs=objectives.read_inputs(territory, spec, self.notes),
             shares=self._read("share", read_shares) or (),

@@ -75,7 +75,7 @@ def within_reach(
         banned = of_area[problem.groups]
         refuse_left_out("no one home reaches all of their area", f"drop {option('never_split')}")
     if problem.contiguous:
-        _ban_detached(problem, fixtures, banned)
+        _ban_cut_off(problem, fixtures, banned)
         why = "a zone that reaches them would have to cross units that it may not have"
         refuse_left_out(why, f"give {option('no_contiguity')}")
     _, first, rule = np.unique(
@@ -108,9 +108,10 @@ def _check_nearest(territory: Territory, problem: Problem, radius: Requirement |
         )
 
 
-def _ban_detached(problem: Problem, fixtures: Fixtures, banned: Bools) -> None:
+def _ban_cut_off(problem: Problem, fixtures: Fixtures, banned: Bools) -> None:
     """A contiguous zone keeps to what hangs together with the units that are tied to it."""
     land = np.ones(len(problem), dtype=bool) if problem.water is None else ~problem.water
+    land = land if problem.detached is None else land & ~problem.detached
     tied = np.where(land, fixtures.only, -1)
     for zone in np.unique(tied[tied >= 0])[: _MOST_VISITS // (len(problem.edges) + 1)]:
         piece = components(len(problem), problem.edges[~banned[problem.edges, zone].any(axis=1)])

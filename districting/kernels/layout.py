@@ -8,6 +8,7 @@ import numpy as np
 from districting.arrays import Floats, Ints
 from districting.kernels import terms as table
 from districting.kernels.calls import compiled
+from districting.kernels.floating import floating_units
 from districting.kernels.level import AREAS, COUNT
 from districting.model.problem import Problem
 from districting.model.terms import CutSum, Divided, Extent, LocalTerm, Pieces, UnitSum, ZoneSum
@@ -41,6 +42,7 @@ class Layout:
         self.node_weights += [load.values for load in problem.loads]
         self.edge_weights = [np.ones(edges), _or_zeros(problem.border, edges)]
         self.labels = [_or_zeros(problem.locks.rule if problem.locks else None, units)]
+        self.labels.append(floating_units(problem))
         self.box = np.empty((units, 0))
         # The units in each area, of all kinds.
         self.area_sizes = np.empty(0, dtype=np.int64)

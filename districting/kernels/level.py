@@ -14,9 +14,9 @@ from districting.kernels.rng import Rng, shuffle, uniform
 UNITS, PERIMETER, OUTER, LOAD = range(4)
 # Columns of `Level.edge_weights`. The costs of terms follow.
 COUNT, BORDER = range(2)
-# Columns of `Level.labels`: the lock, each kind of area, then the labels of terms. Nodes are
-# matched only where all agree.
-RULE, AREAS = range(2)
+# Columns of `Level.labels`: the lock, whether the node need not touch its zone, each kind of area,
+# then the labels of terms. Nodes are matched only where all agree.
+RULE, FLOATS, AREAS = range(3)
 
 
 class Level(NamedTuple):

@@ -7,9 +7,9 @@ non-empty and, where the rules ask for it, contiguous.
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.kernels.contiguity import stays_connected
+from districting.kernels.contiguity import may_join, stays_connected
 from districting.kernels.jit import allocating, inlined, kernel
-from districting.kernels.level import LOAD, RULE, UNITS, Level
+from districting.kernels.level import FLOATS, LOAD, RULE, UNITS, Level
 from districting.kernels.rng import Rng, below, uniform
 from districting.kernels.state import CUT_SIZE, Rules, move, new_state
 
@@ -40,7 +40,7 @@ def _keep_heaviest_pieces(level: Level, plan: Ints, zone_count: int) -> None:
     kept = np.zeros(zone_count, np.int32)
     for root in range(len(plan)):
         zone = plan[root]
-        if zone < 0 or piece[root]:
+        if zone < 0 or piece[root] or level.labels[root, FLOATS]:
             continue
         queue[0], piece[root] = root, root + 1
         head, tail, size = 0, 1, 0.0
@@ -50,13 +50,13 @@ def _keep_heaviest_pieces(level: Level, plan: Ints, zone_count: int) -> None:
             size += _size(level, node)
             for entry in range(level.indptr[node], level.indptr[node + 1]):
                 other = level.indices[entry]
-                if plan[other] == zone and not piece[other]:
+                if plan[other] == zone and not piece[other] and not level.labels[other, FLOATS]:
                     queue[tail], piece[other] = other, root + 1
                     tail += 1
         if size > heaviest[zone]:
             heaviest[zone], kept[zone] = size, root + 1
     for node in range(len(plan)):
-        if plan[node] >= 0 and piece[node] != kept[plan[node]]:
+        if piece[node] and piece[node] != kept[plan[node]]:
             plan[node] = -1
 
 
@@ -64,9 +64,9 @@ def _keep_heaviest_pieces(level: Level, plan: Ints, zone_count: int) -> None:
 def _seed_zones(level: Level, rules: Rules, plan: Ints, zones: Ints, rng: Rng) -> bool:
     """Give each empty zone a node. True if some node was taken from another zone."""
     members = np.zeros(len(rules.target), np.int32)
-    for zone in plan:
-        if zone >= 0:
-            members[zone] += 1
+    for node in range(len(plan)):
+        if plan[node] >= 0 and not level.labels[node, FLOATS]:
+            members[plan[node]] += 1
     # The fewer zones a node may join, the better it serves as the seed of one of them.
     choices = np.zeros(len(rules.banned), np.int32)
     for rule in range(len(choices)):
@@ -90,11 +90,13 @@ def _seed_zones(level: Level, rules: Rules, plan: Ints, zones: Ints, rng: Rng) -
             rank = (
                 2.0 * (plan[node] < 0) - 4.0 * choices[level.labels[node, RULE]] - wait / (1 + wait)
             )
-            rank -= 8.0 * len(zones) * _barred(level, rules, node, zone)
+            rank -= (
+                8.0 * len(zones) * (_barred(level, rules, node, zone) + level.labels[node, FLOATS])
+            )
             if rank > best:
                 chosen, best = node, rank
         if plan[chosen] >= 0:
-            members[plan[chosen]] -= 1
+            members[plan[chosen]] -= 1 - level.labels[chosen, FLOATS]
             taken = True
         plan[chosen], members[zone] = zone, 1
     return taken
@@ -105,7 +107,7 @@ def _queue_neighbours(level: Level, plan: Ints, node: int, ends: Ints, behind: I
     """Each zone's frontier is a linked queue of CSR entries, stored one up so 0 means none."""
     zone = plan[node]
     for entry in range(level.indptr[node], level.indptr[node + 1]):
-        if plan[level.indices[entry]] < 0:
+        if plan[level.indices[entry]] < 0 and not level.labels[node, FLOATS]:
             if ends[zone, 0]:
                 behind[ends[zone, 1] - 1] = entry + 1
             else:
@@ -134,7 +136,8 @@ def _grow(level: Level, rules: Rules, plan: Ints, zones: Ints, obey_locks: int) 
             while ends[zone, 0] and fill[zone] <= lowest + _GROWTH_STEP:
                 node = level.indices[ends[zone, 0] - 1]
                 ends[zone, 0] = behind[ends[zone, 0] - 1]
-                if plan[node] < 0 and not (obey_locks and _barred(level, rules, node, zone)):
+                heeding = obey_locks or level.labels[node, FLOATS]
+                if plan[node] < 0 and not (heeding and _barred(level, rules, node, zone)):
                     plan[node] = zone
                     fill[zone] += _size(level, node) / (rules.target[zone, 0] or 1.0)
                     _queue_neighbours(level, plan, node, ends, behind)
@@ -142,7 +145,7 @@ def _grow(level: Level, rules: Rules, plan: Ints, zones: Ints, obey_locks: int) 
 
 @allocating
 def _scatter_rest(level: Level, rules: Rules, plan: Ints, zones: Ints, rng: Rng) -> None:
-    """Without contiguity, what growth did not reach may go to any zone that allows it."""
+    """What growth did not reach need not touch its zone, and goes to any that allows it."""
     for node in range(len(plan)):
         if plan[node] < 0:
             first = below(rng, len(zones))
@@ -162,7 +165,7 @@ def _lay_paths(level: Level, rules: Rules, plan: Ints, rng: Rng) -> bool:
     offset = below(rng, len(plan))
     for place in range(len(plan)):
         root = (place + offset) % len(plan)
-        if plan[root] >= 0 or visits > 64 * len(plan):
+        if plan[root] >= 0 or level.labels[root, FLOATS] or visits > 64 * len(plan):
             continue
         zone = -1
         # The first search finds the nearest such zone, the second a way there that it may take.
@@ -176,7 +179,9 @@ def _lay_paths(level: Level, rules: Rules, plan: Ints, rng: Rng) -> bool:
                 turn = below(rng, degree)
                 for nth in range(degree):
                     other = level.indices[level.indptr[node] + (nth + turn) % degree]
-                    if seen[other] == searches or (second and _barred(level, rules, other, zone)):
+                    if seen[other] == searches or level.labels[other, FLOATS]:
+                        continue
+                    if second and _barred(level, rules, other, zone):
                         continue
                     seen[other], came_from[other], queue[tail] = searches, node, other
                     tail += 1
@@ -249,6 +254,7 @@ def mutate_boundary(level: Level, rules: Rules, plan: Ints, shifts: int, rng: Rn
         if (
             state.sums[plan[node], UNITS] > level.node_weights[node, UNITS]
             and not _barred(level, rules, node, zone)
+            and may_join(level, state, node, zone)
             and (not rules.contiguous or stays_connected(level, state, node))
         ):
             move(level, rules, state, node, zone)

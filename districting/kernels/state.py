@@ -7,7 +7,7 @@ from numba import boolean, float64, int32, int64, types
 
 from districting.arrays import Bools, Floats, Ints
 from districting.kernels.jit import allocating, inlined, non_allocating
-from districting.kernels.level import AREAS, BORDER, OUTER, PERIMETER, RULE, Level
+from districting.kernels.level import AREAS, BORDER, FLOATS, OUTER, PERIMETER, RULE, Level
 
 # Entries of `State.counts`. From `SPLITS` on come the splits of each kind of area, and then the
 # areas that are split.
@@ -70,6 +70,8 @@ class State(NamedTuple):
     trial: Floats
     # Per quota and zone, whether it is among those that are held to it.
     held: Ints
+    # The nodes that need not touch their zone.
+    floating: Ints
 
 
 @inlined
@@ -200,6 +202,10 @@ def move(level: Level, rules: Rules, state: State, node: int, zone: int) -> None
 def new_state(level: Level, rules: Rules, plan: Ints) -> State:
     """Totals for a plan. The state keeps `plan` itself, and moves change it."""
     nodes, edges, zones = len(plan), len(level.ends), len(rules.target)
+    floating, count = np.empty(nodes, np.int32), 0
+    for node in range(nodes):
+        floating[count] = node
+        count += level.labels[node, FLOATS]
     state = State(
         plan,
         np.zeros((zones, rules.summed), np.float64),
@@ -213,6 +219,7 @@ def new_state(level: Level, rules: Rules, plan: Ints) -> State:
         np.zeros((nodes, 4), np.int64),
         np.empty(rules.summed, np.float64),
         np.zeros((len(rules.quotas), zones), np.int32),
+        floating[:count],
     )
     _count_all(level, rules, state)
     return state

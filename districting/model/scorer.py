@@ -98,15 +98,19 @@ def components(units: int, edges: Ints) -> Ints:
 
 
 def zone_pieces(problem: Problem, plan: Ints) -> Ints:
-    """The number of connected pieces of each zone. Water alone is no piece of a zone with land."""
+    """The number of connected pieces of each zone. Water or detached units alone are no piece."""
     piece = components(len(plan), problem.edges[~is_cut(problem.edges, plan)])
     one_unit_each = np.unique(piece, return_index=True)[1]
     zone, length = plan[one_unit_each] + 1, zone_count(plan) + 1
     pieces = np.bincount(zone, minlength=length)[1:]
-    if problem.water is None:
+    loose = [flags for flags in (problem.water, problem.detached) if flags is not None]
+    if not loose:
         return pieces
-    on_land = np.bincount(zone[np.bincount(piece, ~problem.water) > 0], minlength=length)[1:]
-    return np.where(on_land > 0, on_land, pieces)
+    counted = np.bincount(piece, ~np.any(loose, axis=0)) > 0
+    attached = np.bincount(zone[counted], minlength=length)[1:]
+    return np.where(
+        attached > 0, attached, pieces.clip(max=None if problem.detached is None else 1)
+    )
 
 
 def zone_loads(problem: Problem, plan: Ints) -> Floats:

@@ -169,6 +169,16 @@ class Criteria:
     no_contiguity: Annotated[
         bool, Option(_GOAL, "Allow pieces", "", "Allow zones in several pieces.")
     ] = False
+    detach: Annotated[
+        tuple[Source, ...],
+        Option(
+            _GOAL,
+            "Detached units",
+            "COL|FILE",
+            "These units count toward their zone but need not touch it.",
+            Names.COLUMN | Names.FILE,
+        ),
+    ] = ()
     no_enclaves: Annotated[
         bool, Option(_GOAL, "No enclaves", "", "No zone is wholly surrounded by one other.")
     ] = False

@@ -86,6 +86,7 @@ class CriteriaKeywords(TypedDict, total=False):
     similar: Words | Mapping[str, float] | None
     require: Words | Mapping[Any, Words] | None
     no_contiguity: bool
+    detach: Layer | Sequence[Layer | int] | None
     no_enclaves: bool
     start: Plan | None
     keep_together: Plan | Sequence[Plan] | None

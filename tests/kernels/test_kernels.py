@@ -27,9 +27,9 @@ from districting.kernels.terms import (
 )
 from districting.model.front import rounded
 from districting.model.scorer import breaches, costs, zone_pieces
+from districting.search.operators.directions import draw_scalarisations
 from districting.search.operators.member import assess
 from districting.search.operators.offspring import make_offspring
-from districting.search.operators.scalarisation import draw_scalarisations
 from districting.search.operators.task import OffspringTask, Variation
 from tests.search.drawn import OF_NAMED_ZONES, planar_problem, with_everything
 

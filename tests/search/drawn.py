@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+import shapely
 from scipy.spatial import Delaunay
 
 from districting.model.problem import Areas, Band, Load, Locks, Tally, ZoneSpecs
+from districting.model.shapes import Hulls
 from districting.model.travel import COSTS, HOMES
 from districting.scores.elections.votes import Election
 from districting.scores.registry import OBJECTIVES
@@ -44,6 +46,7 @@ def planar_problem(seed, units, zones, **rest):
         area=rng.random(units) + 0.5,
         perimeter=shared + 2.0 * outer,
         outer=outer,
+        hulls=Hulls(shapely.buffer(shapely.points(xy), 5, quad_segs=1)),
         inputs={"similar": rng.standard_normal((units, 2)), **people_and_votes(seed, units)},
         groups=np.unique(xy[:, 0] // 20, return_inverse=True)[1],
     )

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from districting.api.runs.earlier import zones_by_id
+from districting.build.options.detached import read_detached
 from districting.build.options.locks import read_pairs
 from districting.build.plans.reading import read_plan, read_plans
 from districting.files.sources.paths import split_part
@@ -93,6 +94,10 @@ def _copies(territory: Territory, spec: Spec, option: Option, item: Any) -> list
                 f"{unit}={zone}" for unit, zone in zip(territory.ids[units], zones, strict=True)
             ]
         return [_table(option.name, pd.DataFrame({"unit": territory.ids[units], "zone": zones}))]
+    if option.name == "detach":
+        detached = read_detached(territory, [item], [])
+        ids = [] if detached is None else territory.ids[detached]
+        return [_table(option.name, pd.DataFrame({"unit": ids}))] * bool(len(ids))
     if not isinstance(item, pd.DataFrame):
         return [item]
     if hasattr(item, "to_file"):

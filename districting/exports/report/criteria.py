@@ -90,7 +90,8 @@ def rules(content: Content) -> Iterator[list[str]]:
         broken.pop(constraint, None)
     yield from _sizes(content.display, plan)
     if not spec.no_contiguity:
-        yield row(say("Each zone is in one piece"), "contiguity")
+        but = ", but for its detached units" * bool(spec.detach)
+        yield row(say("Each zone is in one piece" + but), "contiguity")
     if spec.no_enclaves:
         yield row(say("No zone lies wholly inside another"), "enclave")
     if kept := spec.as_json().get("never_split"):

@@ -8,7 +8,7 @@ from numba import boolean, float64, int32, int64, types, uint64
 
 from districting.arrays import Floats, Ints
 from districting.kernels.calls import caller_of
-from districting.kernels.contiguity import stays_connected
+from districting.kernels.contiguity import may_join, stays_connected
 from districting.kernels.jit import c_function, inlined, non_allocating
 from districting.kernels.level import COUNT, LEVEL_TYPE, LOAD, RULE, UNITS, Level
 from districting.kernels.operators import repair_contiguity
@@ -80,11 +80,12 @@ def _excess(
 
 @inlined
 def _propose(level: Level, rules: Rules, state: State, zones: Ints, rng: Rng) -> tuple[int, int]:
-    """A node and a zone across a cut edge or, now and then without contiguity, any at all."""
+    """A node and a zone across a cut edge or, now and then for one that need not touch it, any."""
     ends = 2 * state.counts[CUT_SIZE]
-    end = below(rng, ends if rules.contiguous else ends + len(state.plan) // 4 + 1)
+    end = below(rng, ends + (len(state.floating) if rules.contiguous else len(state.plan) // 4 + 1))
     if end >= ends:
-        return below(rng, len(state.plan)), zones[below(rng, len(zones))]
+        node = state.floating[end - ends] if rules.contiguous else below(rng, len(state.plan))
+        return node, zones[below(rng, len(zones))]
     edge, side = np.uint32(state.cut[np.uint32(end >> 1)]), np.uint32(end & 1)
     return level.ends[edge, side], state.plan[np.uint32(level.ends[edge, np.uint32(1 - side)])]
 
@@ -210,7 +211,9 @@ def _sweep(
             if rise > 0 and (rise > 10 * temperature or uniform(rng) > np.exp(-rise / temperature)):
                 continue
             work += 4
-            if rules.contiguous and not stays_connected(level, state, node):
+            if rules.contiguous and not (
+                may_join(level, state, node, zone) and stays_connected(level, state, node)
+            ):
                 continue
             enclaves = state.counts[ENCLAVES]
             # A move that makes an enclave is taken back.

@@ -4,7 +4,7 @@ import numpy as np
 
 from districting.arrays import Floats, Ints
 from districting.kernels.jit import allocating, inlined, kernel, non_allocating
-from districting.kernels.level import LOAD, Level, contract, lifted, project
+from districting.kernels.level import FLOATS, LOAD, Level, contract, lifted, project
 from districting.kernels.quotas import shortfall
 from districting.kernels.rng import Rng, below, uniform
 from districting.kernels.state import CUT_SIZE, Rules, State, move, new_state
@@ -44,7 +44,10 @@ def _choose_region(
             break
         edge = state.cut[below(rng, state.counts[CUT_SIZE])]
         zone, across = state.plan[level.ends[edge, 0]], state.plan[level.ends[edge, 1]]
-        if chosen[zone] != chosen[across]:
+        adrift = (
+            level.labels[level.ends[edge, 0], FLOATS] + level.labels[level.ends[edge, 1], FLOATS]
+        )
+        if chosen[zone] != chosen[across] and not adrift:
             zones[count] = across if chosen[zone] else zone
             chosen[zones[count]] = 1
             count += 1

@@ -11,15 +11,16 @@ from districting.kernels.state import Rules
 from districting.search.annealing import tuning
 from districting.search.annealing.anneal import compiled_anneal
 from districting.search.annealing.improve import improve
+from districting.search.operators.apart import held_apart, too_near
 from districting.search.operators.member import Member, assess
-from districting.search.operators.steering import held_apart, steered
+from districting.search.operators.steering import steered
 from districting.search.operators.task import OffspringTask, Variation
 
 # Plans met on the way are offered to the archive, as many as hold this many nodes in all.
 _VISITED_NODES = 20_000
 _LEAST_WORK = 100_000
 _TARGETING_EFFORT = 2
-_MOST_ROUNDS = 4
+_MOST_ROUNDS, _APART_ROUNDS = 4, 40
 
 
 def _varied(instance: Instance, task: OffspringTask) -> Ints:
@@ -40,15 +41,21 @@ def _balance_is_hard(instance: Instance, rules: Rules, parent: Member | None) ->
     return instance.load_spread > room + 1e-9 or bool(parent and parent.violation)
 
 
+def _mutation_effort(instance: Instance, zones: int) -> int:
+    """Enough to visit most zones."""
+    nodes = len(instance.atom)
+    return max(min(100 * nodes**2, _LEAST_WORK), int(800 * np.sqrt(nodes * zones)))
+
+
 def _once(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Member], int]:
     nodes, zones, scalarisation = len(instance.atom), task.zones, task.scalarisation
     mutating = task.variation is Variation.MUTATION
     from_scratch = not (mutating and task.parent and task.parent.zones == zones)
     guide = task.mate if mutating or task.variation is Variation.OVERLAY else None
-    # Enough work to dwarf the call from Python, and for a mutation to visit most zones.
+    # Enough work to dwarf the call from Python.
     effort = min(100 * nodes**2, _LEAST_WORK)
     if not from_scratch or task.variation is Variation.START:
-        effort = max(effort, int(800 * np.sqrt(nodes * zones)))
+        effort = _mutation_effort(instance, zones)
     if scalarisation.targeted >= 0 and not from_scratch:
         effort *= _TARGETING_EFFORT
     keeps_visited = len(instance.terms) > 1 or bool(instance.tracked.shares)
@@ -60,11 +67,11 @@ def _once(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Mem
         # Region by region, so that what is within bounds can stay as it is.
         every_zone, from_scratch = np.arange(zones, dtype=np.int32), False
         repair_contiguity(instance.level, rules, plans[0], every_zone, rng_at(task.seed))
-    level, constants = instance.level, tuning.TUNING
-    if scalarisation.rivals and task.parent and task.parent.zones == zones:
-        level, rules = held_apart(instance, rules, scalarisation.rivals, task.parent.plan)
-        # A regrown region could seem to differ by the numbers of its zones alone.
-        constants = constants._replace(regrown=0.0)
+    level = instance.level
+    if scalarisation.rivals and mutating and not from_scratch:
+        # One region at a time, after which zones are paired anew.
+        level, rules = held_apart(instance, rules, scalarisation.rivals, plans[0])
+        effort = 1
     work, met = improve(
         level,
         instance.atom,
@@ -76,7 +83,7 @@ def _once(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Mem
         effort,
         _balance_is_hard(instance, rules, task.parent),
         plans[1:],
-        constants,
+        tuning.TUNING,
         rng_at(task.seed),
         stop,
         compiled_anneal().address,
@@ -84,8 +91,30 @@ def _once(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Mem
     return assess(instance, plans[: 1 + met], zones), work
 
 
+def _apart(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Member], int]:
+    """The best plan that is far enough from its rivals, and the others met."""
+    assert task.parent
+    rivals, prices = task.scalarisation.rivals, task.scalarisation.prices
+
+    def standing(member: Member) -> tuple[float, float, float]:
+        return member.violation, too_near(instance, rivals, member), member.costs @ prices
+
+    best, met, work = task.parent, [], 0
+    for round_ in range(_APART_ROUNDS):
+        if stop[0] or work > 2 * _mutation_effort(instance, task.zones):
+            break
+        again = task._replace(variation=Variation.MUTATION, parent=best, seed=task.seed + round_)
+        members, spent = _once(instance, again, stop)
+        work += spent
+        met += [each for each in members if not standing(each)[1]][:1]
+        best = min(members[0], best, key=standing)
+    return [best, *sorted(met, key=standing)[:4]], work
+
+
 def annealed(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Member], int]:
     """An offspring that targets a score goes on from itself for as long as that gains."""
+    if task.scalarisation.rivals and task.parent and task.parent.zones == task.zones:
+        return _apart(instance, task, stop)
     members, work = _once(instance, task, stop)
     column, before = task.scalarisation.targeted, task.parent
     for round_ in range(_MOST_ROUNDS if column >= 0 else 0):

@@ -125,7 +125,7 @@ class _Front:
         row = rows[place if own or not place else int(rng.integers(place))]
         drawn = self._near(drawn, row)._replace(regularisation=drawn.regularisation)
         rivals = tuple(self._known[before].plan for before in rows[:place])
-        return drawn._replace(rivals=rivals) if not own or rng.random() < 0.6 else drawn
+        return drawn._replace(rivals=rivals)
 
 
 def draw_scalarisations(

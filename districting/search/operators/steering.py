@@ -1,16 +1,14 @@
 """Quotas and sizes for one offspring, which steer the scores that no single move changes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-from districting.arrays import Floats, Ints
+from districting.arrays import Floats
 from districting.kernels.instance import Instance
-from districting.kernels.level import LOAD, Level
+from districting.kernels.level import LOAD
 from districting.kernels.scores import Score, gaps, quota_table
 from districting.kernels.state import Rules
-from districting.kernels.terms import LABEL
-from districting.model.pairing import closest_pairing
 from districting.model.terms import Count, count_quotas
 from districting.search.operators.task import OffspringTask, Variation
 
@@ -37,22 +35,6 @@ def with_window(instance: Instance, task: OffspringTask) -> OffspringTask:
         if rng.random() > _STAYING:
             place = np.clip(place + _SLIDE * rng.standard_normal(), 0, 1)
     return task._replace(scalarisation=task.scalarisation._replace(place=float(place)))
-
-
-def held_apart(
-    instance: Instance, rules: Rules, rivals: Sequence[Ints], plan: Ints
-) -> tuple[Level, Rules]:
-    """With caps on the load that stays where the nearest rivals have it, zones paired as now."""
-    assert instance.problem.apart
-    level, share = instance.level, instance.problem.apart.share
-    load, labels, caps = level.node_weights[:, LOAD], level.labels.copy(), [rules.caps]
-    paired = [(*closest_pairing(rival, plan, load), rival) for rival in rivals]
-    paired.sort(key=lambda each: each[1])
-    for term, (partner, _, rival) in zip(instance.tracked.rivals, paired, strict=False):
-        labels[:, rules.terms[term, LABEL]] = partner[rival]
-        caps.append(cap := np.zeros(len(rules.terms) + 2))
-        cap[[term, -2, -1]] = 1, (1 - share + 1e-13) * load.sum(), share * load.sum() or 1.0
-    return level._replace(labels=labels), rules._replace(caps=np.vstack(caps))
 
 
 def steered(instance: Instance, rules: Rules, task: OffspringTask) -> Rules:

@@ -23,7 +23,7 @@ _STEPS = 0.5
 def is_small(problem: Problem) -> bool:
     groups = problem.groups if problem.never_split else None
     nodes = len(problem) if groups is None else int(groups.max()) + 1
-    return problem.contiguous and nodes <= SMALL
+    return problem.contiguous and problem.detached is None and nodes <= SMALL
 
 
 def _finest(instance: Instance, zones: int) -> float:

@@ -42,7 +42,7 @@ def likely_water(territory: Territory) -> LikelyWater | None:
             if not re.fullmatch(pattern, column, re.IGNORECASE):
                 continue
             texts = as_texts(territory.table[column])
-            units = _flagged(texts) if value is None else _matching(texts, value)
+            units = flagged(texts) if value is None else _matching(texts, value)
             if units is not None and units.any() and not units.all():
                 rule = column if value is None else f"{column}={value}"
                 return LikelyWater(units, option("water", rule))
@@ -65,7 +65,7 @@ def with_water_noted(territory: Territory) -> Territory:
 @concerning("water")
 def with_water(territory: Territory, rule: str) -> Territory:
     """Leave each water unit one adjacency towards the land, so that no path leads through it."""
-    water = _chosen(territory, rule)
+    water = units_where(territory, rule, "water", "water")
     if water.all():
         raise InputError(f"{option('water', rule)} makes every unit water. Name only the water.")
     if not water.any():
@@ -78,7 +78,8 @@ def with_water(territory: Territory, rule: str) -> Territory:
     return replace(with_edges(territory, kept, *notes), water=water)
 
 
-def _chosen(territory: Territory, rule: str) -> Bools:
+def units_where(territory: Territory, rule: str, field: str, what: str) -> Bools:
+    """`rule` is a column of yes and no, or COLUMN=VALUES."""
     if not isinstance(rule, str):
         raise InputError(f"water is text such as 'ALAND=0', not a {type(rule).__name__}.")
     name, equals, values = rule.partition("=")
@@ -91,16 +92,16 @@ def _chosen(territory: Territory, rule: str) -> Bools:
         texts = as_texts(territory.table[column])
     if equals or re.fullmatch(_LAND_AREA, column, re.IGNORECASE):
         return _matching(texts, values if equals else "0")
-    if (flagged := _flagged(texts)) is None:
+    if (flags := flagged(texts)) is None:
         raise InputError(
-            f"{option('water', rule)}: {column} is not a column of yes and no. Say which values "
-            f"are water, as in {option('water', column + '=VALUE')}. It has "
+            f"{option(field, rule)}: {column} is not a column of yes and no. Say which values "
+            f"are {what}, as in {option(field, column + '=VALUE')}. It has "
             f"{listing(pd.unique(texts), 5)}."
         )
-    return flagged
+    return flags
 
 
-def _flagged(texts: Texts) -> Bools | None:
+def flagged(texts: Texts) -> Bools | None:
     words = pd.Series(texts, dtype=object).str.lower()
     return words.isin(_YES).to_numpy() if words.isin(_YES + _NO).all() else None
 

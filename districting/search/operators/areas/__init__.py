@@ -111,6 +111,7 @@ def make_offspring(
     if (
         parent.zones != zones
         or task.scalarisation.targeted >= 0
+        or task.scalarisation.rivals
         or rng.random() >= _REWORKED * importance
     ):
         return inner(instance, task, stop)

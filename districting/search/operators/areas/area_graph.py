@@ -71,7 +71,10 @@ def _area_graph(instance: Instance, objective: int | None, place: int, areas: In
 
 def areas_at_stake(problem: Problem, term: Term | None) -> Ints | None:
     """The areas whose splits a term counts, unless they may not be split at all."""
-    if not isinstance(term, Pieces | Divided):
+    # Clusters and their trees take every zone to be in one piece.
+    if not isinstance(term, Pieces | Divided) or (
+        problem.detached is not None and problem.contiguous
+    ):
         return None
     groups = problem.groups if problem.never_split else None
     return term.areas if groups is None or not np.array_equal(groups, term.areas) else None

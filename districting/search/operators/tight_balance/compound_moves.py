@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.kernels.contiguity import stays_connected
+from districting.kernels.contiguity import may_join, stays_connected
 from districting.kernels.jit import inlined, non_allocating
 from districting.kernels.level import LOAD, RULE, UNITS, Level
 from districting.kernels.rng import Rng, uniform
@@ -66,7 +66,9 @@ def shift(
                     worse -= outside(rules, side, column, held)
                 if worse > 0:
                     return np.inf
-        if rules.contiguous and not stays_connected(level, state, node):
+        if rules.contiguous and not (
+            may_join(level, state, node, zone) and stays_connected(level, state, node)
+        ):
             return np.inf
     before = faults(rules, state)
     for undoing in range(2):
