@@ -7,6 +7,7 @@ so they compress worse. The peer is a folium.GeoJson layer of the same units wit
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import folium
@@ -23,11 +24,12 @@ from tests.page.browser import Reader, chromium
 from tests.page.made import scored, squares, territory_of
 
 PLANS = 50
-# Case: file, id, load, zones.
+# Case: file, id, load, zones, and the areas that are kept together.
 CASES = {
-    "denver": ("DenverCo_blocks.zip", "GEOID20", "TOTPOP20", 11),
-    "france": ("fr_communes_2018.gpkg", "code", "pop", 13),
-    "generated": (None, "id", "people", 38),
+    "denver": ("territories/DenverCo_blocks.zip", "GEOID20", "TOTPOP20", 11, []),
+    "france": ("territories/fr_communes_2018.gpkg", "code", "pop", 13, []),
+    "connecticut": ("blocks/CT_blocks.zip", "GEOID", "TOTPOP", 36, ["COUNTY", "PRECINCT"]),
+    "generated": (None, "id", "people", 38, ["precinct"]),
 }
 # From a click on each plan in turn, none seen before, until the next frame has been drawn.
 SWITCH = """async (selector) => {
@@ -40,33 +42,42 @@ SWITCH = """async (selector) => {
     }
     return seconds;
 }"""
-# From each press of the pointer until the next frame has been drawn.
+# From each press, move or release of the pointer in a stroke until the next frame has been drawn.
 WATCH = """() => {
     window.strokes = [];
-    addEventListener("pointerdown", async () => {
-        const began = performance.now();
-        await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-        strokes.push((performance.now() - began) / 1000);
-    }, true);
+    for (const type of ["pointerdown", "pointermove", "pointerup"]) {
+        addEventListener(type, async ({ buttons }) => {
+            const began = performance.now();
+            await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+            if (buttons || type === "pointerup") strokes.push((performance.now() - began) / 1000);
+        }, true);
+    }
 }"""
 
 
 def generated():
-    """500,000 quadrilaterals of 100 m."""
+    """700,000 quadrilaterals of 100 m, in precincts of 100."""
 
     def bend(xy):
         return xy[0] + (xy - xy[0]) / 10 + 25 * np.sin(xy[:, ::-1] / 370)
 
-    return territory_of(shapely.transform(squares(800, 625), bend))
+    y, x = np.divmod(np.arange(700_000), 1000)
+    return territory_of(
+        shapely.transform(squares(1000, 700), bend), precinct=x // 10 + y // 10 * 100
+    )
 
 
-def grown_plans(territory, zones):
+def grown_plans(territory, zones, areas):
+    """With `areas`, each follows its first unit."""
     shape = (len(territory),) * 2
     graph = coo_array((np.ones(len(territory.edges)), tuple(territory.edges.T)), shape).tocsr()
     random, plans = np.random.default_rng(0), {}
     for number in range(PLANS):
         seeds = random.choice(len(territory), zones, replace=False)
         nearest = dijkstra(graph, False, seeds, return_predecessors=True, min_only=True)[2]
+        if areas is not None:
+            _, first, area = np.unique(areas, return_index=True, return_inverse=True)
+            nearest = nearest[first][area]
         plans[f"plan_{number + 1}"] = np.unique(nearest, return_inverse=True)[1].astype(np.int32)
     return plans
 
@@ -78,7 +89,7 @@ def saved(make, path):
 
 
 def stroke_seconds(reader, territory):
-    """Twenty dabs of the brush at random units, each scored and drawn. None past the limit."""
+    """Twenty short strokes of the brush at random units, scored and drawn. None past the limit."""
     page = reader.page
     if page.locator("#edit").is_disabled():
         return None
@@ -87,17 +98,19 @@ def stroke_seconds(reader, territory):
     reader.settle()
     page.evaluate(WATCH)
     for spot in np.random.default_rng(0).choice(reader.spots(territory), 20):
-        page.mouse.click(*spot)
-        reader.settle()
+        page.mouse.move(*spot)
+        for act in (page.mouse.down, partial(page.mouse.move, *(spot + 15)), page.mouse.up):
+            act()
+            reader.settle()
     return page.evaluate("strokes")
 
 
 def measure(shared, case, browser, path):
-    file, id_column, load, zones = CASES[case]
+    file, id_column, load, zones, kinds = CASES[case]
     territory = districting.read(shared / file, id=id_column) if file else generated()
-    plans, problem = scored(
-        territory, grown_plans(territory, zones), balance=load, tolerance=None, min_size=0
-    )
+    grown = grown_plans(territory, zones, territory.table[kinds[-1]] if kinds else None)
+    criteria = {"balance": load, "tolerance": None, "min_size": 0, "keep_together": kinds}
+    plans, problem = scored(territory, grown, **criteria)
 
     def peer():
         units = territory.geometry.to_crs(4326).to_frame().assign(zone=plans["plan_1"].labels)
@@ -123,7 +136,7 @@ def measure(shared, case, browser, path):
 
 def main(shared, *cases):
     with tempfile.TemporaryDirectory() as scratch, chromium() as browser:
-        folder, path = Path(shared, "territories"), Path(scratch, "map.html")
+        folder, path = Path(shared), Path(scratch, "map.html")
         rows = [measure(folder, case, browser, path) for case in cases or CASES]
     header = ["case", "units", "MB", "build s", "open s", "plans", "switch s", "compare s"]
     print_table([*header, "stroke s", "peer MB", "peer build s"], rows)

@@ -70,10 +70,10 @@ class Evaluator:
             own = {}
         names = [own.get(n) or problem.roster.names[n] for n in range(zone.max() + 1)]
         labels = np.append(zone, -1).astype(np.int32)[labels]
-        if self._request.start is not None and not self._request.table:
-            problem = replace(
-                problem, start=start_of(self._request.start, labels, names, problem.load)
-            )
+        # Today's zones that the criteria close may be the very ones that this plan keeps.
+        start = self._request.start
+        if start and not self._request.table and len(start.zone_names) > len(problem.roster.names):
+            problem = replace(problem, start=start_of(start, labels, names, problem.load))
         return score_plan(problem, labels, name, names)
 
     def _matched(self, problem: Problem, labels: Ints, zone_names: Sequence[str]) -> Ints:

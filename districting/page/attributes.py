@@ -24,7 +24,7 @@ def json_numbers(values: Floats) -> list[float | None]:
 
 
 def identities(territory: Territory) -> dict[str, Any]:
-    named = units_are_drawn(territory) and (territory.unit_names != territory.ids).any()
+    named = (territory.unit_names != territory.ids).any()
     return {
         "count": len(territory),
         "drawn": units_are_drawn(territory),

@@ -14,7 +14,6 @@ from districting.model.problem import Locks
 from districting.model.scorer import components
 from districting.model.travel import COSTS, LONGEST
 from districting.page.attributes import json_numbers
-from districting.page.topology import one_unit_per_cell
 from districting.results.summary import ProblemSummary, area_names
 from districting.spec import Spec
 
@@ -30,6 +29,7 @@ def groupings(marks: ProblemSummary) -> list[Ints]:
         rules,
         marks.start,
         marks.inputs.get("start"),
+        marks.inputs.get("detach"),
         *areas,
         *(e.of_unit for e in marks.levels),
     )
@@ -43,9 +43,9 @@ def coded(areas: Texts, *, sort: bool = True) -> dict[str, Any]:
     return {"of": area, "names": [str(name) for name in names]}
 
 
-def criteria(display: Display, spec: Spec | None, cells: Ints) -> dict[str, Any]:
+def criteria(display: Display, spec: Spec | None) -> dict[str, Any]:
     """Homes are in the order of the topology's markers."""
-    marks, cell_units = display.summary, one_unit_per_cell(cells)
+    marks = display.summary
     names = home_names(display, display.anchor)
     data: dict[str, Any] = {
         "zoneNames": marks.zone_names,
@@ -57,7 +57,7 @@ def criteria(display: Display, spec: Spec | None, cells: Ints) -> dict[str, Any]
             {
                 "kind": levels.kind_word(display, each.kind),
                 "isLevel": any(level.source == each.kind for level in marks.levels),
-                **coded(area_names(each)[cell_units]),
+                **coded(area_names(each)),
             }
             for each in marks.kinds
         ],
@@ -65,7 +65,7 @@ def criteria(display: Display, spec: Spec | None, cells: Ints) -> dict[str, Any]
             {
                 "word": levels.level_word(display, level),
                 "above": level.above,
-                "of": level.of_unit[cell_units],
+                "of": level.of_unit,
                 "names": level.names,
                 "labels": levels.level_labels(display, level)
                 if level.above or len(level.names) <= _MOST_LABELLED
@@ -75,14 +75,20 @@ def criteria(display: Display, spec: Spec | None, cells: Ints) -> dict[str, Any]
         ],
         "radius": next((each.most for each in marks.requirements if each.name == LONGEST), None),
     }
+    if (detached := marks.inputs.get("detach")) is not None:
+        data["detached"] = detached.astype(int)
     if (pins := marks.inputs.get("pins")) is not None:
         data["pins"] = pins
     if (incumbents := marks.inputs.get("incumbents")) is not None:
-        data["incumbents"] = json_numbers(np.bincount(cells, incumbents))
+        data["incumbents"] = json_numbers(incumbents)
     if marks.start is not None:
-        data["start"] = marks.start[cell_units]
+        data["start"] = marks.start
+        # As in build/evaluator.py, where nothing else gives zones their names.
+        data["startIsPaired"] = spec is not None and not any(
+            map(spec.has, (*_LOCKING, "zone_table"))
+        )
         blank = marks.inputs.get("start")
-        data["blank"] = None if blank is None else blank[cell_units].astype(int)
+        data["blank"] = None if blank is None else blank.astype(int)
     if marks.locks is not None:
         locks = marks.locks
         by_reach = data["radius"] is not None or np.isinf(marks.inputs.get(COSTS, 0.0)).any()
@@ -90,7 +96,7 @@ def criteria(display: Display, spec: Spec | None, cells: Ints) -> dict[str, Any]
             locks, by_reach = _homes_alone(marks, locks), False
         used, rule = np.unique(locks.rule, return_inverse=True)
         rules = _rules(Locks(rule, locks.banned[used]), display, bool(by_reach))
-        data["locks"] = {"of": rule[cell_units], "rules": rules}
+        data["locks"] = {"of": rule, "rules": rules}
     return data
 
 

@@ -13,6 +13,7 @@ from districting.arrays import Floats, Ints
 from districting.model.travel import COSTS, KM_PER_METRE
 from districting.page.attributes import json_numbers
 from districting.page.criteria import coded
+from districting.page.topology import units_are_drawn
 from districting.results.summary import ProblemSummary, area_names
 from districting.scores.registry import known
 from districting.territory.core import Territory
@@ -26,6 +27,8 @@ _COUNTED_DIGITS = 12
 _NOISE = 1e-9
 # Pairs of unit and zone. So many add about 2 MB to a page.
 MOST_COSTS = 500_000
+# These take several numbers for each unit and edge, too many for the largest maps.
+_OF_SHAPE = ("cut-weight", "inertia", "polsby-popper", "spread")
 
 
 class Source(NamedTuple):
@@ -152,15 +155,22 @@ def _column(values: Floats | None) -> list[float | None] | None:
 
 
 def live(source: Source, scores: Iterable[str]) -> dict[str, Any]:
-    edges, xy, water = source.edges, source.territory.xy, source.territory.water
+    edges, xy = source.edges, source.territory.xy
+    loose = [
+        each
+        for each in (source.territory.water, source.marks.inputs.get("detach"))
+        if each is not None
+    ]
+    if not (drawn := units_are_drawn(source.territory)):
+        xy, scores = None, [key for key in scores if key not in _OF_SHAPE]
     feeds = {key: feed for key in scores if (feed := _feed(source, key)) is not None}
     return {
         # Small differences deflate better than row numbers do.
         "tails": np.diff(edges[:, 0], prepend=0),
         "heads": edges[:, 1] - edges[:, 0],
         "xy": None if xy is None else _centred(xy, xy),
-        "ways": _ways(source),
-        "land": None if water is None else (~water).astype(int),
+        "ways": _ways(source) if drawn else None,
+        "land": (~np.any(loose, axis=0)).astype(int) if loose else None,
         "figures": [
             {"text": each.text, "part": _column(each.part), "whole": _column(each.whole)}
             for each in source.marks.tallies

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from districting import pairs
 from districting.arrays import Ints
 from districting.page.attributes import cell_texts
 from districting.territory.core import Territory
@@ -14,6 +15,8 @@ _MOST_COLUMNS = 12
 _MOST_VALUES = 400_000
 # How much more often than by chance neighbours must agree. Counts agree a little by themselves.
 _LEAST_COHESION = {"text": 0.15, "number": 0.5}
+# Small places agree with few of their neighbours, but are mostly in one piece.
+_MOST_PIECES_PER_PLACE = 1.2
 
 
 def places(territory: Territory, skip: set[str]) -> list[dict[str, Any]]:
@@ -32,8 +35,16 @@ def _candidates(territory: Territory, skip: set[str]) -> Iterator[tuple[str, Int
         if kind == "text":
             values = cell_texts(values).replace("", None)
         codes = pd.factorize(values)[0]
-        if str(name) not in skip and _cohesion(codes, territory.edges) >= _LEAST_COHESION[kind]:
+        cohesion = 0.0 if str(name) in skip else _cohesion(codes, territory.edges)
+        if cohesion >= _LEAST_COHESION[kind] or (
+            cohesion >= _LEAST_COHESION["text"] and _are_whole(codes, territory.edges)
+        ):
             yield str(name), codes
+
+
+def _are_whole(codes: Ints, edges: Ints) -> bool:
+    piece = pairs.components(len(codes), edges[codes[edges[:, 0]] == codes[edges[:, 1]]])
+    return bool(len(np.unique(piece[codes >= 0])) <= _MOST_PIECES_PER_PLACE * (codes.max() + 1))
 
 
 def _cohesion(codes: Ints, edges: Ints) -> float:

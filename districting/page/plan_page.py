@@ -17,7 +17,6 @@ from districting.display.zones import home_names
 from districting.formats import PERCENTS, Format
 from districting.model.scorer import ScoredPlan
 from districting.model.travel import COSTS, HOMES, LONGEST, MEAN
-from districting.model.zones import zone_sums
 from districting.page import topology
 from districting.page.attributes import identities, json_numbers, shading_columns
 from districting.page.basemap import basemap
@@ -82,6 +81,7 @@ def plan_payload(
     display, marks, everything = listed.display, listed.display.summary, listed.everything
     cells, fitting = _cells(territory, listed.by_interest(), marks)
     drawn = topology.units_are_drawn(territory)
+    editable = marks.loads is not None and (drawn or bool(marks.kinds))
     load_names = everything[0].load_names
     unit_loads = np.ones((len(territory), 1)) if marks.loads is None else marks.loads
     columns, left_out = shading_columns(territory, set() if marks.loads is None else {*load_names})
@@ -91,7 +91,10 @@ def plan_payload(
         "tiles": None if tiles is None else basemap(tiles),
         "palette": {"colours": PALETTE},
         "topology": topology.topology(
-            territory, cells, lambda xy: marks.home_points(xy)[marks.homes >= 0]
+            territory,
+            cells,
+            lambda xy: marks.home_points(xy)[marks.homes >= 0],
+            opens=editable and not drawn,
         ),
         "units": identities(territory),
         "cellOfUnit": None if drawn else cells,
@@ -101,26 +104,26 @@ def plan_payload(
         "loadLabels": [display.load(column).label for column in range(len(load_names))],
         "trip": _field(display.trip) if display.anchor.ways else None,
         "loads": [
-            {"name": name, "values": json_numbers(zone_sums(cells, values))}
+            {"name": name, "values": json_numbers(values)}
             for name, values in zip(
                 ["units"] if marks.loads is None else load_names, unit_loads.T, strict=True
             )
         ],
         "columns": columns,
         "columnsLeftOut": left_out,
-        "criteria": criteria(display, spec, cells),
+        "criteria": criteria(display, spec),
         "tallies": listed.tallies,
         **listed.data(cells, fitting),
         "editing": None,
     }
-    if drawn and marks.loads is not None:
+    if editable and marks.loads is not None:
         scores = [each["key"] for each in listed.measures]
         data["editing"] = {
             "units": hashlib.sha256(ascii(sorted(territory.ids)).encode()).hexdigest()[:20],
             "key": _key(everything),
             "live": live(Source(territory, marks, load_names), scores),
             "sizing": None if spec is None else sizing(spec, load_names, marks.loads),
-            "places": places(territory, set(load_names)),
+            "places": places(territory, set(load_names)) if drawn else [],
             "command": rebalancing(spec, marks.own),
         }
     return data
@@ -153,7 +156,7 @@ class _Plans:
             "measures": self.measures,
             "remarks": list(self.listing.get("remarks", ())),
             "plans": [
-                _plan(plan, self.measures, cells, cell_units)
+                _plan(plan, self.measures, cell_units)
                 | {
                     "tallies": [json_numbers(plan.tallies[each["text"]]) for each in self.tallies],
                     "trips": own,
@@ -269,9 +272,7 @@ def _cells(
     return cells, set(plans)
 
 
-def _plan(
-    plan: ScoredPlan, measures: list[dict[str, Any]], cells: Ints, cell_units: Ints
-) -> dict[str, Any]:
+def _plan(plan: ScoredPlan, measures: list[dict[str, Any]], cell_units: Ints) -> dict[str, Any]:
     scores = np.array([plan.scores.get(measure["key"], np.nan) for measure in measures], float)
     facts = plan.facts
     amounts = {"loads": plan.loads, **plan.bounds._asdict()}
@@ -296,7 +297,7 @@ def _plan(
                 "subject": breach.subject,
                 "message": breach.message,
                 "zones": breach.zones,
-                "cells": np.unique(cells[list(breach.units)]),
+                "cells": breach.units,
             }
             for breach in plan.breaches
         ],

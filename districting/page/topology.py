@@ -11,6 +11,7 @@ from pyproj import Transformer
 from districting import pairs
 from districting.arrays import Floats, Ints
 from districting.display.arcs import OUTSIDE, Arcs, unit_arcs
+from districting.page.blocks import blocks
 from districting.page.sketch import sketched
 from districting.territory.core import Territory
 
@@ -20,6 +21,7 @@ _MOST_POINTS = 700_000
 _FINEST_GRID = 2**24
 _COARSEST_GRID = 2**15
 _STEPS_ACROSS_A_SMALL_UNIT = 150
+_STEPS_ACROSS_A_SMALL_BLOCK = 30
 _EARTH_RADIUS = 6_378_137.0
 _MERCATOR_LATITUDE_LIMIT = 85.0
 # A drawing with no place on Earth is put on the equator, this many metres wide.
@@ -40,30 +42,40 @@ def one_unit_per_cell(cells: Ints) -> Ints:
 
 
 def topology(
-    territory: Territory, cells: Ints, markers: Callable[[Floats], Floats]
+    territory: Territory, cells: Ints, markers: Callable[[Floats], Floats], *, opens: bool = False
 ) -> dict[str, Any]:
     """The borders between cells, the centres of drawn units, and further points.
 
-    `markers` finds those from the centres of all units, which a sketch moves.
+    `markers` finds those from the centres of all units, which a sketch moves. With `opens`,
+    a cell can be opened to its units.
     """
     kind = _kind(territory)
     if territory.shapes is None:
         territory = sketched(territory)
     assert territory.shapes is not None and territory.xy is not None
-    areas = pairs.sums(cells, shapely.area(territory.shapes.to_numpy()))
-    arcs = unit_arcs(territory).between(cells).simplified(areas, _MOST_POINTS)
+    unit_areas, borders = shapely.area(territory.shapes.to_numpy()), unit_arcs(territory)
+    areas = pairs.sums(cells, unit_areas)
+    arcs = borders.between(cells).simplified(areas, _MOST_POINTS)
     corners = shapely.get_coordinates(arcs.lines)
     centres = territory.xy if units_are_drawn(territory) else territory.xy[:0]
     metric = np.vstack([corners, centres, markers(territory.xy)])
     metres = np.ptp(metric, axis=0).max()
     mercator = _web_mercator(territory, metric)
-    points = (metric - metric[0]) * _PLACELESS_WIDTH / metres if mercator is None else mercator
+    project = mercator or (lambda xy: (xy - metric[0]) * _PLACELESS_WIDTH / metres)
+    points = project(metric)
 
     small, usual = np.sqrt(np.quantile(areas[areas > 0], [0.02, 0.5]))
-    steps = np.clip(metres / small * _STEPS_ACROSS_A_SMALL_UNIT, _COARSEST_GRID, _FINEST_GRID)
+    steps = metres / small * _STEPS_ACROSS_A_SMALL_UNIT
+    if opens:
+        block = np.sqrt(np.quantile(unit_areas[unit_areas > 0], 0.02))
+        steps = max(steps, metres / block * _STEPS_ACROSS_A_SMALL_BLOCK)
+    steps = np.clip(steps, _COARSEST_GRID, _FINEST_GRID)
     origin, step = points.min(axis=0), np.ptp(points, axis=0).max() / steps
-    grid = np.rint((points - origin) / step).astype(np.int64)
-    dx, dy = np.diff(grid, axis=0, prepend=0).T
+
+    def on_grid(projected: Floats) -> Ints:
+        return np.rint((projected - origin) / step).astype(np.int64)
+
+    dx, dy = np.diff(on_grid(points), axis=0, prepend=0).T
     return {
         "kind": kind,
         "geographic": mercator is not None,
@@ -79,6 +91,9 @@ def topology(
         "dx": dx,
         "dy": dy,
         "links": _links_without_a_border(territory, cells, arcs),
+        "blocks": blocks(borders, cells, unit_areas, lambda xy: on_grid(project(xy)))
+        if opens
+        else None,
     }
 
 
@@ -98,18 +113,23 @@ def _links_without_a_border(territory: Territory, cells: Ints, arcs: Arcs) -> In
     return linked[~pairs.among(linked, inner)].ravel()
 
 
-def _web_mercator(territory: Territory, points: Floats) -> Floats | None:
-    """Points as basemaps have them, whole across the antimeridian; None if they have no place."""
+def _web_mercator(territory: Territory, points: Floats) -> Callable[[Floats], Floats] | None:
+    """What puts these points on a basemap, whole across the antimeridian, if they have a place."""
     assert territory.shapes is not None
     crs = territory.shapes.crs
     if crs is None or crs.geodetic_crs is None:
         return None
-    longitude, latitude = Transformer.from_crs(crs, 4326, always_xy=True).transform(*points.T)
+    to_degrees = Transformer.from_crs(crs, 4326, always_xy=True).transform
+    longitude, latitude = to_degrees(*points.T)
     if not np.all(np.abs(latitude) < _MERCATOR_LATITUDE_LIMIT):
         return None
     # The map is cut open along the widest band of longitudes that holds no point.
     held = np.unique(np.floor(longitude))
     west = held[np.diff(held, prepend=held[-1] - 360).argmax()]
-    longitude = np.where(longitude < west, longitude + 360, longitude)
-    north = np.arcsinh(np.tan(np.radians(latitude)))
-    return _EARTH_RADIUS * np.column_stack([np.radians(longitude), north])
+
+    def project(xy: Floats) -> Floats:
+        east, north = (longitude, latitude) if xy is points else to_degrees(*xy.T)
+        east = np.radians(np.where(east < west, east + 360, east))
+        return _EARTH_RADIUS * np.column_stack([east, np.arcsinh(np.tan(np.radians(north)))])
+
+    return project

@@ -147,7 +147,7 @@ class ProblemSummary:
             edge_weight=problem.edge_weight,
             inputs={
                 name: value
-                for name, value in problem.inputs.items()
+                for name, value in {**problem.inputs, "detach": problem.detached}.items()
                 if isinstance(value, np.ndarray) and value.dtype.kind in "biuf"
             },
         )

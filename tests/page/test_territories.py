@@ -169,7 +169,7 @@ def test_past_the_limit_zones_alone_are_drawn_and_plans_still_compare_and_downlo
     assert "1 more plan did not fit" in reader.texts("#subtitle")[0]
     reader.choose("ragged")
     assert same_partition(reader.colours(land), PLANS["ragged"])
-    assert reader.tooltip(land, 14) == "Zone 1"
+    assert "Zone 1 people" in reader.tooltip(land, 14)
     assert [int(zone) - 1 for _, zone in reader.download()[2][1:]] == PLANS["ragged"].tolist()
     reader.compare_with("columns")
     assert reader.texts("#moves b") == ["3", str(land.table["people"][[2, 14, 26]].sum())]

@@ -31,6 +31,8 @@ export interface TopologyPayload {
   dx: number[];
   dy: number[];
   links: number[];
+  /** What opens a cell to its units: see page/blocks.py. */
+  blocks: { left: number[]; right: number[]; sizes: number[]; inner: string } | null;
 }
 
 export interface Units {
@@ -59,6 +61,7 @@ export interface PlanList {
 }
 
 export interface PlanPayload extends MapPayload, PlanList {
+  /** Where units are too many to draw, the cell of each. Only `zoneOf` is then by cell. */
   cellOfUnit: number[] | null;
   words: Words;
   loadNames: string[];
@@ -159,6 +162,8 @@ export interface Evaluation {
   /** Only for an edited plan: the units of each cut-off piece, and what could not be checked. */
   strays?: number[][];
   unchecked?: string[];
+  /** The zone that each of the start's has become. */
+  successors?: number[];
 }
 
 export interface PlanData extends Evaluation {
@@ -166,7 +171,6 @@ export interface PlanData extends Evaluation {
   zoneOf: number[] | Int32Array;
   zoneNames: string[];
   /** Only for a plan that the page has made: see editing/plan-maker.js. */
-  unitZones?: Int32Array;
   origins?: number[];
   unsized?: boolean;
   target: number[][];
@@ -234,6 +238,7 @@ export interface Criteria {
   /** By unit, from the edits that were rebalanced: 1 for a pin, and 2 in a locked zone. */
   pins?: number[];
   start?: number[];
+  startIsPaired?: boolean;
   blank?: number[] | null;
   locks?: Locks;
   /** How many incumbents live in each cell. */

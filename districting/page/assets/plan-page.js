@@ -7,6 +7,8 @@ import { counted } from "./common/format.js";
 import { useWords } from "./common/words.js";
 import { Editor } from "./editing/editor.js";
 import { openPlan } from "./editing/opening.js";
+import { withTheirPlaces } from "./editing/selection.js";
+import { GroupedTopology } from "./map/grouped-topology.js";
 import { linkViews } from "./map/map-view.js";
 import { ReferenceLayers } from "./map/reference-layers.js";
 import { Topology } from "./map/topology.js";
@@ -56,7 +58,9 @@ export class PlanPage {
     this.data = data;
     this.host = host;
     useWords(data.words);
-    const topology = (this.topology = new Topology(data.topology, data.cellOfUnit));
+    const topology = (this.topology = data.cellOfUnit
+      ? new GroupedTopology(data.topology, data.cellOfUnit)
+      : new Topology(data.topology));
     this.take(data);
     const { first } = this;
     this.shown = [first];
@@ -64,7 +68,7 @@ export class PlanPage {
     this.overlays = criteriaOverlays(data, topology);
     this.layers = {
       labels: { name: "Labels", on: true },
-      units: data.units.drawn ? { name: "Units", on: true } : null,
+      units: data.units.drawn || data.editing ? { name: "Units", on: true } : null,
       links: data.edges.length ? { name: "Links", on: true } : null,
       homes: data.criteria.homes.length ? { name: "Homes", key: "home", on: true } : null,
       incumbents: data.criteria.incumbents
@@ -119,13 +123,13 @@ export class PlanPage {
   }
 
   /** @param {Plan} plan @returns {EditedZoning} */
-  zoningOf({ zoneNames, unitZones, origins, template, pinned, locked }) {
+  zoningOf({ zoneNames, zoneOf, origins, template, pinned, locked }) {
     const known = template.marked ? this.data.criteria.zoneNames : [];
     return {
       zones: [...zoneNames],
       origins: origins.map((zone) => known[zone] ?? template.zoneNames[zone] ?? null),
-      labels: Array.from(unitZones),
-      pinned: indicesWhere(unitZones, (zone, unit) => pinned?.[unit] || locked.includes(zone)),
+      labels: Array.from(zoneOf),
+      pinned: indicesWhere(zoneOf, (zone, unit) => pinned?.[unit] || locked.includes(zone)),
       locked: [...locked],
     };
   }
@@ -222,9 +226,21 @@ export class PlanPage {
     return this.shader.shading;
   }
 
-  /** A unit's place on the topology's grid. @param {number} unit */
-  centreOf(unit) {
-    return this.topology.centre(unit);
+  /** The units of the smallest kept-together areas that hold some units. @param {number[]} units */
+  areasAround(units) {
+    const smallest = minBy(this.data.criteria.kinds, ({ names }) => [-names.length]);
+    return withTheirPlaces(
+      units.flatMap((unit) => this.topology.drawnWith(unit)),
+      smallest.of,
+    );
+  }
+
+  /** On a very large map, draws the units of a precinct one by one. @param {number} unit */
+  openAround(unit) {
+    if (!(this.topology instanceof GroupedTopology && this.editor)) return;
+    this.topology.open(this.areasAround([unit]));
+    this.panes[0].view.inspect(null);
+    this.repaint();
   }
 
   defaultComparison() {
@@ -369,6 +385,8 @@ export class PlanPage {
 /** @param {Units} units */
 function explainNoEditing(units) {
   buttonById("edit").disabled = byId("open").hidden = true;
-  const why = units.drawn ? "the units' loads are not given" : "there are too many units";
+  const why = units.drawn
+    ? "the units' loads are not given"
+    : "there are too many units, and no areas kept together to edit them by";
   byId("edit").after(html("small", { id: "no-editing" }, `This page cannot edit: ${why}.`));
 }

@@ -69,6 +69,8 @@ class Planner:
         ended = cli("score", *words, "--plan", folder / "edited.csv", "--json")
         assert ended.status == 0, ended.err
         (card,), state = json.loads(ended.out), self.state()
+        names = self.current()["zones"]
+        card["per_zone"].sort(key=lambda zone: names.index(zone["zone"]))
         loads = [list(zone["loads"].values()) for zone in card["per_zone"]]
         for place, name in enumerate(card["per_zone"][0]["loads"]):
             own = [zone[place] for zone in loads]

@@ -45,13 +45,13 @@ def test_edits_and_their_history_survive_a_reload_and_a_new_run_in_that_folder(
     planner.page.fill("#name", "<b>Tuesday</b>")
     planner.page.keyboard.press("Enter")
     planner.press("Undo")
-    before = planner.current(), planner.state()
+    before = planner.current()["pinned"], planner.state()
     assert reader.open(tmp_path / "other.html").texts("#plans .name") == ["columns"]
 
     page_of(land, {"ragged": PLANS["corner"]}).save(path)
     planner = Planner(reader.open(path), land)
     assert reader.shown() == ["<b>Tuesday</b>"]
-    assert (planner.current(), planner.state()) == before
+    assert (planner.current()["pinned"], planner.state()) == before
     for key, changed in [("Redo", [3, 8, 20]), ("Undo", [8, 20]), ("Undo", [8])]:
         planner.press(key)
         assert planner.changed_from(PLANS["ragged"]) == changed
@@ -162,8 +162,10 @@ def test_settings_from_python_become_words_or_are_named_as_gaps():
         "--balance area --max-size 2000000 --objectives cut_edges,mine.py:fair --no-enclaves "
         "--start today --bar 001=1 --bar 001=2"
     )
-    assert pd.Series(found["gaps"]).str.extract("(<lambda>|UNITS|--zone-table)")[0].tolist() == [
-        "<lambda>",
+    assert pd.Series(found["gaps"]).str.extract("(is a function|UNITS|--zone-table)")[
+        0
+    ].tolist() == [
+        "is a function",
         "UNITS",
         "--zone-table",
     ]

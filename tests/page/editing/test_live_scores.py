@@ -15,7 +15,16 @@ from districting.model.scorer import Breach
 from districting.page import plan_map, topology
 from districting.results.summary import ProblemSummary
 from tests.page.editing.planner import Planner
-from tests.page.made import SOUTH, UTM, WEST, grid, page_of, scored, six_by_six_plans
+from tests.page.made import (
+    SOUTH,
+    UTM,
+    WEST,
+    grid,
+    page_of,
+    same_partition,
+    scored,
+    six_by_six_plans,
+)
 from tests.results.made import result_of, square_result
 
 PLANS = six_by_six_plans()
@@ -143,6 +152,15 @@ def test_water_alone_is_no_piece_of_a_zone_with_land(visit):
     assert planner.state()["pieces"] == [2, 1, 1]
 
 
+def test_a_detached_unit_need_not_touch_its_zone(visit):
+    land = grid(key=np.where(np.arange(36) == 5, "yes", ""))
+    page = page_of(land, {"columns": PLANS["columns"]}, criteria={"detach": "key"})
+    planner = Planner(visit(page), land)
+    planner.click(0, 5)
+    assert planner.state()["pieces"] == [1, 1, 1] and not planner.state()["breaches"]
+    assert "Detached" in planner.reader.tooltip(land, 5)
+
+
 def test_homes_by_coordinates_are_drawn_and_measured_where_they_stand(visit):
     land, names = grid(), ["Ash", "Birch", "Cedar"]
     xy = land.xy[[0, 14, 35]] + [[-1500, 0], [300, 300], [0, 0]]
@@ -172,7 +190,7 @@ def test_a_table_of_costs_too_large_for_the_page_leaves_travel_unknown(visit, mo
     assert planner.reader.texts(".tallies b") == ["4"] * 6
     planner.click(0, 2)
     assert planner.reader.texts(".tallies b") == ["unknown"] * 6
-    assert planner.headline()["Travel"] == "unknown" and planner.state()["unchecked"] == ["reach"]
+    assert planner.state()["scores"]["travel"] is None and planner.state()["unchecked"] == ["reach"]
 
 
 def test_a_requirement_on_ones_own_score_leaves_validity_unknown(visit):
@@ -261,8 +279,40 @@ def test_a_folder_of_format_1_edits_too(visit):
     assert "locks" in [each.constraint for each in expected.breaches]
 
 
+def test_past_the_limit_precincts_move_whole_until_one_is_opened(visit, monkeypatch):
+    monkeypatch.setattr(topology, "MOST_UNITS_DRAWN", 30)
+    monkeypatch.setattr("districting.page.blocks._ARCS_AT_ONCE", 7)
+    y, x = np.divmod(np.arange(36), 6)
+    land, columns = grid(precinct=x // 2 + 3 * (y // 3)), PLANS["columns"]
+    criteria = {"keep_together": "precinct"}
+    planner = Planner(visit(page_of(land, {"columns": columns}, criteria=criteria)), land)
+    assert planner.reader.tooltip(land, 27).startswith("6 units Zone 2")
+    planner.click(0, 9)
+    assert planner.changed_from(columns) == [2, 3, 8, 9, 14, 15]
+    planner.press("Open")
+    planner.page.mouse.click(*planner.spots(27))
+    planner.page.evaluate("districting.page.panes[0].view.fit()")
+    planner.page.wait_for_function("!districting.map._animatingZoom")
+    planner.page.evaluate("districting.page.panes[0].view.fit()")
+    planner.click(0, 26, 20)
+    labels = np.array(planner.state()["zoneOf"])
+    assert planner.changed_from(columns) == [2, 3, 8, 9, 14, 15, 20, 26]
+    expected = scored(land, {"": labels}, **criteria)[0][""].scores
+    for key in ("cut-edges", "deviation", "splits"):
+        assert planner.state()["scores"][key] == pytest.approx(expected[key])
+
+    reader = planner.reader.open(planner.page.url.removeprefix("file://").split("#")[0], anew=True)
+    for layer in ("Edits", "Pins"):
+        reader.switch(layer)
+    assert same_partition(reader.colours(land), labels)
+    assert reader.tooltip(land, 33).startswith("id 033 Zone 2")
+
+
 def test_past_the_limit_the_page_says_that_it_cannot_edit(visit, monkeypatch):
     monkeypatch.setattr(topology, "MOST_UNITS_DRAWN", 7)
     reader = visit(page_of(grid(), PLANS))
     assert reader.page.locator("#edit").is_disabled()
-    assert reader.texts("#no-editing") == ["This page cannot edit: there are too many units."]
+    assert reader.texts("#no-editing") == [
+        "This page cannot edit: there are too many units, "
+        "and no areas kept together to edit them by."
+    ]

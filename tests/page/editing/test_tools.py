@@ -1,8 +1,11 @@
 """Moving units by mouse, touch and keyboard."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+import districting
 from districting.page.places import places
 from tests.page.browser import PHONE
 from tests.page.editing.planner import Planner
@@ -90,6 +93,8 @@ def test_only_columns_that_gather_neighbours_count_as_places():
         county=X // 3, same=X // 3 + 7, noise=noise, one="a", lists=[[n] for n in range(36)]
     )
     assert [place["name"] for place in places(land, set())] == ["county"]
+    montreal = districting.read(Path(__file__).parents[3] / "sample_data/montreal_districts.zip")
+    assert [place["name"] for place in places(montreal, set())] == ["BOROUGH"]
 
 
 def test_the_zone_is_taken_from_the_list_or_the_map(planner):

@@ -13,7 +13,7 @@ COLUMNS = six_by_six_plans()["columns"]
 
 @pytest.fixture(scope="module")
 def land():
-    return grid(today=COLUMNS + 1, BOROUGH=np.where(np.arange(36) < 6, "South", ""))
+    return grid(today=COLUMNS + 1, BOROUGH=np.where(np.arange(36) < 6, "South", "North"))
 
 
 @pytest.fixture

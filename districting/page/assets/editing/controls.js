@@ -32,6 +32,7 @@ const TOOLS = {
   Brush: "Drag over units. Scroll or pinch to zoom.",
   Lasso: "Draw a loop around units.",
   Pick: "Click the zone that units should move to.",
+  Open: "Click an area to see its units, and to move them one by one.",
 };
 
 /** @param {{of: number[]}} given @param {{of: number[]}} other */
@@ -61,12 +62,22 @@ export class Controls {
     this.page = page;
     this.gestures = new Gestures(this, page.panes[0].view);
     this.places = placesOf(page.data, editor.editing);
-    const tools = Object.entries(TOOLS).map(([name, words]) =>
-      html("button", { class: "button", title: say([words]), onclick: () => this.use(name) }, name),
-    );
+    const tools = Object.entries(TOOLS)
+      .filter(([name]) => name !== "Open" || !page.data.units.drawn)
+      .map(([name, words]) =>
+        html(
+          "button",
+          { class: "button", title: say([words]), onclick: () => this.use(name) },
+          name,
+        ),
+      );
     setChildren(byId("kinds"), tools);
     const wholes = this.places.map(({ name }, index) => option(`Whole ${name}`, index));
-    setChildren(selectById("grain"), option("Single units", ""), wholes).hidden = !wholes.length;
+    setChildren(
+      selectById("grain"),
+      option(page.data.units.drawn ? "Single units" : "As drawn", ""),
+      wholes,
+    ).hidden = !wholes.length;
     byId("zone-menu-name").textContent = say`Zones`;
     byId("rebalance").textContent = host?.solve ? "Rebalance" : "Rebalance…";
     const clicks = {
@@ -119,6 +130,9 @@ export class Controls {
   /** Paints what a gesture has touched, as part of the stroke under way. @param {number[]} units */
   paint(units) {
     const place = this.places[selectById("grain").selectedIndex - 1];
+    const { page } = this;
+    const closed = units.filter((unit) => page.topology.drawnWith(unit).length > 1);
+    if (closed.length) units = [...units, ...page.areasAround(closed)];
     this.editor.paint(place ? withTheirPlaces(units, place.of) : units, this.action);
   }
 
@@ -139,7 +153,7 @@ export class Controls {
 
   /** @param {string} tool */
   use(tool) {
-    if (tool === "Pick" && this.tool !== tool) this.formerTool = this.tool;
+    if (!["Pick", "Open"].includes(this.tool)) this.formerTool = this.tool;
     this.tool = tool;
     for (const button of byId("kinds").children) setPressed(button, button.textContent === tool);
     inputById("size").disabled = tool !== "Brush";
@@ -151,6 +165,18 @@ export class Controls {
   say(words, alarming = false) {
     Object.assign(byId("status"), { textContent: words, title: words });
     byId("status").classList.toggle("alarming", alarming);
+  }
+
+  /** @param {number} unit */
+  open(unit) {
+    const { page } = this;
+    page.openAround(unit);
+    const units = new Set(page.areasAround([unit]));
+    page.panes[0].view.zoomTo(
+      page.topology.bounds(page.topology.select((own) => units.has(own)).arcs).pad(0.3),
+    );
+    this.use(this.formerTool);
+    this.say(`Opened ${counted(units.size, "unit")}, which now move one by one.`);
   }
 
   /** @param {number} cell */

@@ -46,7 +46,7 @@ export class PlanEdits {
       locked: base.locked.includes(slot),
     }));
     this.formerZones = this.zones;
-    this.slotOf = Int32Array.from(base.unitZones);
+    this.slotOf = Int32Array.from(base.zoneOf);
     /** @type {Uint8Array} */
     this.pinned = base.pinned?.slice() ?? new Uint8Array(this.slotOf.length);
     /** @type {number[]} The number of units in each slot. */
@@ -149,7 +149,7 @@ export class PlanEdits {
 
   /** The units that are not in their zone of the base plan. */
   get edited() {
-    const { unitZones } = this.base;
-    return indicesWhere(this.slotOf, (slot, unit) => slot !== unitZones[unit]);
+    const { zoneOf } = this.base;
+    return indicesWhere(this.slotOf, (slot, unit) => slot !== zoneOf[unit]);
   }
 }

@@ -28,7 +28,7 @@ export class Evaluator {
      */
     const applies = (name) =>
       name === "reach" ? graph.ways : base.marked || !["moved", "locks"].includes(name);
-    const totals = new ZoneTotals(graph, base.data, base.unitZones);
+    const totals = new ZoneTotals(graph, base.data, base.zoneOf);
     this.scorers = page.scoreKeys.map((key, index) => {
       const entry = Object.hasOwn(scores, key) && LIVE_SCORES[key.split(":")[0]];
       const known = base.scores[index] ?? null;
@@ -111,6 +111,7 @@ export class Evaluator {
       loads: totals.loads,
       outside: totals.loads.map((_, load) => totals.excess(load).map(Boolean)),
       pieces: totals.pieces,
+      successors: totals.successors,
       trips: totals.trips?.each ?? null,
       breaches: [...miscounted, ...this.checked.flatMap((name) => this.breaches(totals, name))],
       strays: this.checked.includes("contiguity") ? totals.strays() : [],

@@ -70,6 +70,7 @@ export class Gestures {
   tapped(latLng) {
     const unit = this.topology.cellAt(latLng);
     if (this.controls.tool === "Pick") this.controls.pick(unit);
+    else if (unit >= 0 && this.controls.tool === "Open") this.controls.open(unit);
     else if (unit >= 0) this.controls.paintAtOnce([unit]);
   }
 

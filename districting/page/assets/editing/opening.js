@@ -29,7 +29,7 @@ function nearestBase({ page, maker }, name, zones, labels, exactly) {
     const places = zones.map(lookup(base.zoneNames));
     const whole = base.pieces.every((pieces, zone) => !pieces || places.includes(zone));
     if (base.edits || places.includes(-1) || !whole) return [];
-    const changes = total(base.unitZones, (zone, unit) => zone !== (places[labels[unit]] ?? -1));
+    const changes = total(base.zoneOf, (zone, unit) => zone !== (places[labels[unit]] ?? -1));
     if (exactly && changes) return [];
     return { base, changes, zones: places.map((zone) => base.zoneNames[zone]) };
   });

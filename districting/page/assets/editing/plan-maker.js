@@ -2,6 +2,7 @@
 // that Python has scored.
 
 import { minBy, range, total } from "../common/arrays.js";
+import { GroupedTopology } from "../map/grouped-topology.js";
 import { pairZones } from "../plans/pairing.js";
 import { Plan, perPlan } from "../plans/plan.js";
 import { Evaluator } from "./evaluator.js";
@@ -105,57 +106,56 @@ export class PlanMaker {
 
   /**
    * @param {Plan} template @param {number[]} origins
-   * @param {{name: string, zoneNames: string[], unitZones: Int32Array}} own @returns {PlanData}
+   * @param {{name: string, zoneNames: string[], zoneOf: Int32Array}} own @returns {PlanData}
    */
   data(template, origins, own) {
     const plain = { existing: false, recommended: false, badges: [], optimal: [] };
     const specs = { ...template.data, ...this.specs(template, origins), ...plain, ...own };
     return {
       ...specs,
-      zoneOf: own.unitZones,
-      ...this.evaluatorOf(template).evaluate(specs, own.unitZones),
+      ...this.evaluatorOf(template).evaluate(specs, own.zoneOf),
     };
   }
 
   /**
    * The page's plan with just these zones, or else one made of them, as from an earlier search.
-   * @param {string} name @param {string[]} zoneNames @param {Int32Array} unitZones
+   * @param {string} name @param {string[]} zoneNames @param {Int32Array} zoneOf
    */
-  base(name, zoneNames, unitZones) {
+  base(name, zoneNames, zoneOf) {
     const { page, graph } = this;
     const scored = page.plans.filter((plan) => !plan.edits);
     const alike = scored.filter((plan) => plan.zones === zoneNames.length);
     /** @param {Plan} plan */
-    const same = ({ zoneNames: own, unitZones: zones }) =>
-      unitZones.every((zone, unit) => zoneNames[zone] === own[zones[unit]]) &&
-      own.join() === zoneNames.join();
+    const same = (plan) =>
+      plan.zoneNames.join() === zoneNames.join() &&
+      zoneOf.every((zone, unit) => zone === plan.zoneOf[unit]);
     const twins = alike.filter(same);
     if (twins.length) return minBy(twins, (plan) => [Number(plan.name !== name)]);
     const template = minBy(alike.length ? alike : scored, (plan) =>
       [plan.marked, plan.recommended, plan.found].map((is) => Number(!is)),
     );
     const named = zoneNames.map((each) => template.zoneNames.indexOf(each));
-    const theirs = { zoneOf: template.unitZones, zoneNames: template.zoneNames };
+    const theirs = { zoneOf: template.zoneOf, zoneNames: template.zoneNames };
     // Where the criteria give zones their names, a name says which zone it is.
     const origins =
       template.data.identities && named.some((zone) => zone >= 0)
         ? named
-        : pairZones({ zoneOf: unitZones, zoneNames }, theirs, graph.load);
+        : pairZones({ zoneOf, zoneNames }, theirs, graph.load);
     const spare = range(template.zones).filter((zone) => !origins.includes(zone));
     const filled = origins.map((zone) => (zone < 0 && alike.length ? (spare.shift() ?? -1) : zone));
     return new Plan(
-      this.data(template, filled, { name, zoneNames, unitZones }),
+      this.data(template, filled, { name, zoneNames, zoneOf }),
       page.topology,
       template,
     );
   }
 
   /** A map on which no unit has a zone yet. @param {Plan} like */
-  blank({ template, origins, zoneNames, unitZones }) {
+  blank({ template, origins, zoneNames, zoneOf }) {
     const own = {
       name: "a blank map",
       zoneNames,
-      unitZones: new Int32Array(unitZones.length).fill(-1),
+      zoneOf: new Int32Array(zoneOf.length).fill(-1),
     };
     return new Plan(this.data(template, origins, own), this.page.topology, template);
   }
@@ -169,13 +169,18 @@ export class PlanMaker {
     /** @type {number[]} */
     const places = [];
     for (const [place, { slot }] of zones.entries()) places[slot] = place;
-    const unitZones = edits.slotOf.map((slot) => (slot < 0 ? -1 : places[slot]));
+    const zoneOf = edits.slotOf.map((slot) => (slot < 0 ? -1 : places[slot]));
     const origins = zones.map(({ slot }) => base.origins[slot] ?? -1);
     const zoneNames = zones.map((zone) => zone.name);
-    const data = this.data(base.template, origins, { name, zoneNames, unitZones });
-    // Scores that the page cannot work out still hold while no unit has moved.
-    const moved = edits.slotOf.some((slot, unit) => slot !== base.unitZones[unit]);
-    if (!moved && zones.length === base.zones) data.scores = base.scores;
+    const data = this.data(base.template, origins, { name, zoneNames, zoneOf });
+    // What the page cannot work out still holds while the plan is as it came.
+    const same =
+      zoneNames.join() === base.zoneNames.join() &&
+      zoneOf.every((zone, unit) => zone === base.zoneOf[unit]);
+    const { scores, tallies, trips, breaches, unchecked } = base.data;
+    if (same) Object.assign(data, { scores, tallies, trips, breaches, unchecked });
+    if (base.topology instanceof GroupedTopology)
+      base.topology.openWhereMixed(zoneOf, edits.pinned);
     const plan = new Plan(data, base.topology, base.template, edits);
     const before = last ?? base;
     plan.keptLabelPoints = zones.map(({ slot }) =>

@@ -20,9 +20,9 @@ function shellWord(word, windows) {
  * Other edits get another name, so that the command never reads an earlier download.
  * @param {Plan} plan
  */
-function fileStem({ name, unitZones, pinned = new Uint8Array(), locked, zoneNames }) {
+function fileStem({ name, zoneOf, pinned = new Uint8Array(), locked, zoneNames }) {
   const names = new TextEncoder().encode(zoneNames.join());
-  const hash = [...unitZones, ...pinned, ...locked, ...names].reduce(
+  const hash = [...zoneOf, ...pinned, ...locked, ...names].reduce(
     (sum, part) => Math.imul(sum ^ (part + 2), 16777619),
     2166136261,
   );
@@ -36,7 +36,7 @@ export function showRebalancing({ plan, page, graph, editing }) {
   const { words, gaps } = editing.command;
   const { pinned } = page.zoningOf(plan);
   const forbidden = pinned.filter(
-    (unit) => plan.marked && graph.lockedOut(unit, plan.origins[plan.unitZones[unit]]),
+    (unit) => plan.marked && graph.lockedOut(unit, plan.origins[plan.zoneOf[unit]]),
   );
   const stem = fileStem(plan);
   const file = `${stem}.csv`;

@@ -77,7 +77,7 @@ export class Records {
         };
       });
     const labels = getOrAdd(this.packedBases, base, () =>
-      packed(order.map((unit) => base.unitZones[unit])),
+      packed(order.map((unit) => base.zoneOf[unit])),
     );
     return {
       id,

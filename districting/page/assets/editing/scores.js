@@ -92,11 +92,10 @@ export const LIVE_SCORES = {
 
   "split-areas": overAreas((zones) => zones > 1),
 
-  moved({ graph, zoneOf, origins }) {
-    const { load, criteria } = graph;
+  moved({ graph: { load, criteria }, zoneOf, successors }) {
+    const { start = [], blank } = criteria;
     /** @param {number} zone @param {number} unit */
-    const stays = (zone, unit) =>
-      criteria.blank?.[unit] || (origins[zone] >= 0 && origins[zone] === criteria.start?.[unit]);
+    const stays = (zone, unit) => blank?.[unit] || (zone >= 0 && zone === successors[start[unit]]);
     return total(zoneOf, (zone, unit) => (stays(zone, unit) ? 0 : load[unit])) / (total(load) || 1);
   },
 

@@ -47,7 +47,7 @@ export function brushed(topology, from, to, radius) {
 export function lassoed(topology, loop) {
   const ys = loop.map(([, y]) => y);
   const [south, north] = [-largest(ys.map((y) => -y)), largest(ys)];
-  return range(topology.cells).filter((unit) => {
+  return [...topology.sides].filter((unit) => {
     const [x, y] = topology.centre(unit);
     if (y < south || y > north) return false;
     let inside = false;

@@ -60,13 +60,13 @@ export function splitZone(editor) {
   const units = editor.edits.unitsOf(slot);
   if (units.length < 2) return editor.say(say`Zone ${old} has too few units to split.`, true);
   const spans = [0, 1].map((axis) => {
-    const places = units.map((unit) => editor.page.centreOf(unit)[axis]);
+    const places = units.map((unit) => editor.page.topology.centre(unit)[axis]);
     return largest(places) + largest(places.map((place) => -place));
   });
   const axis = Number(spans[1] > spans[0]);
-  units.sort((a, b) => editor.page.centreOf(a)[axis] - editor.page.centreOf(b)[axis]);
+  units.sort((a, b) => editor.page.topology.centre(a)[axis] - editor.page.topology.centre(b)[axis]);
   const half = total(units, (unit) => graph.load[unit]) / 2;
-  const sides = new Int32Array(plan.unitZones.length).fill(-1);
+  const sides = new Int32Array(plan.zoneOf.length).fill(-1);
   let held = 0;
   for (const [rank, unit] of units.entries()) {
     const beyond = held + graph.load[unit] / 2 > half;
@@ -86,8 +86,8 @@ export function splitZone(editor) {
 /** Each zone's rank from the north or from the west. @param {Editor} editor @param {0 | 1} axis */
 function ranks({ plan, page }, axis) {
   const [sums, counts] = [0, 0].map(() => new Float64Array(plan.zones));
-  plan.unitZones.forEach((zone, unit) => {
-    sums[zone] += page.centreOf(unit)[axis] * (axis ? -1 : 1);
+  plan.zoneOf.forEach((zone, unit) => {
+    sums[zone] += page.topology.centre(unit)[axis] * (axis ? -1 : 1);
     counts[zone]++;
   });
   /** @param {number} zone */

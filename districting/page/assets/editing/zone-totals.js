@@ -3,6 +3,7 @@
 
 import { getOrAdd, range, total } from "../common/arrays.js";
 import { required } from "../common/dom.js";
+import { pairZones } from "../plans/pairing.js";
 import { tripsOf } from "./travel.js";
 
 /** @import { Numbers, PlanData } from "../payload.js" */
@@ -15,6 +16,8 @@ export class ZoneTotals {
   scores = [];
   /** @type {Map<string, {whole: number[] | null, values: (number | null)[]}>} */
   knownFigures = new Map();
+  /** @type {number[] | undefined} */
+  knownSuccessors;
 
   /**
    * `specs` gives the zones their names and bounds.
@@ -37,10 +40,19 @@ export class ZoneTotals {
     this.loads = graph.loads.map((values) => this.sums(values));
     this.trips = graph.ways && tripsOf(graph, graph.ways, zoneOf, this.origins);
     this.pieceOf = new Int32Array(zoneOf.length);
-    // By the root of each piece. Water alone is no piece of a zone with land.
+    // By the root of each piece. Water or detached units alone are no piece of a zone with land.
     this.counts = new Uint8Array(zoneOf.length);
     this.findPieces();
     this.pieces = this.sums(this.counts);
+  }
+
+  /** The zone that each of the start's has become, or -1. */
+  get successors() {
+    const { start, startIsPaired, zoneNames } = this.graph.criteria;
+    return (this.knownSuccessors ??=
+      start && startIsPaired
+        ? pairZones({ zoneOf: start, zoneNames }, this, this.graph.load)
+        : zoneNames.map((_, zone) => this.origins.indexOf(zone)));
   }
 
   /**
@@ -89,10 +101,17 @@ export class ZoneTotals {
       }
     }
 
+    // A zone of detached units alone is one piece.
+    const [{ detached }, met] = [this.graph.criteria, new Set()];
     const landed = land && this.sums(land);
     for (let unit = 0; unit < parent.length; unit++) {
       parent[unit] = root(unit);
-      if (!land || land[unit] || !landed?.[zoneOf[unit]]) this.counts[parent[unit]] = 1;
+      const zone = zoneOf[unit];
+      if (!land || land[unit]) this.counts[parent[unit]] = 1;
+      else if (!landed?.[zone] && !(detached && met.has(zone))) {
+        this.counts[parent[unit]] = 1;
+        met.add(zone);
+      }
     }
   }
 

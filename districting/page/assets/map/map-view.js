@@ -26,7 +26,7 @@ const MAP_OPTIONS = { zoomSnap: 0.02, wheelPxPerZoomLevel: 40, maxZoom: 21 };
  * @param {Topology} topology @param {Units} units @param {number} far
  */
 function drawingNotice(topology, units, far) {
-  if (!units.drawn) return "Too many units to draw one by one: they are merged.";
+  if (!units.drawn) return "Too many units to draw one by one: they are drawn in groups.";
   return {
     polygons: undefined,
     points: far

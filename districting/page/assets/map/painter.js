@@ -46,7 +46,7 @@ export class Painter {
    * @param {Plan} plan
    */
   zoneLine(plan) {
-    const across = this.cellWidth * Math.sqrt(this.topology.cells / plan.zones);
+    const across = this.cellWidth * Math.sqrt(this.topology.sides.length / plan.zones);
     return across > 90 ? 1.9 : across > 30 ? 1.3 : 0.8;
   }
 
@@ -60,7 +60,7 @@ export class Painter {
   sheet(sheets, name, draw, blend = "source-over") {
     const { context, topology, left, top, scale, width, height } = this;
     const { canvas } = context;
-    const place = [left, top, scale, canvas.width, canvas.height].join();
+    const place = [left, top, scale, canvas.width, canvas.height, topology.arcs.length].join();
     const sheet = (sheets[name] ??= { canvas: document.createElement("canvas") });
     if (sheet.place !== place) {
       sheet.place = place;

@@ -1,7 +1,8 @@
 // The geometry: arcs with a cell on each side. Any grouping of cells is drawn from the same arcs.
-// A cell is a unit or, on a very large map, a set of units. -1 is the outside, or no group.
+// A cell is a unit or, on the very large map of a territory, a set of units.
+// -1 is the outside, or no group.
 
-import { indicesWhere, range, runningSum } from "../common/arrays.js";
+import { getOrAdd, indicesWhere, range, runningSum, total } from "../common/arrays.js";
 
 /** @import { Numbers, TopologyPayload } from "../payload.js" */
 
@@ -15,51 +16,90 @@ export const arcOf = (side) => (side < 0 ? ~side : side);
 /** @typedef {{arcs: number[], rings: {sides: number[], breadth: number}[]}} Shape */
 /** @typedef {{at: L.LatLng, room: number}} LabelPoint */
 
+/** @param {Int32Array} values @param {Numbers} more */
+function inserted(values, more, at = values.length) {
+  const all = new Int32Array(values.length + more.length);
+  all.set(values.subarray(0, at));
+  all.set(more, at);
+  all.set(values.subarray(at), at + more.length);
+  return all;
+}
+
 export class Topology {
-  /** @param {TopologyPayload} data @param {number[] | null} [cellOfUnit] */
-  constructor(data, cellOfUnit) {
-    this.cellOfUnit = cellOfUnit ? Int32Array.from(cellOfUnit) : null;
+  left = new Int32Array();
+  right = new Int32Array();
+  arcs = new Int32Array();
+  /** Where each arc's points begin. After the last come the units' centres, and then the markers. */
+  first = Int32Array.of(0);
+  /** Each arc's box, and the nodes at its ends. */
+  west = new Int32Array();
+  south = new Int32Array();
+  east = new Int32Array();
+  north = new Int32Array();
+  head = new Int32Array();
+  tail = new Int32Array();
+  /** @type {number[]} */
+  length = [];
+  /** @type {number[]} */
+  sweep = [];
+  /** @type {Map<number, number>} */
+  nodes = new Map();
+
+  /** @param {TopologyPayload} data */
+  constructor(data) {
     this.kind = data.kind;
     this.geographic = data.geographic;
     this.origin = data.origin;
     this.step = data.step;
     this.cells = data.cells;
+    /** The cells that arcs have on their sides. */
+    this.sides = Int32Array.from(range(data.cells));
     this.cellWidth = data.cellWidth;
     this.links = data.links;
-    this.x = runningSum(data.dx);
-    this.y = runningSum(data.dy);
-    this.first = runningSum([0, ...data.counts]);
-    this.left = runningSum(data.left);
-    this.right = this.left.map((left, arc) => (data.right[arc] ? left + data.right[arc] : -1));
-    this.arcs = this.left.map((_, arc) => arc);
-    // After the arcs' points come the centres of the units, and then the markers, such as homes.
-    this.firstCentre = this.first[this.arcs.length];
-    this.firstMarker = this.firstCentre + data.centres;
+    this.centres = data.centres;
     // Points stand for themselves, and the areas around them are only a backdrop.
     this.dotted = data.kind === "points" && data.centres > 0;
-    const perArc = () => new Int32Array(this.arcs.length);
-    this.west = perArc();
-    this.south = perArc();
-    this.east = perArc();
-    this.north = perArc();
-    this.head = perArc();
-    this.tail = perArc();
-    this.length = new Float64Array(this.arcs.length);
-    this.sweep = new Float64Array(this.arcs.length);
-    this.measureArcs();
+    const [x, y, left] = [data.dx, data.dy, data.left].map(runningSum);
+    const right = left.map((own, arc) => (data.right[arc] ? own + data.right[arc] : -1));
+    const corners = total(data.counts);
+    [this.x, this.y] = [x.slice(corners), y.slice(corners)];
+    this.addArcs({
+      left,
+      right,
+      counts: data.counts,
+      x: x.subarray(0, corners),
+      y: y.subarray(0, corners),
+    });
   }
 
-  measureArcs() {
-    const { x, y, first, arcs } = this;
-    const nodes = new Map();
+  get firstCentre() {
+    return this.first[this.arcs.length];
+  }
+
+  get firstMarker() {
+    return this.firstCentre + this.centres;
+  }
+
+  /** @param {Record<"left" | "right" | "counts" | "x" | "y", Numbers>} more */
+  addArcs(more) {
+    const { firstCentre, nodes } = this;
+    const old = this.arcs.length;
+    const x = (this.x = inserted(this.x, more.x, firstCentre));
+    const y = (this.y = inserted(this.y, more.y, firstCentre));
+    const first = (this.first = inserted(
+      this.first,
+      runningSum(more.counts).map((end) => firstCentre + end),
+    ));
+    [this.left, this.right] = [inserted(this.left, more.left), inserted(this.right, more.right)];
+    this.arcs = this.left.map((_, arc) => arc);
+    for (const name of /** @type {const} */ (["west", "south", "east", "north", "head", "tail"])) {
+      this[name] = inserted(this[name], new Int32Array(more.counts.length));
+    }
     /** @param {number} point */
-    const node = (point) => {
-      const place = x[point] * 2 ** 25 + y[point];
-      if (!nodes.has(place)) nodes.set(place, nodes.size);
-      return nodes.get(place);
-    };
-    for (const arc of arcs) {
+    const node = (point) => getOrAdd(nodes, x[point] * 2 ** 25 + y[point], () => nodes.size);
+    for (let arc = old; arc < this.arcs.length; arc++) {
       let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
+      this.length[arc] = this.sweep[arc] = 0;
       for (let point = first[arc]; point < first[arc + 1]; point++) {
         west = Math.min(west, x[point]);
         east = Math.max(east, x[point]);
@@ -77,6 +117,16 @@ export class Topology {
       this.tail[arc] = node(first[arc]);
       this.head[arc] = node(first[arc + 1] - 1);
     }
+  }
+
+  /** @param {number[] | Int32Array} zones */
+  byUnit(zones) {
+    return zones;
+  }
+
+  /** The units that are drawn as one with this one. @param {number} unit */
+  drawnWith(unit) {
+    return [unit];
   }
 
   /** @param {number} x @param {number} y */
@@ -147,12 +197,6 @@ export class Topology {
     return [this.x[this.firstCentre + cell], this.y[this.firstCentre + cell]];
   }
 
-  /** @param {number} cell */
-  middleOf(cell) {
-    if (this.firstMarker > this.firstCentre) return this.latLng(...this.centre(cell));
-    return this.bounds(this.arcsOf(cell)).getCenter();
-  }
-
   /** @param {number[]} cells */
   around(cells) {
     return L.latLngBounds(cells.map((cell) => this.latLng(...this.centre(cell))));
@@ -197,7 +241,8 @@ export class Topology {
     const inside = new Set();
     /** @param {number} cell */
     const cross = (cell) => cell < 0 || inside.delete(cell) || inside.add(cell);
-    for (const arc of this.arcs) {
+    for (let arc = 0; arc < this.arcs.length; arc++) {
+      if (y < this.south[arc] || y > this.north[arc]) continue;
       this.crossings(arc, y, (at) => at > x && cross(this.left[arc]) && cross(this.right[arc]));
     }
     return inside.size ? Math.min(...inside) : -1;
@@ -210,7 +255,7 @@ export class Topology {
   dissolve(groupOf, count) {
     /** @type {number[][]} */
     const sides = range(count).map(() => []);
-    for (const arc of this.arcs) {
+    for (let arc = 0; arc < this.arcs.length; arc++) {
       const left = groupOf[this.left[arc]];
       const right = this.right[arc] < 0 ? -1 : groupOf[this.right[arc]];
       if (left === right) continue;
@@ -228,8 +273,9 @@ export class Topology {
    * @param {(cell: number) => unknown} test
    */
   select(test) {
-    const groupOf = new Int8Array(this.cells).map((_, cell) => (test(cell) ? 0 : -1));
-    return this.dissolve(groupOf, 1)[0];
+    const groupOf = new Int8Array(this.cells).fill(-1);
+    for (const cell of this.sides) if (test(cell)) groupOf[cell] = 0;
+    return groupOf.includes(0) ? this.dissolve(groupOf, 1)[0] : { arcs: [], rings: [] };
   }
 
   /**

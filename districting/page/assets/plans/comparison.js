@@ -15,11 +15,9 @@ import { differences } from "./plan.js";
  * @param {PlanPage} page @param {Plan} plan @param {Plan} old
  */
 export function compare({ data, topology }, plan, old) {
-  const { units, loads, cellOfUnit } = data;
+  const { units, loads } = data;
   const successors = pairZones(old, plan, loads[0].values);
   const differs = differences(old, plan, successors);
-  /** @param {ArrayLike<number | boolean>} flags */
-  const unitsIn = (flags) => total(cellOfUnit ? cellOfUnit.map((cell) => flags[cell]) : flags);
   const moves = loads.map(({ name, values }) => {
     const moved = total(values, (value, cell) => differs[cell] && value);
     return [
@@ -28,12 +26,10 @@ export function compare({ data, topology }, plan, old) {
       ` ${label(name)} (${percent(moved / (total(values) || 1))})`,
     ];
   });
-  const placed = unitsIn(
-    Array.from(old.zoneOf, (zone, cell) => zone < 0 && plan.zoneOf[cell] >= 0),
-  );
+  const placed = total(old.zoneOf, (zone, unit) => zone < 0 && plan.zoneOf[unit] >= 0);
   setChildren(
     byId("moves"),
-    html("b", {}, amount(unitsIn(differs))),
+    html("b", {}, amount(total(differs))),
     say` of ${counted(units.count, "unit")} change zone`,
     moves,
     placed > 0 && ` · ${amount(placed)} newly placed`,

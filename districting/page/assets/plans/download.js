@@ -19,7 +19,7 @@ function csvCell(text) {
  * What else an edited plan needs to be the same elsewhere. districting/api/edit_file.py reads these.
  * @param {Plan} plan @returns {[heading: string, cell: (unit: number) => string | undefined][]}
  */
-function editColumns({ edits, pinned, locked, slots, unitZones, zoneNames }) {
+function editColumns({ edits, pinned, locked, slots, zoneOf, zoneNames }) {
   if (!edits) return [];
   const { base } = edits;
   const origins = slots.map((slot) => base.zoneNames[slot]);
@@ -27,20 +27,20 @@ function editColumns({ edits, pinned, locked, slots, unitZones, zoneNames }) {
   /** @type {ReturnType<typeof editColumns>} */
   const columns = [
     ["pinned", (unit) => (pinned?.[unit] ? "yes" : "")],
-    ["locked", (unit) => (locked.includes(unitZones[unit]) ? "yes" : "")],
-    [BASE_HEADING + base.name, (unit) => base.zoneNames[base.unitZones[unit]]],
+    ["locked", (unit) => (locked.includes(zoneOf[unit]) ? "yes" : "")],
+    [BASE_HEADING + base.name, (unit) => base.zoneNames[base.zoneOf[unit]]],
   ];
-  if (renamed) columns.push(["origin", (unit) => origins[unitZones[unit]]]);
+  if (renamed) columns.push(["origin", (unit) => origins[zoneOf[unit]]]);
   return columns;
 }
 
 /** @param {Plan} plan @param {PlanPayload} data @param {string} [name] */
 export function downloadPlan(plan, { units }, name = plan.name) {
-  const { zoneNames, unitZones } = plan;
+  const { zoneNames, zoneOf } = plan;
   /** @type {ReturnType<typeof editColumns>} */
   const columns = [
     [units.idColumn, (unit) => units.ids[unit]],
-    ["zone", (unit) => zoneNames[unitZones[unit]]],
+    ["zone", (unit) => zoneNames[zoneOf[unit]]],
     ...editColumns(plan),
   ];
   const rows = units.ids.map((_, unit) =>

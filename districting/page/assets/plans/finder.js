@@ -42,7 +42,7 @@ export class Finder {
     form.addEventListener("keydown", (event) => {
       if (event.key === "Escape") this.close();
       // Within the text, these move the caret.
-      if (event.target === this.box && !/^Arrow(Up|Down)$/.test(event.key))
+      if (event.target === this.box && /^(ArrowLeft|ArrowRight|Home|End)$/.test(event.key))
         event.stopImmediatePropagation();
     });
     withArrowKeys(
@@ -83,7 +83,7 @@ export class Finder {
     const found = this.matches(typed);
     const rows = found.slice(0, MOST_LISTED).map((unit) => {
       const name = units.names?.[unit];
-      const zone = plan.zoneNames[plan.unitZones[unit]];
+      const zone = plan.zoneNames[plan.zoneOf[unit]];
       const facts = [
         name && name !== units.ids[unit] && units.ids[unit],
         zone ? say`zone ${zone}` : say`no zone`,
@@ -107,7 +107,8 @@ export class Finder {
   show(unit) {
     const { topology, panes } = this.page;
     const { view } = panes[0];
-    const arcs = topology.arcsOf(topology.cellOfUnit?.[unit] ?? unit);
+    this.page.openAround(unit);
+    const arcs = topology.arcsOf(unit);
     const bounds =
       topology.dotted || !arcs.length ? topology.around([unit]) : topology.bounds(arcs);
     const corners = [bounds.getNorthWest(), bounds.getSouthEast()].map((at) =>
@@ -125,7 +126,7 @@ export class Finder {
   update() {
     const { page, unit } = this;
     if (unit < 0) return;
-    const { editor, topology } = page;
+    const { editor } = page;
     const to = editor?.on && editor.plan.zoneNames[editor.zone];
     const onclick = () => {
       editor?.paint([unit], "move");
@@ -135,11 +136,7 @@ export class Finder {
     };
     setChildren(
       this.panel,
-      html(
-        "div",
-        { class: "facts", role: "status" },
-        page.panes[0].describe(topology.cellOfUnit?.[unit] ?? unit, unit),
-      ),
+      html("div", { class: "facts", role: "status" }, page.panes[0].describe(unit, true)),
       to && html("button", { class: "button", type: "button", onclick }, say`Move to zone ${to}`),
     );
   }

@@ -35,7 +35,7 @@ export class Markers {
     for (const { at } of homes) this.symbol(at, "home");
     const counts = layers.incumbents?.on ? (data.criteria.incumbents ?? []) : [];
     for (const cell of indicesWhere(counts, Boolean).slice(0, MOST_INCUMBENTS)) {
-      const at = topology.middleOf(cell);
+      const at = topology.latLng(...topology.centre(cell));
       if (visible.contains(at)) this.symbol(at, "incumbent", counts[cell] > 1 ? counts[cell] : "");
     }
     if (!layers.labels.on) return;
@@ -102,7 +102,7 @@ export class Markers {
    * @param {Plan} plan @param {{zone: number, name: string, unit: number, at: L.LatLng}} home
    */
   nameHome(plan, { name, unit, at }) {
-    const own = plan.zoneNames[plan.unitZones[unit]] === name ? plan.unitZones[unit] : -1;
+    const own = plan.zoneNames[plan.zoneOf[unit]] === name ? plan.zoneOf[unit] : -1;
     const kind = plan.flagged.has(own) ? "home-name outside" : "home-name";
     const shifts = [
       [0, -15],

@@ -176,7 +176,7 @@ function movedOverlay({ start, blank, zoneNames }, topology) {
   const before = (cell) => zoneNames[start[cell]];
   /** @param {number} cell @param {Plan} plan */
   const hasMoved = (cell, plan) =>
-    start[cell] < 0 || plan.origins[plan.zoneOf[cell]] !== start[cell];
+    plan.zoneOf[cell] !== (plan.data.successors ? plan.data.successors[start[cell]] : start[cell]);
   const moved = perPlan((plan) =>
     topology.select((cell) => !blank?.[cell] && plan.zoneOf[cell] >= 0 && hasMoved(cell, plan)),
   );

@@ -1,7 +1,8 @@
 // One plan on show: its heading, its map with labels, and its zones.
 
+import { total } from "../common/arrays.js";
 import { byId, factList, html, option, required, setChildren } from "../common/dom.js";
-import { amount, cost, score } from "../common/format.js";
+import { amount, cost, counted, score } from "../common/format.js";
 import { label, say } from "../common/words.js";
 import { ZoneShading } from "../electoral/tallies.js";
 import { MapView, unitHeading } from "../map/map-view.js";
@@ -175,20 +176,26 @@ export class Pane {
     );
   }
 
-  /** @param {number} cell @param {number} [unit] One of the cell's units, where it has several. */
-  describe(cell, unit = this.page.data.units.drawn ? cell : -1) {
+  /** @param {number} cell @param {boolean} [alone] Whether to leave out the units drawn with it. */
+  describe(cell, alone = false) {
     const { page, plan } = this;
     const { units, loads, criteria, trip } = page.data;
     const { shading, shown } = page;
     const facts = shown.map((each) => [
       shown.length > 1 ? say`Zone in ${each.name}` : say`Zone`,
-      unit < 0 ? each.zoneName(cell) : (each.zoneNames[each.unitZones[unit]] ?? "none"),
+      each.zoneName(cell),
     ]);
     if (shading instanceof ZoneShading)
       facts.push([say`${shading.tally.name} of the zone`, shading.text(cell, plan)]);
-    const heading = unit >= 0 && unitHeading(units, unit);
-    if (!units.drawn) return [heading, factList(facts)];
-    facts.push(...loads.map(({ name, values }) => [label(name), amount(values[cell])]));
+    const held = alone ? [cell] : page.topology.drawnWith(cell);
+    const heading =
+      held.length > 1 ? html("strong", {}, counted(held.length, "unit")) : unitHeading(units, cell);
+    facts.push(
+      ...loads.map(({ name, values }) => [
+        label(name),
+        amount(total(held, (unit) => values[unit])),
+      ]),
+    );
     if (trip && plan.data.trips) facts.push([trip.label, score(trip, plan.data.trips[cell])]);
     if (criteria.incumbents?.[cell]) facts.push(["Incumbents", amount(criteria.incumbents[cell])]);
     if (shading instanceof UnitShading && !loads.some((load) => load === shading.column)) {

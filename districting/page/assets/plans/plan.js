@@ -17,6 +17,8 @@ export class Plan {
   keptLabelPoints;
   /** @type {Set<number>[] | undefined} */
   knownNeighbours;
+  /** @type {number[] | Int32Array | undefined} */
+  knownZoneOf;
   /** Its place in the page's list. */
   index = -1;
 
@@ -39,7 +41,6 @@ export class Plan {
     this.pinned = edits?.pinned.slice();
     this.identities = data.identities;
     this.name = data.name;
-    this.zoneOf = data.zoneOf;
     this.zoneNames = data.zoneNames;
     this.zones = data.zoneNames.length;
     this.target = data.target;
@@ -70,15 +71,12 @@ export class Plan {
   inherit(pins) {
     this.pinned = Uint8Array.from(pins, (pin) => pin & 1);
     this.locked = [
-      ...new Set(indicesWhere(pins, (pin) => pin === 2).map((unit) => this.unitZones[unit])),
+      ...new Set(indicesWhere(pins, (pin) => pin === 2).map((unit) => this.zoneOf[unit])),
     ];
   }
 
-  /** Each unit's zone, where `zoneOf` has each cell's. */
-  get unitZones() {
-    const { zoneOf, topology } = this;
-    this.data.unitZones ??= topology.cellOfUnit?.map((cell) => zoneOf[cell]);
-    return this.data.unitZones ?? zoneOf;
+  get zoneOf() {
+    return (this.knownZoneOf ??= this.topology.byUnit(this.data.zoneOf));
   }
 
   /** In plain words, what sets the plan apart. */
