@@ -23,6 +23,8 @@ _NO_PROXY = "refused://refused"
 
 def as_label(field: str, value: object = None) -> str:
     """An option as the form shows it."""
+    if field == "resume":
+        return "the button that goes on longer"
     label = f"“{OPTIONS[field].label}”" if field in OPTIONS else field.replace("_", " ")
     if value is None or value is True or value == (True,):
         return label

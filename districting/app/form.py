@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from districting.app.project import ENSEMBLE, SEARCH
 from districting.spec import OPTIONS
 from districting.spec.declaration import Names, Option, options_of
 from districting.spec.reading import Reading
@@ -28,6 +29,7 @@ class Job(NamedTuple):
     meaning: str
     questions: tuple[Question, ...]
     defaults: dict[str, Any]
+    kind: str = SEARCH
 
 
 def _tolerance(zone: str) -> Question:
@@ -46,6 +48,7 @@ _TOGETHER = Question(
     "Optional. Counties, towns or neighbourhoods.",
     (GROUPS, FILES),
 )
+_VOTES = Question("election", "Which columns hold two parties' votes?", "Optional.", joint=",")
 _TITLE = Question("title", "What is the title on pages and reports?", "Optional.")
 _ROADS = Question(
     "roads",
@@ -77,7 +80,7 @@ JOBS = {
             _tolerance("district"),
             _TOGETHER,
             _today("compare_with", "districts", "They are shown beside the new plans."),
-            Question("election", "Which columns hold two parties' votes?", "Optional.", (), ","),
+            _VOTES,
             Question(
                 "majority",
                 "Should a group have majorities?",
@@ -138,6 +141,27 @@ JOBS = {
             _TITLE,
         ),
         {"tolerance": "none", "objectives": ["heterogeneity", "cut-edges"], "zone_word": "region"},
+    ),
+    "outlier": Job(
+        "Is a plan an outlier?",
+        "A plan beside thousands that are drawn at random by the same rules.",
+        (
+            Question("compare_with", "Which plan is in question?", offers=(GROUPS, FILES)),
+            _PEOPLE,
+            Question("zones", "How many districts has it?"),
+            _tolerance("district"),
+            _TOGETHER,
+            _VOTES,
+            Question(
+                "tally",
+                "Is a group's share in question?",
+                "Optional. The group, then all the people it is a share of.",
+                joint="/",
+            ),
+            _TITLE,
+        ),
+        {"tolerance": "1%", "zone_word": "district"},
+        ENSEMBLE,
     ),
 }
 

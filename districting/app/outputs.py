@@ -3,7 +3,10 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from districting.app.project import ENSEMBLE, SEARCH
+
 PAGE, SETTINGS, HEARING = "page", "settings", "hearing"
+_ANY = (SEARCH, ENSEMBLE)
 _PAPERS, _TABLES, _MAPS, _AGAIN = "To vote on", "Tables", "Maps", "To share or repeat"
 
 
@@ -16,6 +19,8 @@ class Output:
     # The keywords of `export`, and a word for the file's name.
     options: dict[str, Any] = field(default_factory=dict)
     mark: str = ""
+    # The kinds of run that have it.
+    kinds: tuple[str, ...] = (SEARCH,)
 
 
 OUTPUTS = {
@@ -45,6 +50,11 @@ OUTPUTS = {
         {},
         "and others",
     ),
+    "outliers": Output(
+        _PAPERS, "Report", "Where the plans stand among the draws.", ".pdf", kinds=(ENSEMBLE,)
+    ),
+    "summary": Output(_TABLES, "Summary", "Each score's percentile.", ".csv", kinds=(ENSEMBLE,)),
+    "scores": Output(_TABLES, "Scores", "A row for each draw.", ".csv", kinds=(ENSEMBLE,)),
     "workbook": Output(_TABLES, "Workbook", "Zones, units, scores and changes.", ".xlsx"),
     "assignment": Output(_TABLES, "Each unit's zone", "For a CRM or a GIS.", ".csv"),
     "two-columns": Output(
@@ -67,8 +77,10 @@ OUTPUTS = {
     "geojson": Output(_MAPS, "GeoJSON", "The zones' outlines.", ".geojson", {"dissolve": True}),
     "shapefile": Output(_MAPS, "Shapefile", "The zones' outlines.", ".shp", {"dissolve": True}),
     "geopackage": Output(_MAPS, "GeoPackage", "The units, each with its zone.", ".gpkg"),
-    PAGE: Output(_AGAIN, "Offline page", "All plans of this search, in one file.", ".html"),
-    SETTINGS: Output(_AGAIN, "Settings file", "To put in the project's folder.", ".toml"),
+    PAGE: Output(_AGAIN, "Offline page", "All of this, in one file.", ".html", kinds=_ANY),
+    SETTINGS: Output(
+        _AGAIN, "Settings file", "To put in the project's folder.", ".toml", kinds=_ANY
+    ),
 }
 
 

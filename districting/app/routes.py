@@ -36,6 +36,9 @@ from districting.app.runs import Runs
 from districting.app.worker import Worker
 from districting.errors import DistrictingError, InputError
 from districting.files.writing import explained
+from districting.spec.declaration import options_of
+from districting.spec.sampling import Sampling
+from districting.spec.values import several
 
 _PACKAGE = Path(__file__).parent.parent
 _TYPES = {".js": "text/javascript", ".css": "text/css"}
@@ -131,6 +134,7 @@ class Routes:
             ("POST", "/api/runs", self.start),
             ("GET", run, self.details),
             ("GET", f"{run}/plans", self.plans_so_far),
+            ("POST", f"{run}/sample", self.sample_like),
             ("POST", f"{run}/stop", self.stop),
             ("POST", f"{run}/longer", self.longer),
             ("GET", "/api/edits", self.edits),
@@ -172,6 +176,11 @@ class Routes:
         return check_path(request.query_params.get("file", ""), self.project.folder)
 
     @property
+    def _kind(self) -> str:
+        job = form.JOBS.get(self.project.manifest.job)
+        return job.kind if job else SEARCH
+
+    @property
     def _compared(self) -> dict[str, str]:
         """What the page calls each plan that is compared, by its file or folder."""
         manifest = self.project.manifest
@@ -195,7 +204,7 @@ class Routes:
         return HTMLResponse(page, headers=_PAGE_POLICY)
 
     async def run_page(self, request: Request) -> Response:
-        page = await self._ask_of_run("run_page", request, compared=self._compared)
+        page = await self._ask_of_run("document", request, compared=self._compared)
         return HTMLResponse(page, headers=_PAGE_POLICY)
 
     async def download(self, request: Request) -> Response:
@@ -268,13 +277,19 @@ class Routes:
         return await self._ask("describe", options=self.project.manifest.options)
 
     async def check(self, request: Request) -> Any:
-        return await self._ask("check", options=self.project.manifest.options)
+        return await self._ask("check", kind=self._kind, options=self.project.manifest.options)
 
     async def start(self, request: Request) -> Any:
-        body = await _body(request)
-        if "ensemble" not in body.content:
-            return self.runs.start(SEARCH, self.project.manifest.options).number
-        return self.runs.start(ENSEMBLE, body.get("ensemble", dict)).number
+        return self.runs.start(self._kind, self.project.manifest.options).number
+
+    async def sample_like(self, request: Request) -> Any:
+        """An ensemble under a search's own criteria, with one of its plans among those compared."""
+        manifest, own = self.project.manifest, self._run(request).options
+        plan = (await _body(request)).get("plan", str)
+        options = {name: value for name, value in own.items() if name != "time_limit"}
+        options |= {name: manifest.options.get(name) for name in options_of(Sampling)}
+        options["compare_with"] = [plan, *several(own.get("compare_with"))]
+        return self.runs.start(ENSEMBLE, {n: v for n, v in options.items() if v is not None}).number
 
     async def details(self, request: Request) -> Any:
         return await self._ask_of_run("details", request, compared=self._compared)

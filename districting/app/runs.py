@@ -6,13 +6,14 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
-from districting.app.project import DONE, FAILED, RUNNING, SEARCH, Project, Run
+from districting.app.project import DONE, FAILED, RUNNING, Project, Run
 from districting.app.worker import Call, Worker
 from districting.errors import DistrictingError, InputError
 from districting.files.writing import explained
 
 _MOST_ATTEMPTS = 5
 _LEAST_MORE_SECONDS = 10
+_LIMITS = ("generations", "steps", "rounds")
 
 
 class Runs:
@@ -53,11 +54,9 @@ class Runs:
     def longer(self, number: int) -> Run:
         """A new run, so that the plans and edits of this one stay."""
         run = self._project.run(number)
-        if run.kind != SEARCH:
-            raise InputError("Only a search can be given more time.")
-        options = {n: v for n, v in run.options.items() if n not in ("generations", "steps")}
+        options = {name: value for name, value in run.options.items() if name not in _LIMITS}
         limit = round(run.seconds + max(run.seconds, _LEAST_MORE_SECONDS))
-        return self.start(SEARCH, options | {"time_limit": limit}, run)
+        return self.start(run.kind, options | {"time_limit": limit}, run)
 
     def stop(self, number: int) -> None:
         if call := self._calls.get(number):

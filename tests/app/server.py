@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import os
 import subprocess
 import sys
 import time
@@ -11,7 +12,7 @@ from urllib.parse import urlencode, urlsplit
 
 SAMPLES = Path(__file__).parents[2] / "sample_data"
 # Long enough for a cold compile on a busy machine.
-PATIENCE = 300
+PATIENCE = int(os.environ.get("APP_WAIT", 300))
 
 
 class Answer(NamedTuple):

@@ -107,7 +107,8 @@ const shown = { plans: "", compared: "", busy: false };
 async function followRun() {
   const run = shownRun();
   const running = run?.state === "running";
-  const ready = run && (run.state === "done" || (running && run.progress.plans));
+  const ready =
+    run && (run.state === "done" || (running && run.kind === "search" && run.progress.plans));
   const address = ready ? `/pages/runs/${run.number}` : "";
   const plans = JSON.stringify([run?.state, run?.progress.generations]);
   const compared = JSON.stringify(running ? [] : state.project.compared);

@@ -75,18 +75,19 @@ async function search() {
   update({ asked: true });
   const fault = standingFault();
   if (fault) return showFault(fault.field);
-  const run = await ask("POST", "runs", {});
+  const run = await ask("POST", "runs");
   await refresh();
   update({ step: "plans", drawer: "", run });
 }
 
 export function goalsStep() {
   const notes = () => (standingFault() ? [] : (state.check?.notes ?? []));
+  const verb = () => (chosenJob()?.kind === "ensemble" ? "Draw plans" : "Find plans");
   const start = { type: "button", class: "button primary", onclick: () => attempt(search) };
   const content = html(
     "div",
     { class: "content" },
-    html("h2", { tabindex: -1 }, "What do you want to draw?"),
+    html("h2", { tabindex: -1 }, "What is the job?"),
     jobs(),
     live(html("div"), () => state.project.job, questions),
     live(html("ul", { class: "notes" }), notes, () => notes().map((note) => html("li", {}, note))),
@@ -95,5 +96,5 @@ export function goalsStep() {
   );
   const key = () => [state.check, standingFault(), state.project.job, state.asked];
   const said = live(html("p", { id: "verdict", role: "status" }), key, verdict);
-  return [content, html("footer", {}, said, html("button", start, "Find plans"))];
+  return [content, html("footer", {}, said, live(html("button", start), verb, verb))];
 }

@@ -4,7 +4,7 @@ import { html } from "../../page/assets/common/dom.js";
 import { drawer, planOnShow, tick } from "./drawers.js";
 import { button } from "./plans-step.js";
 import { ask } from "./server.js";
-import { attempt, live, state, update } from "./state.js";
+import { attempt, live, shownRun, state, update } from "./state.js";
 
 /** @import {Output} from "./types.js" */
 
@@ -25,7 +25,7 @@ function outputButton({ label, meaning, suffix }, make) {
 }
 
 export function handOver() {
-  const { outputs } = state.form;
+  const isSearch = () => shownRun()?.kind !== "ensemble";
   /** @type {Set<string>} */
   const beside = new Set();
   const plans = () => state.details?.plans ?? [];
@@ -37,16 +37,24 @@ export function handOver() {
   };
   /** @param {Output} output */
   const offered = (output) => {
-    const request = () => ({ output: output.name, plan: planOnShow(), beside: [...beside] });
+    const request = () => ({
+      output: output.name,
+      plan: isSearch() ? planOnShow() : {},
+      beside: [...beside],
+    });
     const node = outputButton(output, () => ask("POST", `runs/${state.run}/export`, request()));
     if (output.name !== "hearing") return node;
     const choices = live(html("div", { class: "beside" }), () => [state.run, plans()], ticks);
     return [node, html("details", {}, html("summary", {}, "Plans to set beside it"), choices)];
   };
-  const groups = [...new Set(outputs.map((output) => output.group))].map((group) => [
-    html("h3", {}, group),
-    outputs.filter((output) => output.group === group).map(offered),
-  ]);
+  const groups = () => {
+    const kind = shownRun()?.kind ?? "search";
+    const outputs = state.form.outputs.filter((output) => output.kinds.includes(kind));
+    return [...new Set(outputs.map((output) => output.group))].map((group) => [
+      html("h3", {}, group),
+      outputs.filter((output) => output.group === group).map(offered),
+    ]);
+  };
   const project = { label: "Whole project", meaning: "Files, searches and edits.", suffix: ".zip" };
   const command = () => state.details?.command ?? "";
   const copy = async () => {
@@ -57,12 +65,12 @@ export function handOver() {
     "Hand over",
     live(
       html("p"),
-      () => state.plan,
-      () => ["These files are of the plan on show: ", html("b", {}, state.plan), "."],
+      () => [state.plan, isSearch()],
+      () => isSearch() && ["These files are of the plan on show: ", html("b", {}, state.plan), "."],
     ),
-    groups,
+    live(html("div"), isSearch, groups),
     outputButton(project, () => ask("POST", "project/zip")),
-    html("h3", {}, "The same search as a command"),
+    html("h3", {}, "The same as a command"),
     html("small", {}, "Run it in ", state.project.folder, "."),
     live(html("pre", { id: "command", tabindex: 0 }), command, command),
     html("p", {}, button("copy", "Copy the command", copy)),

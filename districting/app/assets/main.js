@@ -7,12 +7,13 @@ import { followFrames, runFrame, territoryFrame } from "./frames.js";
 import { goalsStep } from "./goals-step.js";
 import { handOver } from "./hand-over.js";
 import { mapStep, welcome } from "./map-step.js";
+import { outlier } from "./outlier.js";
 import { toolbar, waiting } from "./plans-step.js";
 import { follow } from "./project.js";
 import { live, shownRun, state, update, watch } from "./state.js";
 
 const STEPS = { map: "Map", goals: "Goals", plans: "Plans", handOver: "Hand over" };
-const PANELS = { map: mapStep, goals: goalsStep, handOver, notes, compare, layers, saved };
+const PANELS = { map: mapStep, goals: goalsStep, handOver, notes, compare, layers, saved, outlier };
 const SHOWN_FOR = 6000;
 
 const hasUnits = () => Boolean(state.project.options.units);
@@ -23,7 +24,7 @@ const panelName = () => (state.step === "plans" ? state.drawer : hasUnits() ? st
 function isOpen(step) {
   if (step === "goals") return hasUnits();
   if (step === "plans") return state.project.runs.length > 0;
-  return step === "map" || (shownRun()?.state === "done" && shownRun()?.kind === "search");
+  return step === "map" || shownRun()?.state === "done";
 }
 
 /** @template {HTMLElement} N @param {N} node @param {() => unknown} when */
@@ -68,7 +69,14 @@ function stage() {
   const blank = () =>
     (withPlans() || (hasUnits() && (state.reading || state.territory))) && loading();
   const note = () => (withPlans() ? waiting() : html("p", { class: "busy" }, "Drawing the map…"));
-  const key = () => [withPlans(), state.run, shownRun()?.state, shownRun()?.progress.stage];
+  const drawn = () => shownRun()?.kind === "ensemble" && shownRun()?.progress.plans;
+  const key = () => [
+    withPlans(),
+    state.run,
+    shownRun()?.state,
+    shownRun()?.progress.stage,
+    drawn(),
+  ];
   // A hidden frame has no size, and a map that is drawn in it would have none either.
   watch(withPlans, () => {
     for (const each of [runFrame, territoryFrame])

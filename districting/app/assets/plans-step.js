@@ -1,6 +1,7 @@
 // The third step: which search is on show, how it is going, and the panels beside it.
 
 import { option as choice, html, setPressed } from "../../page/assets/common/dom.js";
+import { amount } from "../../page/assets/common/format.js";
 import { showFault } from "./goals-step.js";
 import { refresh, setOptions } from "./project.js";
 import { ask } from "./server.js";
@@ -39,7 +40,7 @@ function runList() {
     { id: "run", "aria-label": "Search on show" },
     state.project.runs.toReversed().map((run) => choice(runName(run), run.number)),
   );
-  select.onchange = () => update({ run: Number(select.value) });
+  select.onchange = () => update({ run: Number(select.value), drawer: "" });
   select.value = String(state.run);
   return select;
 }
@@ -47,7 +48,8 @@ function runList() {
 function controls() {
   const run = shownRun();
   if (run?.state !== "running") {
-    return run?.kind === "search" && button("go", "Search longer", () => attempt(searchLonger));
+    const text = run?.kind === "search" ? "Search longer" : "Draw longer";
+    return button("go", text, () => attempt(searchLonger));
   }
   const bar = html("progress", { max: 1, "aria-label": "Progress of the search" });
   const share = () => shownRun()?.progress.share;
@@ -62,6 +64,8 @@ function drawerButton(name, text) {
     update({ step: "plans", drawer: open() ? "" : name }),
   );
   watch(open, () => setPressed(node, open()), node);
+  const fits = () => name === "notes" || shownRun()?.kind === "search";
+  watch(fits, () => (node.hidden = !fits()), node);
   return live(node, text, text);
 }
 
@@ -79,6 +83,7 @@ export function toolbar() {
       drawerButton("compare", () => "Compare"),
       drawerButton("layers", () => "Layers"),
       drawerButton("saved", () => "Save plan"),
+      drawerButton("outlier", () => "Outlier?"),
     ),
   );
 }
@@ -97,9 +102,11 @@ export function waiting() {
   const run = shownRun();
   if (!run) return null;
   if (run.state !== "failed") {
-    const stage =
-      run.state === "done" || run.progress.plans ? "" : (run.progress.stage ?? "reading");
-    return html("p", { class: "busy" }, STAGES[stage] ?? "Drawing the plans…");
+    const { stage = "reading", plans = 0 } = run.progress;
+    const drawing = run.kind === "ensemble" && stage === "searching";
+    if (drawing) return html("p", { class: "busy" }, `Drawing plans at random: ${amount(plans)}.`);
+    const ready = run.state === "done" || (run.kind === "search" && plans);
+    return html("p", { class: "busy" }, ready ? "Drawing the map…" : STAGES[stage]);
   }
   return [
     html("h2", {}, "There is no result"),

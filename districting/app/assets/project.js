@@ -54,7 +54,7 @@ let examining = Promise.resolve();
 
 async function examine() {
   const reading = readingKey();
-  const request = reading + JSON.stringify(state.project.options);
+  const request = reading + JSON.stringify([state.project.options, state.project.job]);
   if (request === examined) return;
   examined = request;
   if (!state.project.options.units) return update({ territory: null, check: null, fault: null });
@@ -101,7 +101,10 @@ async function poll(count) {
 }
 
 export function follow() {
-  watch(() => [state.project.options, state.project.sideFiles, state.away], checked);
+  watch(
+    () => [state.project.options, state.project.job, state.project.sideFiles, state.away],
+    checked,
+  );
   watch(
     () => [state.project.inputs, state.away],
     async () => {

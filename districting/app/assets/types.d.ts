@@ -33,6 +33,7 @@ export interface Job {
   meaning: string;
   questions: Question[];
   defaults: Options;
+  kind: Run["kind"];
 }
 
 export interface Output {
@@ -41,6 +42,7 @@ export interface Output {
   label: string;
   meaning: string;
   suffix: string;
+  kinds: Run["kind"][];
 }
 
 export interface Form {

@@ -6,22 +6,20 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from districting.api import exporting
+from districting.api.edit_file import read_edit, write_edit
 from districting.api.editing import Edit
 from districting.api.result import Result
 from districting.app.outputs import HEARING, OUTPUTS, PAGE, SETTINGS
-from districting.app.project import EXPORTS, PLANS, Run, file_name, free_names
-from districting.app.tasks import results
+from districting.app.project import DONE, ENSEMBLE, EXPORTS, PLANS, Run, file_name, free_names
+from districting.app.tasks import results, sampling
 from districting.app.tasks.context import Context
 from districting.app.tasks.editing import edit_of
 from districting.build.options.zones import Names
-from districting.build.plans.reading import read_plan
 from districting.build.plans.zones import Assignment
 from districting.errors import InputError
 from districting.files.scratch import scratch
-from districting.files.spreadsheet import write_csv
 from districting.files.writing import explained, flush
 
 
@@ -51,6 +49,21 @@ def _wanted(result: Result, plan: dict[str, Any]) -> str | Assignment:
     return _assignment(name, edit)
 
 
+def _of_whole_run(context: Context, run: Run, compared: dict[str, str], output: str) -> Path:
+    stem = output if output == SETTINGS else f"{run.kind} {run.number} {output}"
+    path = _new_file(context, EXPORTS, stem + OUTPUTS[output].suffix)
+    with explained(path):
+        if output == PAGE:
+            path.write_bytes(results.document(context, run, compared))
+        elif output == SETTINGS:
+            path.write_bytes(results.settings(context, run))
+        elif path.suffix == ".pdf":
+            sampling.opened(context.folder, run.folder).export(path)
+        else:
+            shutil.copyfile(context.folder / run.folder / f"{output}.csv", path)
+    return path
+
+
 def export(
     context: Context,
     run: Run,
@@ -59,20 +72,14 @@ def export(
     plan: dict[str, Any],
     beside: list[str],
 ) -> dict[str, Any]:
-    if (kind := OUTPUTS.get(output)) is None:
-        raise InputError(f"The app makes no {output!r}.")
-    if run.number in results.FOUND_SO_FAR:
-        raise InputError("The search is still running. Stop it, or wait for it to end.")
+    if (kind := OUTPUTS.get(output)) is None or run.kind not in kind.kinds:
+        raise InputError(f"The app makes no {output!r} of this run.")
+    if run.state != DONE:
+        raise InputError("The search has no result yet. Stop it, or wait for it to end.")
+    if output in (PAGE, SETTINGS) or run.kind == ENSEMBLE:
+        return {"name": _of_whole_run(context, run, compared, output).name, "notes": []}
     result, notes = results.shown(context, run, compared)
     title = result.record.spec.title or Path(result.territory.name).stem
-    if output in (PAGE, SETTINGS):
-        name = "settings" if output == SETTINGS else f"{title}, search {run.number}"
-        path = _new_file(context, EXPORTS, name + kind.suffix)
-        page = result.explore().get_root().render() if output == PAGE else None
-        with explained(path):
-            path.write_text(page or results.settings(context, result), "utf-8", "replace")
-        return {"name": path.name, "notes": notes}
-
     wanted = _wanted(result, plan)
     own = results.opened(context, run).result
     others = [
@@ -101,23 +108,14 @@ def export(
 
 
 def save_plan(context: Context, run: Run, name: str, plan: dict[str, Any]) -> str:
-    """In the form of the page's own download, which every command reads."""
     territory = results.opened(context, run).result.territory
-    edit = edit_of(plan, len(territory))
-    columns = {
-        "zone": np.array([*edit.zones, ""], dtype=object)[edit.labels],
-        "pinned": np.where(np.isin(np.arange(len(territory)), edit.pinned), "yes", ""),
-        "locked": np.where(np.isin(edit.labels, edit.locked), "yes", ""),
-    }
-    table = pd.DataFrame(columns)
-    table.insert(0, territory.id_column, territory.ids, allow_duplicates=True)
     path = _new_file(context, PLANS, f"{name.replace('.', '_')}.csv")
     with explained(path):
-        write_csv(table, path)
+        write_edit(territory, edit_of(plan, len(territory)), path)
         flush(path)
     return f"{PLANS}/{path.name}"
 
 
 def open_plan(context: Context, run: Run, file: str) -> dict[str, Any]:
-    plan = read_plan(results.opened(context, run).result.territory, file)
-    return {"zones": plan.zone_names, "labels": plan.labels.tolist()}
+    edit = read_edit(results.opened(context, run).result.territory, file)
+    return edit._asdict() | {"labels": edit.labels.tolist(), "pinned": edit.pinned.tolist()}

@@ -10,13 +10,15 @@ from districting.api.result import Result, load, page_options
 from districting.api.runs import earlier
 from districting.api.runs.criteria import Rules, rules_for
 from districting.app.confinement import check_path, confined
-from districting.app.project import Run
+from districting.app.project import ENSEMBLE, Run
+from districting.app.tasks import sampling
 from districting.app.tasks.context import Context
 from districting.build.plans.reading import read_plan
 from districting.errors import DistrictingError, InputError
 from districting.model.scorer import ScoredPlan
 from districting.naming import quoted
 from districting.page import payload_json, plan_list
+from districting.results.record import Record
 from districting.spec.settings_file import as_toml
 
 # By its number, the running search's function for its plans so far.
@@ -81,10 +83,14 @@ def shown(context: Context, run: Run, compared: dict[str, str]) -> tuple[Result,
     return opened(context, run).beside(context, {} if run.number in FOUND_SO_FAR else others)
 
 
-def run_page(context: Context, run: Run, compared: dict[str, str]) -> bytes:
-    """Never the folder's own map.html, which could hold anyone's scripts."""
-    page = shown(context, run, compared)[0].explore()
-    return page.get_root().render().encode(errors="replace")
+def document(context: Context, run: Run, compared: dict[str, str]) -> bytes:
+    """Never the page that lies in the folder, which could hold anyone's scripts."""
+    source = (
+        sampling.opened(context.folder, run.folder)
+        if run.kind == ENSEMBLE
+        else shown(context, run, compared)[0]
+    )
+    return source.explore().get_root().render().encode(errors="replace")
 
 
 def plans_so_far(context: Context, run: Run, compared: dict[str, str]) -> str:
@@ -92,18 +98,28 @@ def plans_so_far(context: Context, run: Run, compared: dict[str, str]) -> str:
     return payload_json(plan_list(result.territory, result.scored, **page_options(result)))
 
 
-def settings(context: Context, result: Result) -> str:
+def _record(context: Context, run: Run) -> Record:
+    if run.kind == ENSEMBLE:
+        return sampling.opened(context.folder, run.folder).base.record
+    return opened(context, run).result.record
+
+
+def _command(run: Run) -> str:
+    return "sample" if run.kind == ENSEMBLE else "run"
+
+
+def settings(context: Context, run: Run) -> bytes:
     """For a file at the top of the project folder."""
-    comment = "In the project's folder: districting run --config settings.toml --out FOLDER"
-    return as_toml(result.record.spec.seen_from(context.folder), [comment])
+    use = f"districting {_command(run)} --config settings.toml --out FOLDER"
+    spec = _record(context, run).spec.seen_from(context.folder)
+    return as_toml(spec, [f"In the project's folder: {use}"]).encode(errors="backslashreplace")
 
 
 def details(context: Context, run: Run, compared: dict[str, str]) -> dict[str, Any]:
-    result, notes = shown(context, run, compared)
-    words = result.record.spec.seen_from(context.folder).command()
-    return {
-        "notes": result.record.warnings,
-        "unfit": notes,
-        "plans": [plan.name for plan in result.scored],
-        "command": " ".join(map(quoted, [*words, "--out", "zones"])),
-    }
+    record = _record(context, run)
+    words = record.spec.seen_from(context.folder).command(_command(run))
+    found = {"notes": record.warnings, "command": " ".join(map(quoted, [*words, "--out", "zones"]))}
+    if run.kind == ENSEMBLE:
+        return found | {"unfit": [], "plans": []}
+    result, unfit = shown(context, run, compared)
+    return found | {"unfit": unfit, "plans": [plan.name for plan in result.scored]}

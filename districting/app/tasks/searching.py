@@ -1,14 +1,14 @@
 """Checking a request, and searching for its plans."""
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from districting.api import algorithms, partitioning
 from districting.api.result import Result
+from districting.api.sampling import check_request
 from districting.app.confinement import spec_of
-from districting.app.project import Run
+from districting.app.project import ENSEMBLE, Run
 from districting.app.tasks import results
 from districting.app.tasks.context import Context
 from districting.app.tasks.units import territory_of
@@ -22,9 +22,11 @@ from districting.notes import Note
 from districting.scores.registry import wording
 
 
-def check(context: Context, options: dict[str, Any]) -> dict[str, Any]:
+def check(context: Context, kind: str, options: dict[str, Any]) -> dict[str, Any]:
     """What the search would be asked and would assume. It fails as the search would."""
     spec = spec_of(options, context.folder)
+    if kind == ENSEMBLE:
+        check_request(spec.only_for("sample"))
     territory, notes = territory_of(spec), list[Note]()
     problem = build_problem(territory, spec, notes)
     with concerning("compare_with"):
@@ -46,7 +48,7 @@ def check(context: Context, options: dict[str, Any]) -> dict[str, Any]:
     )
     goals = ", ".join(wording(goal.name).label for goal in problem.objectives)
     return {
-        "summary": f"{size}. The search weighs: {goals}.",
+        "summary": f"{size}." + f" The search weighs: {goals}." * (kind != ENSEMBLE),
         "notes": [*(note.message for note in notes), *said],
     }
 
@@ -58,19 +60,11 @@ def search(context: Context, run: Run) -> tuple[str, float]:
     spec = spec_of(run.options, context.folder).only_for("run")
     own = spec.algorithm == algorithms.DEFAULT
     spec = replace(spec, resume=own and checkpoint.exists())
-    territory, began = territory_of(spec), time.monotonic()
+    territory = territory_of(spec)
 
     def watch(progress: Progress, so_far: Callable[[], Result | None]) -> None:
         results.FOUND_SO_FAR[run.number] = so_far
-        context.report(
-            {
-                "stage": "compiling" if progress.compiling else "searching",
-                "share": progress.share,
-                "generations": progress.generations,
-                "plans": progress.valid_plans,
-                "seconds": time.monotonic() - began,
-            }
-        )
+        context.on_progress(progress)
 
     budget = replace(partitioning.make_budget(spec), cancelled=context.stopped.is_set)
     try:
