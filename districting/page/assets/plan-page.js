@@ -269,6 +269,9 @@ export class PlanPage {
     byId("fold").onclick = () => this.fold(!document.body.classList.contains("folded"));
     for (const id of ["narrow", "notes-on-plans"])
       byId(id).toggleAttribute("open", innerHeight >= TALL);
+    addEventListener("beforeprint", () => {
+      for (const id of ["trade-off", "notes-on-plans"]) byId(id).setAttribute("open", "");
+    });
     for (const menu of document.querySelectorAll("details.menu"))
       asMenu(/** @type {HTMLElement} */ (menu));
   }

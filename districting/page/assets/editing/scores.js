@@ -4,7 +4,6 @@
 
 import { largest, total } from "../common/arrays.js";
 import { inBand } from "../electoral/tallies.js";
-import { zonesPerArea } from "../plans/plan.js";
 import { ELECTION_SCORES } from "./elections.js";
 import { TRAVEL_SCORES } from "./travel.js";
 
@@ -17,7 +16,7 @@ import { TRAVEL_SCORES } from "./travel.js";
 const overAreas =
   (term) =>
   (totals, { kinds }) =>
-    total(kinds, (kind) => total(zonesPerArea(totals.graph.criteria.kinds[kind], totals), term));
+    total(kinds, (kind) => total(totals.zonesPerArea(kind), term));
 
 /**
  * @param {(least: number, most: number) => number} ofEnds Given two zones, each over its ideal.

@@ -4,6 +4,7 @@
 import { getOrAdd, range, total } from "../common/arrays.js";
 import { required } from "../common/dom.js";
 import { pairZones } from "../plans/pairing.js";
+import { zonesPerArea } from "../plans/plan.js";
 import { tripsOf } from "./travel.js";
 
 /** @import { Numbers, PlanData } from "../payload.js" */
@@ -18,6 +19,8 @@ export class ZoneTotals {
   knownFigures = new Map();
   /** @type {number[] | undefined} */
   knownSuccessors;
+  /** @type {Int32Array[]} */
+  knownSplits = [];
 
   /**
    * `specs` gives the zones their names and bounds.
@@ -44,6 +47,11 @@ export class ZoneTotals {
     this.counts = new Uint8Array(zoneOf.length);
     this.findPieces();
     this.pieces = this.sums(this.counts);
+  }
+
+  /** How many zones each area of a kind touches. @param {number} kind */
+  zonesPerArea(kind) {
+    return (this.knownSplits[kind] ??= zonesPerArea(this.graph.criteria.kinds[kind], this));
   }
 
   /** The zone that each of the start's has become, or -1. */
@@ -149,12 +157,16 @@ export class ZoneTotals {
    * @param {Numbers[]} columns @param {Numbers} weights
    */
   scatter(columns, weights) {
+    const { zoneOf } = this;
     const mass = this.sums(weights);
     return total(columns, (column) => {
       const mean = this.sums(column, weights).map((sum, zone) => sum / (mass[zone] || 1));
-      return total(this.zoneOf, (zone, unit) =>
-        zone < 0 ? 0 : weights[unit] * (column[unit] - mean[zone]) ** 2,
-      );
+      let sum = 0;
+      for (let unit = 0; unit < zoneOf.length; unit++) {
+        const gap = zoneOf[unit] < 0 ? 0 : column[unit] - mean[zoneOf[unit]];
+        sum += weights[unit] * gap * gap;
+      }
+      return sum;
     });
   }
 }

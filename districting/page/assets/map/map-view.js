@@ -196,8 +196,10 @@ export class MapView {
     if (height <= 0) return;
 
     const sharpness = Math.min(devicePixelRatio, 2);
-    Object.assign(canvas, { width: width * sharpness, height: height * sharpness });
+    const size = { width: Math.floor(width * sharpness), height: Math.floor(height * sharpness) };
+    if (canvas.width !== size.width || canvas.height !== size.height) Object.assign(canvas, size);
     const context = contextOf(canvas);
+    context.reset();
     context.scale(sharpness, sharpness);
     const corner = map.project(topology.latLng(0, 0)).subtract(from);
     const scale = (topology.step * world.x) / (2 * Math.PI * EARTH_RADIUS);

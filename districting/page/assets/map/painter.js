@@ -55,12 +55,20 @@ export class Painter {
    * @param {Sheets} sheets
    * @param {string} name
    * @param {(painter: Painter) => void} draw
-   * @param {GlobalCompositeOperation} [blend]
+   * @param {{blend?: GlobalCompositeOperation, look?: string}} [options] Another look is drawn anew.
    */
-  sheet(sheets, name, draw, blend = "source-over") {
+  sheet(sheets, name, draw, { blend = "source-over", look = "" } = {}) {
     const { context, topology, left, top, scale, width, height } = this;
     const { canvas } = context;
-    const place = [left, top, scale, canvas.width, canvas.height, topology.arcs.length].join();
+    const place = [
+      left,
+      top,
+      scale,
+      canvas.width,
+      canvas.height,
+      topology.arcs.length,
+      look,
+    ].join();
     const sheet = (sheets[name] ??= { canvas: document.createElement("canvas") });
     if (sheet.place !== place) {
       sheet.place = place;
@@ -111,7 +119,13 @@ export class Painter {
     const { topology, context } = this;
     const arc = arcOf(side);
     const last = topology.first[arc + 1] - 1;
-    const kept = [topology.first[arc]];
+    const first = topology.first[arc];
+    if (last === first + 1) {
+      const [from, to] = side < 0 ? [last, first] : [first, last];
+      if (opens) context.moveTo(this.pixelX(from), this.pixelY(from));
+      return context.lineTo(this.pixelX(to), this.pixelY(to));
+    }
+    const kept = [first];
     if (this.sees(arc)) {
       const gap = FINEST_STEP / this.scale;
       for (let point = kept[0] + 1, before = kept[0]; point < last; point++) {
@@ -192,13 +206,28 @@ export class Painter {
    * @param {Shape[]} groups @param {Pen} pen
    */
   outline(groups, ...pen) {
-    const rings = groups.flatMap(({ rings }) => {
+    const drawn = new Uint8Array(this.topology.arcs.length);
+    /** @type {number[][]} Sides that follow each other are one line, which has no caps between them. */
+    const lines = [];
+    for (const { rings } of groups) {
       const broadest = rings.reduce((most, { breadth }) => Math.max(most, breadth), 0);
-      return rings.filter(
-        ({ breadth }) => breadth >= Math.min(broadest / 4, FINEST_RING / this.scale),
-      );
-    });
-    this.stroke([...new Set(rings.flatMap(({ sides }) => sides.map(arcOf)))], ...pen);
+      for (const { sides, breadth } of rings) {
+        if (breadth < Math.min(broadest / 4, FINEST_RING / this.scale)) continue;
+        /** @type {number[] | null} */
+        let line = null;
+        for (const side of sides) {
+          if (drawn[arcOf(side)] || !this.sees(arcOf(side))) line = null;
+          else if (line) line.push(side);
+          else lines.push((line = [side]));
+          drawn[arcOf(side)] = 1;
+        }
+      }
+    }
+    /** @param {number} index */
+    const draw = (index) => {
+      for (const [place, side] of lines[index].entries()) this.trace(side, !place);
+    };
+    this.strokeEach(lines.length, draw, ...pen);
   }
 
   /**

@@ -169,7 +169,12 @@ export class Topology {
 
   /** @param {number} cell */
   arcsOf(cell) {
-    return this.arcs.filter((arc) => this.left[arc] === cell || this.right[arc] === cell);
+    const arcs = [];
+    for (const sides of [this.left, this.right]) {
+      for (let arc = sides.indexOf(cell); arc >= 0; arc = sides.indexOf(cell, arc + 1))
+        arcs.push(arc);
+    }
+    return arcs;
   }
 
   /**

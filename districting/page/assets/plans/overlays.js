@@ -20,6 +20,7 @@ import { perPlan, zonesPerArea } from "./plan.js";
  * @property {boolean} [aboveBorders]
  * @property {(page: PlanPage) => boolean} [needed] Whether its switch is shown.
  * @property {(painter: Painter, plan: Plan, shaded: boolean) => void} paint
+ * @property {boolean} [fixed] Whether it looks the same for all plans with as many zones.
  * @property {() => {at: L.LatLng, text: string}[]} [labels]
  * @property {(cell: number, plan: Plan) => string | false | null | undefined} [describe]
  */
@@ -58,6 +59,7 @@ function levelOverlay({ word, above, of, names, labels }, topology) {
     key: above ? "regions" : "subzones",
     on: true,
     aboveBorders: above,
+    fixed: !above,
     paint: (painter, plan) =>
       painter.outline(shapes, colour, (above ? 1.7 : 0.5) * painter.zoneLine(plan)),
     labels: () =>
@@ -114,6 +116,7 @@ function areaOverlays(areas, kinds, topology) {
     name: `${kind} borders`,
     key: finer ? "areas finer" : "areas",
     on: true,
+    fixed: true,
     paint(painter, plan, shaded) {
       // White would be lost on the palest shades.
       const colour = shaded ? "#5a6675" : "#ffffff";

@@ -61,7 +61,7 @@ export class Pane {
       html(
         "div",
         { title: goal.meaning },
-        html("dt", {}, goal.label),
+        html("dt", { title: `${goal.label}. ${goal.meaning}` }, goal.label),
         html("dd", {}, plan.scoreText(goal)),
         plan.edits ? formerScore(plan, plan.edits.base, goal) : null,
       ),
@@ -147,8 +147,16 @@ export class Pane {
     }
     if (layers.links?.on) painter.graph(page.data.edges, "29 39 51", 0.4);
     const overlays = page.overlays.filter(({ on }) => on);
-    for (const overlay of overlays)
-      if (!overlay.aboveBorders) overlay.paint(painter, plan, Boolean(shading));
+    const fixed = overlays.filter(({ fixed }) => fixed);
+    const look = [plan.zones, Boolean(shading), ...fixed.map(({ name }) => name)].join();
+    /** @param {Painter} own */
+    const paintFixed = (own) => {
+      for (const overlay of fixed) overlay.paint(own, plan, Boolean(shading));
+    };
+    if (fixed.length) painter.sheet(this.sheets, "overlays", paintFixed, { look });
+    for (const overlay of overlays) {
+      if (!overlay.aboveBorders && !overlay.fixed) overlay.paint(painter, plan, Boolean(shading));
+    }
     if (page.change && layers.differences.on) {
       painter.fill(page.change.staying, "#ffffff", 0.74);
       painter.outline([page.change.moving], INK, 0.6);
@@ -168,7 +176,7 @@ export class Pane {
    */
   paintPoints(painter) {
     const { layers, shading } = this.page;
-    painter.sheet(this.sheets, "halos", (own) => own.halos(), "destination-in");
+    painter.sheet(this.sheets, "halos", (own) => own.halos(), { blend: "destination-in" });
     if (!layers.units?.on) return;
     painter.points(
       (cell) =>

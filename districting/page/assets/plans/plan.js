@@ -140,34 +140,30 @@ export class Plan {
   /** Zones are neighbours if they meet anywhere, even at a corner, or the graph links them. */
   get neighbours() {
     if (this.knownNeighbours) return this.knownNeighbours;
-    const { head, tail, links } = this.topology;
-    const neighbours = this.sharing((arc) => [head[arc], tail[arc]]);
+    const { head, tail, links, nodes } = this.topology;
+    /** @type {Set<number>[]} */
+    const neighbours = range(this.zones).map(() => new Set());
+    // A list for each node, in flat arrays, of the zones that have met it.
+    const latest = new Int32Array(nodes.size).fill(-1);
+    /** @type {number[][]} */
+    const [zones, before] = [[], []];
+    this.shapes.forEach(({ arcs }, zone) => {
+      for (let end = 0; end < 2 * arcs.length; end++) {
+        const node = (end & 1 ? head : tail)[arcs[end >> 1]];
+        if (latest[node] >= 0 && zones[latest[node]] === zone) continue;
+        for (let entry = latest[node]; entry >= 0; entry = before[entry]) {
+          neighbours[zone].add(zones[entry]);
+          neighbours[zones[entry]].add(zone);
+        }
+        before.push(latest[node]);
+        latest[node] = zones.push(zone) - 1;
+      }
+    });
     links.forEach((cell, end) => {
       const [one, other] = [this.zoneOf[cell], this.zoneOf[links[end ^ 1]]];
       if (one >= 0 && other >= 0 && one !== other) neighbours[one].add(other);
     });
     return (this.knownNeighbours = neighbours);
-  }
-
-  /**
-   * For each zone, the others whose border has a place in common with its own.
-   * @param {(arc: number) => number[]} placesOf
-   */
-  sharing(placesOf) {
-    /** @type {Set<number>[]} */
-    const others = range(this.zones).map(() => new Set());
-    const zonesAt = new Map();
-    this.shapes.forEach(({ arcs }, zone) => {
-      for (const place of new Set(arcs.flatMap(placesOf))) {
-        const earlier = zonesAt.get(place) ?? zonesAt.set(place, []).get(place);
-        for (const other of earlier) {
-          others[zone].add(other);
-          others[other].add(zone);
-        }
-        earlier.push(zone);
-      }
-    });
-    return others;
   }
 
   /** False for a zone that has limits alone. @param {number} zone */

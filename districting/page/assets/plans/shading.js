@@ -1,8 +1,8 @@
 // Shading the units by a data column: classes with about as many units each, or categories.
 
+import { required } from "../common/dom.js";
 import { amount, bound } from "../common/format.js";
 import { NO_ZONE } from "../map/painter.js";
-import { evenAxis } from "./axis.js";
 import { perPlan } from "./plan.js";
 
 /** @import { Painter } from "../map/painter.js" */
@@ -104,8 +104,13 @@ export class TripShading {
     let longest = 0;
     for (const { data } of found)
       for (const trip of data.trips ?? []) longest = Math.max(longest, trip ?? 0);
-    const { ticks } = evenAxis([0, longest], { share: true });
-    this.breaks = ticks.filter((tick) => tick > 0 && tick < longest).slice(0, RAMP.length - 1);
+    const least = (longest || 1) / RAMP.length;
+    const step = required(
+      [1, 2, 2.5, 5, 10]
+        .map((times) => times * 10 ** Math.floor(Math.log10(least)))
+        .find((each) => each >= least),
+    );
+    this.breaks = RAMP.map((_, place) => place * step).filter((from) => from > 0 && from < longest);
     const ends = [0, ...this.breaks].map((end) => bound(field, end));
     /** @type {ColourClass[]} */
     this.classes = ends.map((from, place) => ({
