@@ -1,0 +1,1 @@
+"""`sites`, and the rows of a zone table that have no home."""

@@ -1,0 +1,48 @@
+"""Which site, or row, each zone of a plan from elsewhere is."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from districting.arrays import Ints
+from districting.build.options.zones import Names
+from districting.errors import InputError, listing
+from districting.model.placement import best_sites, misfits
+from districting.model.problem import Problem
+from districting.naming import counted, option
+
+
+def coded(
+    problem: Problem, known: Names, name: str, labels: Ints, zone_names: Sequence[str]
+) -> tuple[Ints, list[str]]:
+    """The plan in codes, and what was assumed. `known` names the rows, or else the sites."""
+    siting = problem.siting
+    assert siting is not None
+    candidates, rows, zones = siting.candidates, siting.rows, len(zone_names)
+    if zones > len(known.names):
+        raise InputError(
+            f"{name} has {counted(zones, 'zone')}, and {option('zone_table' if len(rows) else 'sites')} "
+            f"has only {counted(len(known.names), 'row')}. Add a row for each."
+        )
+    named = known.find(zone_names)
+    if len(rows) and (named < 0).all() and zones == len(rows):
+        named = known.by_number(zone_names)
+    named[np.setdiff1d(np.arange(zones), np.unique(named, return_index=True)[1])] = -1
+    if candidates.anywhere and not len(rows):
+        # Zone 3 need not be the unit 3.
+        at_home = (named >= 0) & (labels[candidates.units[named]] == np.arange(zones))
+        named[:] = named if at_home.mean() > 0.5 else -1
+    if len(rows):
+        fit = misfits(problem, labels, zones)
+        by_row = np.where(rows >= 0, fit[:, rows], np.delete(fit, rows[rows >= 0], 1).min(1)[:, None])
+        keys = best_sites(by_row, named)
+        codes = keys * len(candidates) + best_sites(fit, rows[keys], rows)
+    else:
+        codes = keys = best_sites(misfits(problem, labels, zones), named) if -1 in named else named
+    guessed = [f"{zone_names[z]} as {known.names[keys[z]]}" for z in np.flatnonzero(named < 0)]
+    what = "row" if len(rows) else "site"
+    message = (
+        f"Zones of {name} that do not have a {what}'s name are scored as the {what}s that fit them "
+        f"best: {listing(guessed)}. To pair them otherwise, give them the same names."
+    )
+    return np.append(codes, -1).astype(np.int32)[labels], [message] * bool(guessed)

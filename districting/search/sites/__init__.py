@@ -1,0 +1,1 @@
+"""The search that chooses sites and zones together."""
