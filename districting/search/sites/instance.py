@@ -30,6 +30,8 @@ class Prices(NamedTuple):
     weights: tuple[tuple[str, float], ...]
     radius: float = np.inf
     budget: float = np.inf
+    # What any site adds, where all else comes to about 1.
+    per_site: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,7 +172,7 @@ class SiteInstance:
         size = sum(weight * self.usual(name) for name, weight in weights.items()) or 1.0
         weights[MEAN] = weights.get(MEAN, 0.0) + _TIE_BREAK * size / self.usual(MEAN)
         pairs = np.empty((len(self.candidates), len(load)), dtype=np.float32)
-        big, moved = float(np.float32(1e4 * size)), weights.get(MOVED, 0.0)
+        big, moved = float(np.float32(1e4 * size * (1 + prices.per_site * self.most / 100))), weights.get(MOVED, 0.0)
         for some in self.slices():
             ways = self.candidates.ways(some, self.problem.xy)
             own = self.pair_costs(weights, ways, 1e-6 * load.mean())
@@ -183,7 +185,8 @@ class SiteInstance:
         scale = self.spend.mean() or 1.0
         budget = prices.budget * (1 + 1e-12) / scale
         cut = weights.get(CUT, 0.0)
-        return Costs(pairs, of_rows, self.fixed_costs(weights), cut, big, self.spend / scale, budget)
+        fixed = self.fixed_costs(weights) + prices.per_site * size
+        return Costs(pairs, of_rows, fixed, cut, big, self.spend / scale, budget)
 
     def plan(self, solution: Solution) -> Ints:
         return self.siting.codes(solution.sites)[solution.labels]
