@@ -1,5 +1,7 @@
 """A search that found nothing valid: how close it came."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -29,6 +31,10 @@ def failure_of(
     )
     if not outcome.plans:
         return NoValidPlanError(f"{opening} {_advice('looser criteria')}")
+
+    if problem.siting is not None:
+        problem, plan = problem.resolved(outcome.plans[0])
+        outcome = replace(outcome, plans=[plan])
 
     def distance(miss: tuple[Ints, tuple[Breach, ...]]) -> tuple[int, float]:
         return sum(breach.constraint != "size" for breach in miss[1]), _excess(problem, miss[0])

@@ -31,7 +31,8 @@ def checkpoint_at(
         )
         notes.append(Note("resume", message))
     checkpoint = Checkpoint(Path(path), key, resume and exists)
-    if checkpoint.resume and any(goal.custom for goal in problem.objectives):
+    # The search for sites scores its saved plans anew.
+    if checkpoint.resume and not problem.siting and any(goal.custom for goal in problem.objectives):
         _refuse_if_scores_differ(problem, checkpoint)
     return checkpoint
 

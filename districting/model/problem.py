@@ -12,6 +12,7 @@ import numpy as np
 from districting.arrays import Bools, Floats, Ints, Texts
 from districting.formats import Form, Format
 from districting.model.levels import Level
+from districting.model.sites import Candidates, Siting
 from districting.model.terms import Term
 from districting.model.words import Words
 
@@ -87,12 +88,19 @@ class ZoneFacts(NamedTuple):
     # False for a zone that has limits alone: its target only guides the search.
     has_ideal: Bools | None = None
     region: Texts | None = None
+    # Where sites are chosen: each zone's candidate, its code in `Siting`, and its number in files.
+    site: Ints | None = None
+    code: Ints | None = None
+    number: Ints | None = None
+    cost: Floats | None = None
+    # The name of the home that was chosen for a row of a zone table, or ''.
+    chosen: Texts | None = None
 
     def fitted(self, zones: int) -> ZoneFacts:
         """For a plan with fewer zones, or with more, of which nothing is known."""
         assert self.size is not None
         aimed = np.ones(len(self.size), dtype=bool) if self.has_ideal is None else self.has_ideal
-        spare = (1.0, np.nan, self.size.mean(), False, "")
+        spare = (1.0, np.nan, self.size.mean(), False, "", -1, -1, -1, 0.0, "")
         pairs = zip(self._replace(has_ideal=aimed), spare, strict=True)
         return ZoneFacts(*(None if own is None else _fitted(own, zones, s) for own, s in pairs))
 
@@ -316,6 +324,9 @@ class Problem:
     apart: Apart | None = field(default=None, metadata=IF_SET)
     # The units that count toward their zone but need not touch it.
     detached: Bools | None = field(default=None, metadata=IF_SET)
+    # A problem that chooses its sites has both, and that of one choice has the candidates alone.
+    candidates: Candidates | None = field(default=None, metadata=IF_SET)
+    siting: Siting | None = field(default=None, metadata=IF_SET)
     # The objectives that the user went out of their way to ask for.
     named: tuple[str, ...] = field(default=(), compare=False)
     # The units that carry no contiguity. The graph ties each to one shore.
@@ -348,6 +359,17 @@ class Problem:
     def at(self, zones: int) -> Problem:
         """The problem that a plan with this many zones is judged by."""
         return next((each for each in self.by_count if zones in each.zone_counts), self)
+
+    def resolved(self, plan: Ints) -> tuple[Problem, Ints]:
+        """The problem that a plan is judged by, and the plan in its zones."""
+        if self.siting is None:
+            return self.at(int(plan.max()) + 1), plan
+        codes, labels = self.siting.decoded(plan)
+        return self.siting.problem_of(codes), labels
+
+    def behind(self, zones: int, facts: ZoneFacts) -> Problem:
+        """The problem that a scored plan was judged by."""
+        return self.at(zones) if self.siting is None else self.siting.problem_of(facts.code)
 
     def bounds(self, zones: int) -> Bounds:
         """The targets and limits for a plan with this many zones."""

@@ -4,19 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from districting.arrays import Floats, Ints
+from districting.arrays import Bools, Floats, Ints
 from districting.model.problem import Problem
+from districting.model.sites import KM_PER_METRE, Candidates
 from districting.model.zones import zone_count, zone_sums
 
 # Entries of `Problem.inputs`, each there only if it is needed. The costs are units × zones, and
 # infinite for a pair that is out of reach. The homes are zones × 2, on the plane of `Problem.xy`.
 COSTS, HOMES, UNIT = "travel_costs", "home_xy", "travel_unit"
 MEAN, LONGEST = "mean-travel", "longest-travel"
-KM_PER_METRE = 1e-3
 
 
 def has_homes(problem: Problem) -> bool:
     """Whether travel can be measured to every zone."""
+    if problem.candidates is not None:
+        return True
     if problem.roster is None:
         return False
     if HOMES in problem.inputs and COSTS not in problem.inputs:
@@ -27,7 +29,23 @@ def has_homes(problem: Problem) -> bool:
 
 def is_given(problem: Problem) -> bool:
     """Whether it rests on more than home units."""
-    return COSTS in problem.inputs or HOMES in problem.inputs
+    return COSTS in problem.inputs or HOMES in problem.inputs or problem.candidates is not None
+
+
+def radius_of(problem: Problem) -> float:
+    """The longest trip that is allowed."""
+    bounds = (each for each in problem.requirements if not each.goal.custom)
+    return next((each.most for each in bounds if each.goal.name == LONGEST), np.inf)
+
+
+def reach_of(score: str) -> float:
+    """The 15 of `covered:15`."""
+    return float(score.partition(":")[2])
+
+
+def in_reach(ways: Floats, reach: float) -> Bools:
+    """It gives way by as much as a `Requirement` does."""
+    return ways <= min(reach + 1e-12 + 1e-12 * reach, 1e300)
 
 
 def unit_of(problem: Problem) -> str:
@@ -55,9 +73,19 @@ class Ways:
     costs: Floats | None = None
     xy: Floats | None = None
     homes: Floats | None = None
+    # Each zone's column of the costs, where plans share those of all candidates.
+    columns: Ints | None = None
+
+    @classmethod
+    def to_sites(cls, candidates: Candidates, sites: Ints, load: Floats, xy: Floats | None) -> "Ways":
+        if candidates.costs is not None:
+            return cls(candidates.unit, load, candidates.costs.T, columns=sites)
+        return cls(candidates.unit, load, None, xy, candidates.xy[sites])
 
     @classmethod
     def of(cls, problem: Problem) -> "Ways":
+        if problem.candidates and problem.roster and problem.roster.facts.site is not None:
+            return cls.to_sites(problem.candidates, problem.roster.facts.site, problem.load, problem.xy)
         if COSTS in problem.inputs:
             return cls(unit_of(problem), problem.load, problem.inputs[COSTS])
         return cls(unit_of(problem), problem.load, None, problem.xy, home_xy(problem))
@@ -66,8 +94,9 @@ class Ways:
         """Each unit's cost or metres to its zone's home; NaN where it has no zone with a home."""
         found = np.full(len(plan), np.nan)
         if self.costs is not None:
-            rows = np.flatnonzero((plan >= 0) & (plan < self.costs.shape[1]))
-            found[rows] = self.costs[rows, plan[rows]]
+            columns = np.arange(self.costs.shape[1]) if self.columns is None else self.columns
+            rows = np.flatnonzero((plan >= 0) & (plan < len(columns)))
+            found[rows] = self.costs[rows, columns[plan[rows]]]
         else:
             assert self.xy is not None and self.homes is not None
             rows = np.flatnonzero((plan >= 0) & (plan < len(self.homes)))

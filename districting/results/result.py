@@ -98,6 +98,8 @@ class ResultData:
 
     def numbers(self, plan: ScoredPlan) -> Ints:
         """The number that files give each of a plan's zones."""
+        if plan.facts.number is not None:
+            return plan.facts.number.astype(np.int64)
         return np.array(numbers_for(plan.zone_names, self.zone_numbers), dtype=np.int64)
 
 

@@ -107,6 +107,7 @@ def fact_columns(plan: ScoredPlan) -> dict[str, Any]:
     facts = plan.facts
     full = None if facts.capacity is None else plan.loads[: len(facts.capacity), 0] / facts.capacity
     found = {"region": facts.region, "seats": facts.seats, "capacity": facts.capacity, "full": full}
+    found |= {"cost": facts.cost, "chosen_home": facts.chosen}
     return {name: values for name, values in found.items() if values is not None}
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from districting.arrays import Bools, Floats, Ints
-from districting.errors import InputError, concerning, listing
+from districting.errors import InputError, listing
 from districting.files.cells import as_texts
 from districting.files.layers.reading import read_layer
 from districting.files.names import find_name
@@ -72,7 +72,6 @@ def _points(source: Any, table: Table, name_column: str) -> gpd.GeoSeries | None
     return table_layer(replace(table, frame=table.frame[columns]), None)[0].geometry
 
 
-@concerning("zone_table")
 def read_sites(
     territory: Territory, source: Any, table: Table, column: str, wanted: Bools, notes: list[Note]
 ) -> Sites | None:

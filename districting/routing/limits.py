@@ -5,6 +5,8 @@ from districting.files.sources.file import File
 
 # The search keeps a few copies of a cost for every unit and zone.
 MOST_PAIRS = 10_000_000
+# The search for sites keeps one, and a lighter one for each thread.
+MOST_SITE_PAIRS = 60_000_000
 MOST_TABLE_BYTES = 256 * 2**20
 MOST_EXTRACT_BYTES = 512 * 2**20
 MOST_ROAD_POINTS = 10_000_000
@@ -12,11 +14,11 @@ MOST_ROAD_POINTS = 10_000_000
 CLIP = "Clip the roads to the territory and its surroundings."
 
 
-def check_pairs(units: int, zones: int, option: str) -> None:
-    if units * zones > MOST_PAIRS:
+def check_pairs(units: int, zones: int, option: str, most: int | None = None) -> None:
+    if units * zones > (most := most or MOST_PAIRS):
         raise InputError(
-            f"{option} needs a cost for each of {units:,} units and {zones:,} zones, and the limit "
-            f"is {MOST_PAIRS:,} pairs. Merge the units, or run each region on its own."
+            f"{option} needs a cost for each of {units:,} units and {zones:,} homes, and the limit "
+            f"is {most:,} pairs. Merge the units, or run each region on its own."
         )
 
 

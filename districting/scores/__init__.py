@@ -30,4 +30,7 @@ NAMES = {
     "partisan-bias": "elections",
     "mean-travel": "places",
     "longest-travel": "places",
+    "covered": "places",
+    "site-cost": "places",
+    "total-cost": "places",
 }

@@ -58,15 +58,21 @@ def apart_text(value: Any) -> str:
     return text
 
 
+def is_fewest(zones: str | None) -> bool:
+    return str(zones).lower() == "min"
+
+
 def parse_zones(text: str) -> range | None:
     """The numbers of zones allowed, or None for as many as possible."""
+    if is_fewest(text):
+        return range(1, MOST_ZONES + 1)
     if text.lower() == "max":
         return None
     match = re.fullmatch(r"(\d{1,30})(?:\s*[-–]\s*(\d{1,30}))?", text)
     fewest, most = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
     if not 1 <= fewest <= most:
         raise InputError(
-            f"{option('zones')} takes a number from 1, a rising range such as 4-6, or max; "
+            f"{option('zones')} takes a number from 1, a rising range such as 4-6, max or min; "
             f"not {text!r}."
         )
     return range(fewest, within_limit(most) + 1)

@@ -49,6 +49,7 @@ def rules_for(territory: Territory, runs: Sequence[Run], stated: Mapping[str, An
     taken.leave_code()
     taken.replace_lost_files()
     evaluator = taken.evaluator()
+    evaluator.keep_homes_of(plan for run in runs for plan in run.plans)
     if set(stated) <= set(WORDS) and not taken.unchecked:
         taken.check(evaluator)
     said = taken.as_given()

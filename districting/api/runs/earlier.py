@@ -19,7 +19,7 @@ from districting.model.scorer import ScoredPlan
 from districting.model.travel import COSTS, HOMES
 from districting.results.record import Record
 from districting.results.result import ResultData
-from districting.results.store import arrays_file, closest, folder, run_files
+from districting.results.store import arrays_file, candidates_file, closest, folder, run_files
 from districting.results.summary import ProblemSummary
 from districting.spec import Spec
 
@@ -111,6 +111,7 @@ def _marks(arrays: arrays_file.Stored) -> ProblemSummary:
         inputs={key: arrays[f"marks_input_{at}"] for at, key in saved if key in (COSTS, HOMES)},
         zone_names=tuple(texts["zone_names"]),
         homes=arrays["marks_homes"],
+        candidates=candidates_file.unpack(arrays),
         start=arrays.get("marks_start"),
         locks=Locks(arrays["locks_rule"], arrays["locks_banned"]) if locked else None,
     )

@@ -10,8 +10,11 @@ from districting.errors import InputError, concerning, suggestion
 from districting.files.names import comma_separated, find_name
 from districting.model import travel
 from districting.model.problem import Areas, Objective, Problem
+from districting.model.sites import COVERED, PRICE, SITE_COST, TOTAL_COST
 from districting.naming import option
 from districting.notes import Note
+from districting.scores.places.covered import covered_within
+from districting.scores.places.site_cost import has_costs
 from districting.scores.registry import OBJECTIVES, instances_of
 from districting.spec import Spec
 from districting.territory.core import Territory
@@ -36,6 +39,8 @@ def with_objectives(
         goal = next((goal for given, goal in own.values() if given == item), None)
         if goal is None:
             goal = _named(territory, item, known, own, what)
+            if not goal.custom:
+                known.setdefault(goal.name, goal)
             if goal.custom:
                 _check_free(goal.name, own, sketch)
                 own[goal.name] = item, goal
@@ -80,7 +85,14 @@ def _defaults(territory: Territory, spec: Spec, problem: Problem) -> list[str]:
     if "splits" in asked and len(kinds := _kinds_kept_together(problem)) > 1:
         place = asked.index("splits")
         asked[place : place + 1] = [f"splits:{areas.kind}" for areas in kinds]
+    if problem.candidates is not None and not problem.candidates.for_rows:
+        return [*_for_sites(problem, points), *asked]
     return ["cut-edges", "deviation", *shape, *asked]
+
+
+def _for_sites(problem: Problem, points: bool) -> list[str]:
+    first = [TOTAL_COST] if PRICE in problem.inputs else [travel.MEAN, *[SITE_COST] * has_costs(problem)]
+    return [*first, travel.LONGEST, *["cut-edges"] * (problem.contiguous and not points)]
 
 
 def _kinds_kept_together(problem: Problem) -> list[Areas]:
@@ -106,6 +118,8 @@ def _named(
     if name := find_name(str(item), known):
         return known[name]
     bare = find_name(str(item).partition(":")[0], OBJECTIVES)
+    if bare == COVERED:
+        return covered_within(str(item).partition(":")[2])
     if bare and not any(name.startswith(f"{bare}:") for name in known) and known[bare].instances:
         return known[bare]
     raise InputError(f"There is no {what} {item!r}. {suggestion(str(item), [*known, *own])}")
@@ -127,6 +141,7 @@ def reported_scores(problem: Problem) -> list[str]:
     names += ["splits"] * any(name.startswith("splits:") for name in chosen)
     if travel.is_given(problem) and travel.has_homes(problem):
         names += [travel.MEAN, travel.LONGEST]
+    names += [SITE_COST] * has_costs(problem)
     return [name for name in dict.fromkeys(names) if name not in chosen]
 
 
@@ -141,6 +156,9 @@ def idle_options(spec: Spec, problem: Problem) -> Iterator[Note]:
             f"the sizes, give {option('tolerance', 'none')}."
         )
         yield Note("require", message)
+    if spec.has("travel_price") and TOTAL_COST not in steering:
+        message = f"{option('travel_price')} counts only if {TOTAL_COST} is among {option('objectives')}."
+        yield Note("objectives", message)
     for goal in _asked_for(spec):
         kin = {
             each.name

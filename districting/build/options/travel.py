@@ -24,6 +24,8 @@ def read_travel(
     table: ZoneTable | None,
     load: Floats,
     notes: list[Note],
+    *,
+    candidates: bool = False,
 ) -> dict[str, Any]:
     """The entries of `Problem.inputs`. Straight lines to home units need none."""
     source = _source(spec)
@@ -31,19 +33,20 @@ def read_travel(
         if source:
             raise InputError(
                 f"{option(source)} needs {option('zone_table')}, with a row for each zone and its "
-                "home."
+                f"home, or {option('sites')}."
                 + " To name the streets along borders, give it to the export of a .txt."
                 * (source == "roads"),
                 field=source,
             )
         return {}
-    inputs: dict[str, Any] = {HOMES: _places(territory, table)} if table.sites else {}
+    inputs: dict[str, Any] = {HOMES: places_of(territory, table)} if table.sites else {}
     if not source:
         notes += _homeless(table)
         return inputs
     names = np.array(table.names, dtype=object)
     with concerning(source):
-        check_pairs(len(territory), len(names), option(source))
+        if not candidates:
+            check_pairs(len(territory), len(names), option(source))
         if spec.distances is not None:
             by_name = Names(table.names).find
             costs, unit = read_costs(territory, spec.distances, names, by_name, notes, table.homes)
@@ -71,7 +74,7 @@ def _source(spec: Spec) -> str | None:
     return next(filter(spec.has, ("roads", "distances")), None)
 
 
-def _places(territory: Territory, table: ZoneTable) -> Floats:
+def places_of(territory: Territory, table: ZoneTable) -> Floats:
     assert territory.xy is not None
     elsewhere = table.sites.xy if table.sites else np.nan
     return np.where((table.homes >= 0)[:, None], territory.xy[table.homes], elsewhere)
@@ -95,7 +98,7 @@ def _over_roads(territory: Territory, spec: Spec, table: ZoneTable, notes: list[
             f"{option('roads')} needs units on a map, and {territory.name} has no shapes. Use "
             f"{option('distances')}."
         )
-    places = _places(territory, table)
+    places = places_of(territory, table)
     if (lost := np.flatnonzero(np.isnan(places).any(axis=1))).size:
         raise InputError(
             f"{option('roads')} needs each zone's home in {option('zone_table')}, as lon and lat "

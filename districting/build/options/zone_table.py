@@ -1,12 +1,12 @@
 """`zone_table`: zones with names, sizes and homes of their own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from districting.arrays import Floats, Ints
+from districting.arrays import Bools, Floats, Ints
 from districting.errors import InputError, listing
 from districting.files.cells import parse_numbers
 from districting.files.tables import match_ids, read_table
@@ -26,6 +26,8 @@ _HEADINGS = {
     "minimum": ("minimum",),
     "home": ("home", "home unit", "home_unit"),
 }
+_OF_CANDIDATES = {"name": ("name", "site", "zone", "zone_name"), "cost": ("cost",), "open": ("open",)}
+_YES, _NO = ("yes", "y", "true", "1", "1.0", "x"), ("no", "n", "false", "0", "0.0", "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,15 @@ class ZoneTable:
     sites: Sites | None = None
     # Whether the shares are numbers of seats.
     seated: bool = False
+    # Of candidates alone.
+    cost: Floats | None = None
+    must_stay: Bools | None = None
+
+    def only(self, rows: Ints) -> "ZoneTable":
+        own = {field.name: getattr(self, field.name) for field in fields(self)}
+        arrays: dict[str, Any] = {name: v[rows] for name, v in own.items() if isinstance(v, np.ndarray)}
+        sites = self.sites and Sites(self.sites.xy[rows], self.sites.units[rows])
+        return replace(self, names=tuple(self.names[row] for row in rows), sites=sites, **arrays)
 
     @property
     def has_sizes(self) -> bool:
@@ -74,14 +85,16 @@ class ZoneTable:
         return target, np.fmax(lower, self.minimum), np.fmin(upper, self.capacity)
 
 
-def read_zone_table(territory: Territory, source: Any, notes: list[Note]) -> ZoneTable:
-    table = read_table(source, expect=_HEADINGS["name"]).without_total()
+def read_zone_table(territory: Territory, source: Any, notes: list[Note], *, candidates: bool = False) -> ZoneTable:
+    known = _HEADINGS | (_OF_CANDIDATES if candidates else {})
+    table = read_table(source, expect=known["name"]).without_total()
     notes += table.notes
-    found = {field: table.find(*headings) for field, headings in _HEADINGS.items()}
+    found = {field: table.find(*headings) for field, headings in known.items()}
     if found["name"] is None or len(table.frame) == 0:
+        *first, last = list(known)[1:]
         raise InputError(
-            f"{table.name} needs a row for each zone, under the headings name, and any of target, "
-            f"share, capacity, minimum and home. It has: {listing(table.frame.columns)}."
+            f"{table.name} needs a row for each {'site' if candidates else 'zone'}, under the headings name, and any of "
+            f"{', '.join(first)} and {last}. It has: {listing(table.frame.columns)}."
         )
     names = table.column(found["name"])
     within_limit(len(names))
@@ -103,7 +116,7 @@ def read_zone_table(territory: Territory, source: Any, notes: list[Note]) -> Zon
         field: parse_numbers(
             cells(field), names, f"{field} in {table.name}", blanks=True, mark=table.mark
         )
-        for field in ("target", "share", "capacity", "minimum")
+        for field in ("target", "share", "capacity", "minimum", *["cost"] * candidates)
     }
     homes = np.where(cells("home") == "", -1, match_ids(territory.ids, cells("home")))
     if (lost := (homes < 0) & (cells("home") != "")).any():
@@ -114,17 +127,31 @@ def read_zone_table(territory: Territory, source: Any, notes: list[Note]) -> Zon
     sites = read_sites(territory, source, table, found["name"], homes < 0, notes)
     unused = [column for column in table.frame.columns if column not in found.values()]
     if unused := [column for column in unused if not (sites and COORDINATE.fullmatch(column))]:
-        known = f"{', '.join(_HEADINGS)}, and for a zone with no home, lon and lat"
-        message = f"{table.name}: ignored the columns {listing(unused)}. Those read are {known}."
+        read = f"{', '.join(known)}, and for a zone with no home, lon and lat"
+        message = f"{table.name}: ignored the columns {listing(unused)}. Those read are {read}."
         notes.append(Note("zone-table", message))
     seated = table.find("seats") is not None and found["share"] == table.find("seats")
     if seated and not (sizes["share"] % 1 == 0).all():
         seated = False
         message = f"{table.name}: not every zone has whole seats, so they count only as shares."
         notes.append(Note("zone-table", message))
-    zones = ZoneTable(tuple(names), homes=homes, sites=sites, seated=seated, **sizes)
+    stays = _must_stay(cells("open"), table.name) if candidates else None
+    if candidates and 0 < (blank := np.isnan(sizes["cost"])).sum() < len(names):
+        message = f"{table.name} has no cost for {listing(names[blank])}, which count as free."
+        notes.append(Note("sites", message))
+    zones = ZoneTable(tuple(names), homes=homes, sites=sites, seated=seated, must_stay=stays, **sizes)
     _check_sizes(zones, table.name)
     return zones
+
+
+def _must_stay(cells: Any, source: str) -> Bools:
+    words = np.array([cell.lower() for cell in cells])
+    if (unknown := ~np.isin(words, _YES + _NO)).any():
+        raise InputError(
+            f"{source}: under open, write yes for a site that must stay open, and else no or "
+            f"nothing; not {listing(dict.fromkeys(cells[unknown]))}."
+        )
+    return np.isin(words, _YES)
 
 
 def _check_sizes(zones: ZoneTable, source: str) -> None:

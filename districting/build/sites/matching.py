@@ -13,9 +13,12 @@ from districting.naming import counted, option
 
 
 def coded(
-    problem: Problem, known: Names, name: str, labels: Ints, zone_names: Sequence[str]
+    problem: Problem, known: Names, name: str, labels: Ints, zone_names: Sequence[str], homes: Sequence[str]
 ) -> tuple[Ints, list[str]]:
-    """The plan in codes, and what was assumed. `known` names the rows, or else the sites."""
+    """The plan in codes, and what was assumed. `known` names the rows, or else the sites.
+
+    `homes` names the site of each zone that is known to have had one chosen.
+    """
     siting = problem.siting
     assert siting is not None
     candidates, rows, zones = siting.candidates, siting.rows, len(zone_names)
@@ -36,7 +39,8 @@ def coded(
         fit = misfits(problem, labels, zones)
         by_row = np.where(rows >= 0, fit[:, rows], np.delete(fit, rows[rows >= 0], 1).min(1)[:, None])
         keys = best_sites(by_row, named)
-        codes = keys * len(candidates) + best_sites(fit, rows[keys], rows)
+        sites = np.where(rows[keys] < 0, Names(candidates.names).find(homes), rows[keys])
+        codes = keys * len(candidates) + best_sites(fit, sites, np.append(rows, sites))
     else:
         codes = keys = best_sites(misfits(problem, labels, zones), named) if -1 in named else named
     guessed = [f"{zone_names[z]} as {known.names[keys[z]]}" for z in np.flatnonzero(named < 0)]

@@ -220,6 +220,7 @@ def _problem_of(
         homes = np.where(found.rows[rows] < 0, homes, "")
     facts = own.roster.facts._replace(
         site=sites,
+        code=codes,
         number=numbers,
         cost=None if np.isnan(candidates.cost).all() else np.nan_to_num(candidates.cost[sites]),
         chosen=None if found.rows is None else homes,

@@ -21,8 +21,10 @@ from districting.model.levels import Level
 from districting.model.problem import Areas, Bounds, Locks, Tally, ZoneFacts
 from districting.model.scorer import Breach, ScoredPlan, Split
 from districting.model.shapes import Geometries
+from districting.model.sites import Candidates
 from districting.model.travel import COSTS, HOMES, MEAN, Ways
 from districting.model.words import Words
+from districting.results.store import candidates_file
 from districting.results.summary import Limit, ProblemSummary
 from districting.scores.registry import OBJECTIVES
 from districting.scores.shape.cut_weight import edge_weights
@@ -202,6 +204,7 @@ def unpack_marks(
     means = texts.get("means", {})
     return ProblemSummary(
         own=tuple(texts.get("own", unused)),
+        candidates=candidates_file.unpack(arrays),
         words=Words(**texts.get("words", {})),
         levels=tuple(
             Level(key, source, arrays[f"marks_level_{key}"], tuple(names))
@@ -271,7 +274,9 @@ def pack_plans(group: str, plans: Sequence[ScoredPlan]) -> Arrays:
     return arrays | {group: as_array(facts)}
 
 
-def _ways(facts: dict[str, Any], arrays: Stored) -> Ways | None:
+def _ways(facts: dict[str, Any], arrays: Stored, candidates: Candidates | None) -> Ways | None:
+    if candidates is not None and (sites := facts["zone_facts"].get("site")):
+        return Ways.to_sites(candidates, np.array(sites), arrays["marks_loads"][:, 0], arrays.get("xy"))
     # An older folder has the unit only in the name of a tally.
     older = (text[len(MEAN) + 2 : -1] for text in facts.get("tallies", ()) if text.startswith(MEAN))
     if not (unit := facts.get("travel_unit", next(older, None))):
@@ -285,7 +290,7 @@ def _ways(facts: dict[str, Any], arrays: Stored) -> Ways | None:
 
 
 def unpack_plans(group: str, arrays: Stored) -> tuple[ScoredPlan, ...]:
-    plans = []
+    plans, candidates = [], candidates_file.unpack(arrays)
     for place, facts in enumerate(as_value(arrays[group])):
         loads, target, lower, upper = arrays[f"{group}_{place}_loads"]
         breaches = (
@@ -314,11 +319,11 @@ def unpack_plans(group: str, arrays: Stored) -> tuple[ScoredPlan, ...]:
                 tallies=dict(zip(facts.get("tallies", ()), tallies, strict=True)),
                 facts=ZoneFacts(
                     **{
-                        name: np.array(values, dtype=object if name == "region" else None)
+                        name: np.array(values, dtype=object if name in ("region", "chosen") else None)
                         for name, values in facts.get("zone_facts", {}).items()
                     }
                 ),
-                ways=_ways(facts, arrays),
+                ways=_ways(facts, arrays, candidates),
                 identities=tuple(facts.get("identities") or ()) or None,
                 share_tallies=tuple(facts.get("share_tallies", ())),
                 splits=tuple(
