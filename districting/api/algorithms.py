@@ -27,12 +27,18 @@ class Demand(Enum):
     NEVER_SPLIT = "{never_split}"
     NO_ENCLAVES = "{no_enclaves}"
     DETACH = "{detach}"
+    SITES = "{sites}"
     START = "{start}"
     NAMED_RANGE = "{zones} as a range with a start, locks or {within}"
     REQUIREMENTS = "{require} or {share}"
 
 
-_ALL_BUT_MOEAS = frozenset(Demand) - {Demand.MAX_ZONES, Demand.NAMED_RANGE, Demand.DETACH}
+_ALL_BUT_MOEAS = frozenset(Demand) - {
+    Demand.MAX_ZONES,
+    Demand.NAMED_RANGE,
+    Demand.DETACH,
+    Demand.SITES,
+}
 
 
 class Algorithm(NamedTuple):
@@ -68,6 +74,8 @@ def _demands(problem: Problem) -> list[Demand]:
     unequal = problem.roster is not None and any(
         (side != side[0]).any() for side in problem.roster.bounds
     )
+    if problem.siting is not None:
+        return [Demand.SITES]
     asked = {
         Demand.ZONE_RANGE: len(problem.zone_counts) > 1 and not problem.most_zones,
         Demand.MAX_ZONES: problem.most_zones,
@@ -108,6 +116,9 @@ def solver(
         raise InputError(
             f"{name} cannot honour {asked}. Drop that, or use {DEFAULT}.", field="algorithm"
         )
+    if Demand.SITES in demands:
+        solve = import_module("districting.search.sites.solver").solve
+        name = f"{name} with {option('sites')}"
     known = {
         key: parameter
         for key, parameter in inspect.signature(solve, eval_str=True).parameters.items()

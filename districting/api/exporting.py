@@ -127,7 +127,7 @@ def _judged(
     exports = []
     for asked, given, maker, beside in zip(wanted, givens, makers, compared, strict=True):
         plan, *references = (scored[p.name, p.labels.tobytes()] for p in (given, *beside))
-        problem = found.problem.at(len(plan.zone_names))
+        problem = found.problem.behind(len(plan.zone_names), plan.facts)
         origin = [
             f"It was found by the search of {maker.name}." if maker else _origin(asked, territory)
         ]
@@ -247,6 +247,8 @@ def _origin(wanted: Any, territory: Territory) -> str:
 
 def _numbers(problem: Problem, plan: ScoredPlan, given: Assignment) -> Ints:
     """Zones keep the numbers that the criteria give them, or else the plan's own."""
+    if plan.facts.number is not None:
+        return plan.facts.number.astype(np.int64)
     roster = problem.roster
     for names, numbers in (
         *([(roster.names, roster.numbers)] if roster and not Names(roster.names).numbered else []),

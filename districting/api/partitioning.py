@@ -157,7 +157,7 @@ def search(
         plan = chosen.recommended
         return Result.of(
             territory,
-            problem.at(len(plan.zone_names)),
+            problem.behind(len(plan.zone_names), plan.facts),
             chosen.plans,
             recommended=plan.name,
             why=chosen.why,
@@ -212,7 +212,7 @@ def _findings(problem: Problem, plans: list[ScoredPlan]) -> dict[str, Any]:
     names = [goal.name for goal in problem.objectives]
     best = {name: min(plan.scores[name] for plan in plans) for name in names}
     findings = {
-        "bounds": proven_bounds(problem, best),
+        "bounds": None if problem.siting else proven_bounds(problem, best),
         "reported": objectives.reported_scores(problem),
     }
     return {key: value for key, value in findings.items() if value}

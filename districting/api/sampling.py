@@ -20,6 +20,7 @@ from districting.api.runs.recording import recorded
 from districting.arrays import Floats
 from districting.build import build_problem
 from districting.build.options import custom
+from districting.build.sites.checks import with_homes
 from districting.ensemble.collecting import collected
 from districting.ensemble.running import Request, run_chains
 from districting.errors import InputError, NoValidPlanError
@@ -184,7 +185,7 @@ def draw(
     check_request(spec)
     notes: list[Note] = []
     try:
-        problem = build_problem(territory, spec, notes)
+        problem = with_homes(build_problem(territory, spec, notes), "An ensemble")
     except NoValidPlanError:
         for note in dict.fromkeys(notes):
             say(note.message)

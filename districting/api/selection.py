@@ -56,6 +56,8 @@ def best_plans(problem: Problem, outcome: Outcome, most: int, workers: int = 1) 
     def if_valid(plan: Ints) -> Ints | None:
         if breaches(problem, plan):
             return None
+        if problem.siting is not None:
+            return plan
         numbered = renumbered(problem, plan)
         if opaque and not np.allclose(costs(problem, plan), costs(problem, numbered), 1e-9, 0):
             return plan
@@ -70,8 +72,10 @@ def best_plans(problem: Problem, outcome: Outcome, most: int, workers: int = 1) 
             greatest = max(map(zone_count, valid))
             valid = [plan for plan in valid if zone_count(plan) == greatest]
         table = np.array(list(pool.map(partial(costs, problem), valid)))
-        counts = np.array([zone_count(plan) for plan in valid])
-        order = np.lexsort((*table.T[::-1], counts))
+        sizes = np.array([zone_count(_labels(problem, plan)) for plan in valid])
+        # Where the number of sites is left open, plans with any number are rivals.
+        counts = sizes * (not (problem.siting and problem.siting.any_number))
+        order = np.lexsort((sizes, *table.T[::-1], counts))
         every = _Candidates(Preference.of(problem), valid, table, counts).only(order)
         front = every.only(non_dominated_within(every.costs, every.counts))
         place, why = recommend(front.preference, front.costs, _fills(problem, front))
@@ -82,7 +86,7 @@ def best_plans(problem: Problem, outcome: Outcome, most: int, workers: int = 1) 
             kept = _thinned_by_count(problem, front, most, place)
         names = [f"plan_{number + 1}" for number in range(len(kept.plans))]
         plans = list(pool.map(partial(score_plan, problem), kept.plans, names))
-    recommended = next(plan for plan in plans if plan.labels is best)
+    recommended = next(own for own, plan in zip(plans, kept.plans, strict=True) if plan is best)
     notes = [
         *_absent_counts(problem, counts, kept.counts, most),
         *_left_out(problem, front, kept, most),
@@ -94,8 +98,14 @@ def best_plans(problem: Problem, outcome: Outcome, most: int, workers: int = 1) 
     return Choice(plans, recommended, why, notes)
 
 
+def _labels(problem: Problem, plan: Ints) -> Ints:
+    return plan if problem.siting is None else problem.siting.decoded(plan)[1]
+
+
 def _fills(problem: Problem, front: _Candidates) -> Floats | None:
     """Where zones have no least size."""
+    if problem.siting is not None:
+        return None
     if len(set(front.counts)) > 1 or (bounds := problem.bounds(front.counts[0])).lower[:, 0].all():
         return None
     loads = np.array([zone_sums(plan, problem.load) for plan in front.plans])
@@ -105,7 +115,9 @@ def _fills(problem: Problem, front: _Candidates) -> Floats | None:
 def _alternatives(problem: Problem, every: _Candidates, best: Ints) -> _Candidates:
     assert problem.apart
     first = next(row for row, plan in enumerate(every.plans) if plan is best)
-    too_near = within(every.plans, problem.load, problem.apart.share)
+    too_near = within(
+        [_labels(problem, plan) for plan in every.plans], problem.load, problem.apart.share
+    )
     return every.only(
         every.preference.alternatives(every.costs, first, problem.apart.plans, too_near)
     )
@@ -124,7 +136,7 @@ def _thinned_by_count(
         favourite = int(recommended - rows[0]) if count == counts[recommended] else None
         twins = within([front.plans[row][sample] for row in rows], problem.load[sample], _TWINS)
         # With two objectives, each plan is the answer to some bound on one of them.
-        dropping = len(problem.objectives) > 2 and problem.apart is None
+        dropping = len(problem.objectives) > 2 and problem.apart is None and not problem.siting
         given = front.costs[rows], share, favourite, twins if dropping else None
         kept.append(rows[front.preference.thinned(*given)])
     return front.only(np.concatenate(kept))
@@ -158,7 +170,10 @@ def _emptied(problem: Problem, plan: ScoredPlan) -> Iterator[Note]:
 
 
 def _absent_counts(problem: Problem, found: Ints, kept: Ints, most: int) -> Iterator[Note]:
-    if not problem.most_zones and len(absent := np.setdiff1d(problem.zone_counts, found)):
+    sought = problem.most_zones or (
+        problem.siting and (problem.siting.fewest or problem.siting.any_number)
+    )
+    if not sought and len(absent := np.setdiff1d(problem.zone_counts, found)):
         yield Note("zones", f"No valid plan was found with {listing(absent)} zones.")
     if len(absent := np.setdiff1d(found, kept)):
         cause = option("apart") if problem.apart else option("plans", most)

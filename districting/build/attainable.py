@@ -40,7 +40,7 @@ def _check_score(problem: Problem, required: Requirement) -> None:
             f"{option('require')} asks for {goal.name} of at least {written(goal, required.least)} "
             f"and at most {written(goal, required.most)}. Drop one of them."
         )
-    if goal.custom:
+    if goal.custom or problem.siting is not None:
         return
     each = [goal.limits(problem, k) if goal.limits else (0, np.inf) for k in problem.zone_counts]
     least, most = min(low for low, _ in each), max(high for _, high in each)

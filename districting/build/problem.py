@@ -1,6 +1,7 @@
 """Criteria become a `Problem`, or a refusal that says why they cannot."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -16,21 +17,25 @@ from districting.build.options import objectives, zones
 from districting.build.options.areas import read_areas
 from districting.build.options.detached import read_detached
 from districting.build.options.loads import read_loads, with_default_tolerance
-from districting.build.options.locks import Fixtures, as_locks, fix_units, read_pairs
+from districting.build.options.locks import Fixtures, Pairs, as_locks, fix_units, read_pairs
 from districting.build.options.regions import join_exclaves, read_regions
 from districting.build.options.requirements import read_shares, read_tallies
 from districting.build.options.travel import read_travel
 from districting.build.options.words import read_words
-from districting.build.options.zone_table import read_zone_table
+from districting.build.options.zone_table import ZoneTable, read_zone_table
 from districting.build.options.zones import Names
 from districting.build.parts import Parts, allot, divide
 from districting.build.plans.reading import read_plan
 from districting.build.plans.zones import Assignment
+from districting.build.sites.checks import possible_problem
+from districting.build.sites.reading import read_candidates, read_site_table, site_counts
+from districting.build.sites.siting import SiteRequest, with_siting
 from districting.display.phrases import counted, figure
 from districting.errors import DistrictingError, InputError, NoValidPlanError, concerning, listing
 from districting.files.names import comma_separated
 from districting.model.problem import Apart, Bounds, Problem, ZoneFacts, ZoneSpecs
 from districting.model.scorer import components
+from districting.model.sites import PRICE
 from districting.model.zones import zone_sums
 from districting.naming import option
 from districting.notes import Note
@@ -95,6 +100,7 @@ class Request:
         with concerning("balance"):
             self.loads = read_loads(territory, spec)
         self.table = self._read("zone_table", read_zone_table)
+        self.sites = read_site_table(territory, spec, self.table, self.loads[0].values, notes)
         self.start = self._read("start", partial(_read_start, balance=spec.balance))
         self.regions = self._read("within", read_regions)
         with concerning("apportion"):
@@ -109,7 +115,12 @@ class Request:
         self.freeze = comma_separated(spec.freeze, self.start.zone_names if self.start else ())
         region = self.regions.of_unit if self.regions else None
         with concerning("zones"):
-            self.counts = zones.asked_counts(spec, self.loads[0], self.table, region)
+            self.counts = self.sites and site_counts(spec, self.sites, self.loads[0].values)
+            first, *others = self.loads
+            if self.sites and self.counts and not self.sites.sites.has_sizes:
+                # With no number of zones there is no ideal for a default tolerance to be about.
+                self.loads = (replace(first, minimum=first.minimum or 0.0), *others)
+            self.counts = self.counts or zones.asked_counts(spec, first, self.table, region)
         if self.counts is None and self.rule and (count := self.rule.total):
             self.counts = range(within_limit(count), count + 1)
         if self.counts is None and self.start is not None:
@@ -159,7 +170,11 @@ class Request:
         problem = replace(problem, tallies=tallies)
         if self.start is not None and (blank := self.start.labels < 0).any():
             problem = replace(problem, inputs={**problem.inputs, "start": blank})
-        if ways := read_travel(territory, spec, self.table, problem.load, self.notes):
+        if self.sites is not None:
+            candidates = read_candidates(territory, spec, self.sites, problem.load, self.notes)
+            price = {} if spec.travel_price is None else {PRICE: np.array(float(spec.travel_price))}
+            problem = replace(problem, candidates=candidates, inputs={**problem.inputs, **price})
+        elif ways := read_travel(territory, spec, self.table, problem.load, self.notes):
             problem = replace(problem, inputs={**problem.inputs, **ways})
         if self.regions is None:
             return problem
@@ -182,6 +197,19 @@ class Request:
         sketch = self._sketch(problem)
         problem = objectives.with_objectives(self.territory, self.spec, problem, sketch, self.notes)
         problem = replace(problem, words=read_words(self.territory, self.spec, problem))
+        if self.sites is not None:
+            read = (
+                self.sites,
+                self.start,
+                self.regions,
+                self.pins,
+                self.bars,
+                self.freeze,
+                self.notes,
+            )
+            own = SiteRequest(self.territory, self.spec, *read, self._with_table, self._bounds_with)
+            problem = with_siting(own, problem)
+            return possible_problem(self.territory, problem, self.notes) if to_search else problem
         if to_search and self.regions is None and not (self.table and self.table.has_sizes):
             with concerning("zones"):
                 possible = feasibility.possible_counts(self.territory, problem, self.notes)
@@ -192,6 +220,26 @@ class Request:
             return self._by_count(problem, to_search=to_search)
         roster_names = self._names(problem.zone_counts[0], names)
         return self._with_roster(problem, roster_names, to_search=to_search)
+
+    def _with_table(
+        self,
+        problem: Problem,
+        table: ZoneTable,
+        pins: Pairs,
+        bars: Pairs,
+        freeze: list[str],
+        to_search: bool,
+    ) -> Problem:
+        """As if the sites that were chosen had been given as the zone table."""
+        own = copy(self)
+        own.table, own.start, own.notes = table, None, []
+        own.pins, own.bars, own.freeze = pins, bars, freeze
+        return own._with_roster(problem, Names(table.names), to_search=to_search)
+
+    def _bounds_with(self, problem: Problem, table: ZoneTable, homes: Ints) -> Bounds:
+        own = copy(self)
+        own.table = table
+        return own._bounds(problem, homes)
 
     def _by_count(self, problem: Problem, *, to_search: bool) -> Problem:
         """Zones with identities differ from one number of zones to the next."""
@@ -276,7 +324,7 @@ class Request:
                 f"With {parts.cause}, no zone lies in {listing(parts.names[n] for n in empty)}. "
                 f"Add a zone with its home there, or {parts.remedy}."
             )
-        bounds = self._bounds(problem, parts, part_of_zone)
+        bounds = self._bounds(problem, parts.example[part_of_zone])
         facts = table.facts(self.loads[0]) if table else ZoneFacts()
         if self.regions is not None:
             region = self.regions.of_unit[parts.example[part_of_zone]]
@@ -318,10 +366,13 @@ class Request:
         bounds = problem.bounds(problem.zone_counts[0])
         return bounds.lower[0, 0], bounds.upper[0, 0]
 
-    def _bounds(self, problem: Problem, parts: Parts, part_of_zone: Ints) -> Bounds:
-        """Zones share their region's loads, in the proportions of the table's targets."""
+    def _bounds(self, problem: Problem, examples: Ints) -> Bounds:
+        """Zones share their region's loads, in the proportions of the table's targets.
+
+        `examples` has a unit of each zone's region.
+        """
         region = self.regions.of_unit if self.regions else np.zeros(len(problem), dtype=np.intp)
-        place = region[parts.example[part_of_zone]]
+        place = region[examples]
         sizes = self.table.sizes(self.loads[0]) if self.table and self.table.has_sizes else None
         weight = np.ones(len(place)) if sizes is None else sizes[0]
         weight_of_place = np.bincount(place, weight)[place]

@@ -95,7 +95,7 @@ def _whole_if_counted(display: Display, name: str, value: float) -> float:
 
 
 def scorecard(territory: Territory, problem: Problem, plan: ScoredPlan) -> Card:
-    problem = problem.at(len(plan.zone_names))
+    problem = problem.behind(len(plan.zone_names), plan.facts)
     display = Display(territory, ProblemSummary.of(problem), plan)
     for name, values in shape_scores(territory, plan).items():
         plan.scores.setdefault(name, float(values.mean()))

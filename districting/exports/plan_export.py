@@ -90,13 +90,14 @@ class PlanExport:
                 origin.append(f"The search recommended another, {result.recommended}.")
             elif result.why:
                 origin.append(f"Why the search recommended it: {result.why}")
-        fits = result.marks.fits(len(plan.zone_names))
+        marks = result.marks.for_plan(plan)
+        fits = marks.fits(len(plan.zone_names))
         return cls(
             territory=result.territory,
             plan=plan,
             numbers=result.numbers(plan),
             references=result.references,
-            marks=result.marks if fits else replace(result.marks, start=None),
+            marks=marks if fits else replace(marks, start=None),
             objectives=result.objectives,
             spec=result.record.spec,
             scores=result.scores,

@@ -183,6 +183,15 @@ def _unit_breaches(problem: Problem, plan: Ints) -> Iterator[Breach]:
         yield Breach("splits", f"Split areas: {listing(names)}")
 
 
+def _site_breaches(problem: Problem) -> Iterator[Breach]:
+    if (candidates := problem.candidates) is None or problem.roster is None:
+        return
+    closed = np.setdiff1d(np.flatnonzero(candidates.must_stay), problem.roster.facts.site)
+    if len(closed):
+        names = listing(candidates.names[site] for site in closed)
+        yield Breach("sites", f"Sites that must stay open are closed: {names}")
+
+
 def _score_breaches(problem: Problem, plan: Ints, names: Sequence[str]) -> Iterator[Breach]:
     words = problem.words
     for band in problem.shares:
@@ -216,7 +225,7 @@ def breaches(
     problem: Problem, plan: Ints, zone_names: Sequence[str] | None = None
 ) -> tuple[Breach, ...]:
     """Every constraint that the plan breaks; a valid plan has none."""
-    problem = problem.at(zone_count(plan))
+    problem, plan = problem.resolved(plan)
     names = zone_names or problem.zone_names(zone_count(plan))
     return _breaches(problem, plan, names, zone_pieces(problem, plan))
 
@@ -227,13 +236,14 @@ def _breaches(
     return (
         *_unit_breaches(problem, plan),
         *_zone_breaches(problem, plan, names, pieces),
+        *_site_breaches(problem),
         *_score_breaches(problem, plan, names),
     )
 
 
 def costs(problem: Problem, plan: Ints) -> Floats:
     """The problem's objectives, turned so that less is always better."""
-    problem = problem.at(zone_count(plan))
+    problem, plan = problem.resolved(plan)
     return np.array([goal.cost(goal.measure(problem, plan)) for goal in problem.objectives])
 
 
@@ -267,8 +277,8 @@ def score_plan(
     problem: Problem, plan: Ints, name: str, zone_names: Sequence[str] | None = None
 ) -> ScoredPlan:
     """Score a plan, valid or not, that has at least one assigned unit."""
+    problem, plan = problem.resolved(plan)
     zones = zone_count(plan)
-    problem = problem.at(zones)
     names = tuple(zone_names or problem.zone_names(zones))
     goals = {goal.name: goal for goal in problem.objectives}
     given = (goal for goal in problem.reports if goal.given(problem))

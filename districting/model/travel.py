@@ -77,7 +77,9 @@ class Ways:
     columns: Ints | None = None
 
     @classmethod
-    def to_sites(cls, candidates: Candidates, sites: Ints, load: Floats, xy: Floats | None) -> "Ways":
+    def to_sites(
+        cls, candidates: Candidates, sites: Ints, load: Floats, xy: Floats | None
+    ) -> "Ways":
         if candidates.costs is not None:
             return cls(candidates.unit, load, candidates.costs.T, columns=sites)
         return cls(candidates.unit, load, None, xy, candidates.xy[sites])
@@ -85,7 +87,9 @@ class Ways:
     @classmethod
     def of(cls, problem: Problem) -> "Ways":
         if problem.candidates and problem.roster and problem.roster.facts.site is not None:
-            return cls.to_sites(problem.candidates, problem.roster.facts.site, problem.load, problem.xy)
+            return cls.to_sites(
+                problem.candidates, problem.roster.facts.site, problem.load, problem.xy
+            )
         if COSTS in problem.inputs:
             return cls(unit_of(problem), problem.load, problem.inputs[COSTS])
         return cls(unit_of(problem), problem.load, None, problem.xy, home_xy(problem))

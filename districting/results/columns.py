@@ -38,7 +38,9 @@ def field_names(names: Iterable[object], taken: Iterable[str], most_bytes: int =
 
 
 def is_named(plan: ScoredPlan, numbers: Ints) -> bool:
-    return plan.facts.site is not None or plan.zone_names != tuple(str(number) for number in numbers)
+    return plan.facts.site is not None or plan.zone_names != tuple(
+        str(number) for number in numbers
+    )
 
 
 def zone_columns(plan: ScoredPlan, numbers: Ints) -> dict[str, Any]:

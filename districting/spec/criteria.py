@@ -61,7 +61,7 @@ class Criteria:
             _SIZE,
             "Number of zones",
             "N",
-            "How many: 4, a range 4-6, or max (with a least size).",
+            "How many: 4, a range 4-6, max (with a least size) or min (with sites).",
             convert=zones_text,
             short="-k",
         ),
@@ -243,6 +243,27 @@ class Criteria:
         ),
     ] = ()
 
+    sites: Annotated[
+        Source | None,
+        Option(
+            _TRAVEL,
+            "Sites to choose from",
+            "FILE|units",
+            "Choose the homes too: any unit, or a row per candidate with name, lon and lat, and "
+            "any of capacity, minimum, cost and open (yes: must stay).",
+            Names.FILE | Names.WORD,
+        ),
+    ] = None
+    travel_price: Annotated[
+        float | None,
+        Option(
+            _TRAVEL,
+            "Price of travel",
+            "PRICE",
+            "What total-cost pays for one load × metre, or × the unit of the roads or distances. Default 1.",
+            least=0,
+        ),
+    ] = None
     distances: Annotated[
         Source | None,
         Option(

@@ -99,6 +99,8 @@ class CriteriaKeywords(TypedDict, total=False):
     distances: Table | None
     roads: Table | None
     travel_by: str | None
+    sites: Table | None
+    travel_price: float | None
     tally: Words | None
     share: Words | Mapping[str, str | tuple[Share | None, Share | None]] | None
     majority: Words | Mapping[str, Share] | None

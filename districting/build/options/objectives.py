@@ -91,7 +91,11 @@ def _defaults(territory: Territory, spec: Spec, problem: Problem) -> list[str]:
 
 
 def _for_sites(problem: Problem, points: bool) -> list[str]:
-    first = [TOTAL_COST] if PRICE in problem.inputs else [travel.MEAN, *[SITE_COST] * has_costs(problem)]
+    first = (
+        [TOTAL_COST]
+        if PRICE in problem.inputs
+        else [travel.MEAN, *[SITE_COST] * has_costs(problem)]
+    )
     return [*first, travel.LONGEST, *["cut-edges"] * (problem.contiguous and not points)]
 
 
@@ -157,7 +161,9 @@ def idle_options(spec: Spec, problem: Problem) -> Iterator[Note]:
         )
         yield Note("require", message)
     if spec.has("travel_price") and TOTAL_COST not in steering:
-        message = f"{option('travel_price')} counts only if {TOTAL_COST} is among {option('objectives')}."
+        message = (
+            f"{option('travel_price')} counts only if {TOTAL_COST} is among {option('objectives')}."
+        )
         yield Note("objectives", message)
     for goal in _asked_for(spec):
         kin = {

@@ -26,7 +26,11 @@ _HEADINGS = {
     "minimum": ("minimum",),
     "home": ("home", "home unit", "home_unit"),
 }
-_OF_CANDIDATES = {"name": ("name", "site", "zone", "zone_name"), "cost": ("cost",), "open": ("open",)}
+_OF_CANDIDATES = {
+    "name": ("name", "site", "zone", "zone_name"),
+    "cost": ("cost",),
+    "open": ("open",),
+}
 _YES, _NO = ("yes", "y", "true", "1", "1.0", "x"), ("no", "n", "false", "0", "0.0", "")
 
 
@@ -50,7 +54,9 @@ class ZoneTable:
 
     def only(self, rows: Ints) -> "ZoneTable":
         own = {field.name: getattr(self, field.name) for field in fields(self)}
-        arrays: dict[str, Any] = {name: v[rows] for name, v in own.items() if isinstance(v, np.ndarray)}
+        arrays: dict[str, Any] = {
+            name: v[rows] for name, v in own.items() if isinstance(v, np.ndarray)
+        }
         sites = self.sites and Sites(self.sites.xy[rows], self.sites.units[rows])
         return replace(self, names=tuple(self.names[row] for row in rows), sites=sites, **arrays)
 
@@ -85,7 +91,9 @@ class ZoneTable:
         return target, np.fmax(lower, self.minimum), np.fmin(upper, self.capacity)
 
 
-def read_zone_table(territory: Territory, source: Any, notes: list[Note], *, candidates: bool = False) -> ZoneTable:
+def read_zone_table(
+    territory: Territory, source: Any, notes: list[Note], *, candidates: bool = False
+) -> ZoneTable:
     known = _HEADINGS | (_OF_CANDIDATES if candidates else {})
     table = read_table(source, expect=known["name"]).without_total()
     notes += table.notes
@@ -139,7 +147,9 @@ def read_zone_table(territory: Territory, source: Any, notes: list[Note], *, can
     if candidates and 0 < (blank := np.isnan(sizes["cost"])).sum() < len(names):
         message = f"{table.name} has no cost for {listing(names[blank])}, which count as free."
         notes.append(Note("sites", message))
-    zones = ZoneTable(tuple(names), homes=homes, sites=sites, seated=seated, must_stay=stays, **sizes)
+    zones = ZoneTable(
+        tuple(names), homes=homes, sites=sites, seated=seated, must_stay=stays, **sizes
+    )
     _check_sizes(zones, table.name)
     return zones
 

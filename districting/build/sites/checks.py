@@ -6,7 +6,7 @@ import numpy as np
 
 from districting.arrays import Floats
 from districting.display.phrases import figure, rounded_up, unit_names
-from districting.errors import NoValidPlanError, listing
+from districting.errors import InputError, NoValidPlanError, listing
 from districting.model.problem import ROUNDING_SLACK, Problem
 from districting.model.sites import COVERED, SITE_COST
 from districting.model.travel import LONGEST, MEAN, in_reach, radius_of, reach_of
@@ -41,12 +41,27 @@ def possible_problem(territory: Territory, problem: Problem, notes: list[Note]) 
     return replace(problem, zone_counts=counts)
 
 
+def with_homes(problem: Problem, what: str) -> Problem:
+    """For the commands that cannot choose sites."""
+    if problem.siting is not None:
+        raise InputError(
+            f"{what} cannot choose sites. Give each zone its home in {option('zone_table')}, and "
+            f"no {option('sites')}.",
+            field="sites",
+        )
+    return problem
+
+
 def _refusal(problem: Problem, count: int) -> str | None:
     siting, load = problem.siting, problem.loads[0]
     assert siting is not None
     candidates, stay = siting.candidates, siting.candidates.must_stay
     if count > min(len(candidates), len(problem)):
-        fewer = counted(len(candidates), "candidate") if count > len(candidates) else counted(len(problem), "unit")
+        fewer = (
+            counted(len(candidates), "candidate")
+            if count > len(candidates)
+            else counted(len(problem), "unit")
+        )
         return f"{counted(count, 'zone')} cannot be made from {fewer}. Lower {option('zones')}."
     if stay.sum() > count:
         names = listing(candidates.names[site] for site in np.flatnonzero(stay))
@@ -62,16 +77,24 @@ def _refusal(problem: Problem, count: int) -> str | None:
 
     def total(values: Floats, *, greatest: bool) -> float:
         free = np.sort(values[~stay])
-        return float(values[stay].sum() + (free[::-1] if greatest else free)[: count - stay.sum()].sum())
+        return float(
+            values[stay].sum() + (free[::-1] if greatest else free)[: count - stay.sum()].sum()
+        )
 
     lower, upper = _limits(problem)
     if len(siting.rows):
-        upper = siting.bounds_of(siting.codes(np.where(siting.rows < 0, upper.argmax(), siting.rows))).upper
+        upper = siting.bounds_of(
+            siting.codes(np.where(siting.rows < 0, upper.argmax(), siting.rows))
+        ).upper
         held = float(upper[:, 0].sum())
     else:
         held = total(upper, greatest=True)
     if held < load.total * (1 - ROUNDING_SLACK):
-        more = f"Raise {option('zones')}, or add capacity" if count < len(candidates) else "Add capacity"
+        more = (
+            f"Raise {option('zones')}, or add capacity"
+            if count < len(candidates)
+            else "Add capacity"
+        )
         return (
             f"There is too little capacity: {counted(count, 'site')} can hold at most {figure(held)} "
             f"of {load.name}, and there is {figure(load.total)}. {more}."
@@ -111,14 +134,19 @@ def _check_units(territory: Territory, problem: Problem) -> None:
         if np.isnan(siting.candidates.capacity).all() and count <= len(siting.candidates):
             sizes = siting.bounds_of(np.arange(count))
             if not np.ptp(sizes.target[:, 0]):
-                most, why = sizes.upper[0, 0], f"Raise {option('tolerance')}, lower {option('zones')}"
+                most, why = (
+                    sizes.upper[0, 0],
+                    f"Raise {option('tolerance')}, lower {option('zones')}",
+                )
     if len(rows := np.flatnonzero(load.values > most * (1 + ROUNDING_SLACK))):
         raise NoValidPlanError(
             f"No zone may hold more than {figure(most)} of {load.name}, and these units have more: "
             f"{unit_names(territory, rows)}. {why}, or split them."
         )
     units = siting.candidates.units
-    if (units >= 0).all() and len(rows := np.flatnonzero(~np.isin(siting.parts, siting.parts[units]))):
+    if (units >= 0).all() and len(
+        rows := np.flatnonzero(~np.isin(siting.parts, siting.parts[units]))
+    ):
         raise NoValidPlanError(
             f"No candidate lies in the region or piece of the territory that holds "
             f"{unit_names(territory, rows)}. Add one there.",

@@ -13,7 +13,12 @@ from districting.naming import counted, option
 
 
 def coded(
-    problem: Problem, known: Names, name: str, labels: Ints, zone_names: Sequence[str], homes: Sequence[str]
+    problem: Problem,
+    known: Names,
+    name: str,
+    labels: Ints,
+    zone_names: Sequence[str],
+    homes: Sequence[str],
 ) -> tuple[Ints, list[str]]:
     """The plan in codes, and what was assumed. `known` names the rows, or else the sites.
 
@@ -37,7 +42,9 @@ def coded(
         named[:] = named if at_home.mean() > 0.5 else -1
     if len(rows):
         fit = misfits(problem, labels, zones)
-        by_row = np.where(rows >= 0, fit[:, rows], np.delete(fit, rows[rows >= 0], 1).min(1)[:, None])
+        by_row = np.where(
+            rows >= 0, fit[:, rows], np.delete(fit, rows[rows >= 0], 1).min(1)[:, None]
+        )
         keys = best_sites(by_row, named)
         sites = np.where(rows[keys] < 0, Names(candidates.names).find(homes), rows[keys])
         codes = keys * len(candidates) + best_sites(fit, sites, np.append(rows, sites))

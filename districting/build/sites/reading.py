@@ -43,8 +43,13 @@ class SiteTable:
         if self.zones is None:
             return chosen
         own = self.zones.only(rows)
-        capacity, minimum = np.fmin(own.capacity, chosen.capacity), np.fmax(own.minimum, chosen.minimum)
-        return replace(own, homes=chosen.homes, sites=chosen.sites, capacity=capacity, minimum=minimum)
+        capacity, minimum = (
+            np.fmin(own.capacity, chosen.capacity),
+            np.fmax(own.minimum, chosen.minimum),
+        )
+        return replace(
+            own, homes=chosen.homes, sites=chosen.sites, capacity=capacity, minimum=minimum
+        )
 
 
 def _unplaced(table: ZoneTable) -> np.ndarray:
@@ -68,7 +73,9 @@ def read_site_table(
     if spec.sites is None and not (table and _seeks_homes(territory, spec, table)):
         needing = option("travel_price") if spec.has("travel_price") else None
         if needing := option("zones", "min") if is_fewest(spec.zones) else needing:
-            raise InputError(f"{needing} needs {option('sites')}, the homes to choose from.", field="sites")
+            raise InputError(
+                f"{needing} needs {option('sites')}, the homes to choose from.", field="sites"
+            )
         return None
     if spec.has("apportion"):
         raise InputError(
@@ -164,7 +171,9 @@ def _joined(sites: ZoneTable, homed: ZoneTable) -> ZoneTable:
         return None if own is None else np.concatenate([own, spare])
 
     def points(table: ZoneTable) -> Sites:
-        return table.sites or Sites(np.full((len(table.names), 2), np.nan), np.full(len(table.names), -1))
+        return table.sites or Sites(
+            np.full((len(table.names), 2), np.nan), np.full(len(table.names), -1)
+        )
 
     first, second = points(sites), points(homed)
     return ZoneTable(

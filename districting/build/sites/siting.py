@@ -67,7 +67,9 @@ def with_siting(request: SiteRequest, problem: Problem) -> Problem:
         )
 
     def bounds_of(codes: Ints) -> Bounds:
-        return request.bounds_with(problem, found.of(codes), candidates.units[codes % len(candidates)])
+        return request.bounds_with(
+            problem, found.of(codes), candidates.units[codes % len(candidates)]
+        )
 
     @lru_cache(_PROBLEMS_KEPT)
     def cached(codes: tuple[int, ...], to_search: bool) -> Problem:
@@ -82,7 +84,9 @@ def with_siting(request: SiteRequest, problem: Problem) -> Problem:
         parts=components(len(problem), inside) if problem.contiguous else region,
         fewest=is_fewest(spec.zones),
         any_number=spec.zones is None and len(problem.zone_counts) > 1,
-        own_bounds=bounds_of(np.arange(len(candidates)))[1:] if _stand_alone(request, problem) else None,
+        own_bounds=bounds_of(np.arange(len(candidates)))[1:]
+        if _stand_alone(request, problem)
+        else None,
         problem_of=lambda codes, to_search=False: cached(tuple(codes.tolist()), to_search),
         bounds_of=bounds_of,
     )
@@ -187,7 +191,12 @@ def _start_of(problem: Problem, claims: Claims, keys: Ints, sites: Ints) -> Ints
 
 
 def _problem_of(
-    request: SiteRequest, problem: Problem, found: SiteTable, claims: Claims, codes: Ints, to_search: bool
+    request: SiteRequest,
+    problem: Problem,
+    found: SiteTable,
+    claims: Claims,
+    codes: Ints,
+    to_search: bool,
 ) -> Problem:
     candidates, table = problem.candidates, found.of(codes)
     assert candidates is not None

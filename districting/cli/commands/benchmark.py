@@ -66,6 +66,7 @@ def benchmark(
     from districting.benchmark.standings import Standings
     from districting.benchmark.trials import run_trials
     from districting.build import build_problem
+    from districting.build.sites.checks import with_homes
     from districting.notes import Note
     from districting.search.execution.stopping import stop_on_signals
 
@@ -79,7 +80,7 @@ def benchmark(
 
     territory = read(spec)
     notes: list[Note] = []
-    task = build_problem(territory, spec, notes)
+    task = with_homes(build_problem(territory, spec, notes), "A benchmark")
     solvers = {name: solver(name, parameters, task) for name, parameters in entrants.items()}
     for note in notes:
         say(f"Note: {note.message}")

@@ -276,7 +276,9 @@ def pack_plans(group: str, plans: Sequence[ScoredPlan]) -> Arrays:
 
 def _ways(facts: dict[str, Any], arrays: Stored, candidates: Candidates | None) -> Ways | None:
     if candidates is not None and (sites := facts["zone_facts"].get("site")):
-        return Ways.to_sites(candidates, np.array(sites), arrays["marks_loads"][:, 0], arrays.get("xy"))
+        return Ways.to_sites(
+            candidates, np.array(sites), arrays["marks_loads"][:, 0], arrays.get("xy")
+        )
     # An older folder has the unit only in the name of a tally.
     older = (text[len(MEAN) + 2 : -1] for text in facts.get("tallies", ()) if text.startswith(MEAN))
     if not (unit := facts.get("travel_unit", next(older, None))):
@@ -319,7 +321,9 @@ def unpack_plans(group: str, arrays: Stored) -> tuple[ScoredPlan, ...]:
                 tallies=dict(zip(facts.get("tallies", ()), tallies, strict=True)),
                 facts=ZoneFacts(
                     **{
-                        name: np.array(values, dtype=object if name in ("region", "chosen") else None)
+                        name: np.array(
+                            values, dtype=object if name in ("region", "chosen") else None
+                        )
                         for name, values in facts.get("zone_facts", {}).items()
                     }
                 ),

@@ -21,7 +21,9 @@ def pack(candidates: Candidates | None, plans: Iterable[ScoredPlan]) -> dict[str
     if (costs := candidates.costs) is not None:
         rows = np.flatnonzero(~np.isnan(costs[:, 0]))
         if len(rows) * costs.shape[1] > _MOST_COSTS:
-            rows = np.unique(np.concatenate([p.facts.site for p in plans if p.facts.site is not None]))
+            rows = np.unique(
+                np.concatenate([p.facts.site for p in plans if p.facts.site is not None])
+            )
         arrays |= {"candidates_rows": rows, "candidates_costs": costs[rows]}
     return arrays
 

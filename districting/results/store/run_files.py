@@ -16,7 +16,14 @@ from districting.files.spreadsheet import write_csv
 from districting.files.writing import PathLike
 from districting.results import layers, record
 from districting.results.result import ResultData, assignments
-from districting.results.store import arrays_file, closest, folder, request_files, units
+from districting.results.store import (
+    arrays_file,
+    candidates_file,
+    closest,
+    folder,
+    request_files,
+    units,
+)
 from districting.territory.core import Territory
 
 if TYPE_CHECKING:
@@ -80,6 +87,7 @@ def save(result: ResultData, out: PathLike, draw: Callable[[], folium.Map] | Non
     def write(stage: Path) -> dict[str, Any]:
         write_csv(assignments(result), stage / folder.PLANS)
         write_csv(result.scores, stage / folder.SCORES)
+        arrays |= candidates_file.pack(result.marks.candidates, result.scored + result.references)
         fields = None
         with optional(stage / folder.LAYERS, missing) as path:
             fields = _write_layers(result, path)

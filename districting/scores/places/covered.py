@@ -19,7 +19,9 @@ SCORE = Objective(
     maximise=True,
     lacks=lambda problem: f"a reach, as in {COVERED}:15",
     yields_name=True,
-    wording=Wording("Covered", "Most within reach", "Share of the load within reach of its home", "share"),
+    wording=Wording(
+        "Covered", "Most within reach", "Share of the load within reach of its home", "share"
+    ),
 )
 
 

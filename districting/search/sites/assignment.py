@@ -122,7 +122,14 @@ def _touching(
 
 @non_allocating
 def _can_leave(
-    label: Ints, units: Ints, local: Ints, indptr: Ints, indices: Ints, unit: int, seen: Ints, queue: Ints
+    label: Ints,
+    units: Ints,
+    local: Ints,
+    indptr: Ints,
+    indices: Ints,
+    unit: int,
+    seen: Ints,
+    queue: Ints,
 ) -> bool:
     """Whether its zone stays in one piece without it. The last of `seen` counts the calls."""
     zone, wanted, end = label[unit], 0, 0
@@ -206,7 +213,8 @@ def anneal(
     for stage in range(_STAGES):
         for move in range(moves // _STAGES + 1, 0, -1):
             if (count < 600 or move == 1) and (
-                outside < best_outside - slack or (outside <= best_outside + slack and value < best_value)
+                outside < best_outside - slack
+                or (outside <= best_outside + slack and value < best_value)
             ):
                 best_outside, best_value = outside, value
                 for unit in range(count):
@@ -254,7 +262,9 @@ def anneal(
                 rise += cut_price * cut
             if rise > leeway:
                 continue
-            if contiguous and not _can_leave(label, units, local, indptr, indices, one, seen, queue):
+            if contiguous and not _can_leave(
+                label, units, local, indptr, indices, one, seen, queue
+            ):
                 continue
             label[one] = zone
             if other < count:
@@ -269,7 +279,10 @@ def anneal(
                 size[origin], size[zone] = size[origin] - 1, size[zone] + 1
             for column in range(loads.shape[1]):
                 shift = loads[one, column] - loads[other, column]
-                sums[origin, column], sums[zone, column] = sums[origin, column] - shift, sums[zone, column] + shift
+                sums[origin, column], sums[zone, column] = (
+                    sums[origin, column] - shift,
+                    sums[zone, column] + shift,
+                )
             outside += from_excess - excess[origin] + to_excess - excess[zone]
             excess[origin], excess[zone], value = from_excess, to_excess, value + rise
         if stop[0]:

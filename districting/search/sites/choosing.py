@@ -8,7 +8,9 @@ from districting.search.sites.instance import Costs, SiteInstance, Solution
 from districting.search.sites.interchange import interchange
 
 
-def resized(instance: SiteInstance, sites: Ints | None, count: int, rng: np.random.Generator) -> Ints:
+def resized(
+    instance: SiteInstance, sites: Ints | None, count: int, rng: np.random.Generator
+) -> Ints:
     """Those that must stay, then as many of `sites` as fit, then any. Rows keep their places."""
     rows = instance.rows
     if len(rows) and sites is not None and len(sites) == len(rows):
@@ -49,7 +51,11 @@ def interchanged(
     cheapest = costs.pairs[sites].min(axis=0)
     usual = (cheapest[cheapest < costs.big].sum() + costs.fixed[sites].sum()) / len(sites)
     tries = int(effort / (units + 4 * len(sites) + 100) / (20 if covering else 1))
-    tries = min(tries, 40 * len(pool) * counts[1]) if covering else max(min(tries, 400 * len(pool)), 3 * len(pool))
+    tries = (
+        min(tries, 40 * len(pool) * counts[1])
+        if covering
+        else max(min(tries, 400 * len(pool)), 3 * len(pool))
+    )
     count, value, work = interchange(
         *(costs.pairs, costs.fixed, costs.spend, float(costs.budget), costs.big),
         *(instance.stays, instance.holds, pool, own, len(sites), *counts, float(heat * usual)),
@@ -70,10 +76,14 @@ def covering(
     """As many sites, which reach every unit within `radius`, or None; and the work."""
     pairs = np.empty_like(costs.pairs)
     for some in instance.slices():
-        pairs[some] = instance.barred(some, instance.candidates.ways(some, instance.problem.xy), radius)
+        pairs[some] = instance.barred(
+            some, instance.candidates.ways(some, instance.problem.xy), radius
+        )
     own = Costs(pairs, None, 0 * costs.fixed, 0.0, 1e3, costs.spend, costs.budget)
     counts = (len(sites), len(sites))
-    found, value, work = interchanged(instance, own, sites, counts, 0.0, effort, rng, stop, covering=True)
+    found, value, work = interchanged(
+        instance, own, sites, counts, 0.0, effort, rng, stop, covering=True
+    )
     return found if value <= 0 else None, work + 10 * pairs.size
 
 

@@ -59,7 +59,11 @@ class SiteInstance:
         assert problem.siting is not None
         self.problem, self.siting = problem, problem.siting
         self.candidates = candidates = self.siting.candidates
-        self.rows, self.claims, self.stays = self.siting.rows, self.siting.claims, candidates.must_stay
+        self.rows, self.claims, self.stays = (
+            self.siting.rows,
+            self.siting.claims,
+            candidates.must_stay,
+        )
         self.least, self.most = problem.zone_counts[0], problem.zone_counts[-1]
         self.spend, self.radius = np.nan_to_num(candidates.cost), radius_of(problem)
         costly = (each for each in problem.requirements if each.goal.name == SITE_COST)
@@ -74,7 +78,9 @@ class SiteInstance:
         sites = np.arange(len(candidates))
         self.holds = np.where(self.siting.tied, self.near, len(problem) + sites).astype(np.int32)
         if problem.never_split and problem.groups is not None:
-            self.holds = np.where(self.siting.tied, problem.groups[self.near], self.holds).astype(np.int32)
+            self.holds = np.where(self.siting.tied, problem.groups[self.near], self.holds).astype(
+                np.int32
+            )
         owner = self.claims.only[self.near]
         taken = self.siting.tied & (owner >= 0) & (owner != sites) & (not len(self.rows))
         self.pool = np.flatnonzero(~self.stays & ~taken).astype(np.int32)
@@ -86,7 +92,9 @@ class SiteInstance:
         self.alike = own is None and candidates.anywhere and not self.siting.parts.any()
         # Whether it is valid and best to send each unit to its cheapest site.
         self.is_free = not (self.sized or problem.contiguous or self._rows_differ)
-        self.costs = lru_cache(2 if len(sites) * len(problem) > _PAIRS_AT_A_TIME else 8)(self._costs)
+        self.costs = lru_cache(2 if len(sites) * len(problem) > _PAIRS_AT_A_TIME else 8)(
+            self._costs
+        )
         self._bounds = lru_cache(4096)(self._bounds_of)
 
     @property
@@ -108,7 +116,10 @@ class SiteInstance:
 
     def usual(self, name: str) -> float:
         """The size that a score can be expected to have."""
-        travel, count = self._usual_way * self.problem.loads[0].total, np.sqrt(self.least * self.most)
+        travel, count = (
+            self._usual_way * self.problem.loads[0].total,
+            np.sqrt(self.least * self.most),
+        )
         spent = count * self.spend.mean() or 1.0
         sizes = {
             TRAVEL: travel,
@@ -116,7 +127,11 @@ class SiteInstance:
             TOTAL_COST: spent + self.travel_price * travel,
             CUT: np.sqrt((len(self.problem.edges) + 1) * count),
         }
-        return float(sizes.get(name, self._usual_way * self.candidates.scale if name in (MEAN, LONGEST) else 1.0))
+        return float(
+            sizes.get(
+                name, self._usual_way * self.candidates.scale if name in (MEAN, LONGEST) else 1.0
+            )
+        )
 
     @property
     def travel_price(self) -> float:
@@ -127,7 +142,9 @@ class SiteInstance:
         load, total = self.problem.load, self.problem.loads[0].total
         price = weights.get(TRAVEL, 0.0) + weights.get(TOTAL_COST, 0.0) * self.travel_price
         price += weights.get(MEAN, 0.0) * self.candidates.scale / total
-        costs = np.where(np.isinf(ways), 100 * self._usual_way, ways) * (price * np.fmax(load, empty))
+        costs = np.where(np.isinf(ways), 100 * self._usual_way, ways) * (
+            price * np.fmax(load, empty)
+        )
         for name, weight in weights.items():
             if name.startswith(f"{COVERED}:") and weight:
                 left_out = ~in_reach(ways * self.candidates.scale, reach_of(name))
@@ -140,6 +157,8 @@ class SiteInstance:
         barred = ~in_reach(ways * self.candidates.scale, radius) & (load > 0)
         if parts.any():
             known = (self.candidates.units[sites] >= 0)[:, None]
+            if self.problem.detached is not None:
+                known = known & ~self.problem.detached
             barred |= known & (parts[self.near[sites], None] != parts)
         return barred if len(self.rows) else barred | self._locked_out(sites)
 
@@ -172,12 +191,17 @@ class SiteInstance:
         size = sum(weight * self.usual(name) for name, weight in weights.items()) or 1.0
         weights[MEAN] = weights.get(MEAN, 0.0) + _TIE_BREAK * size / self.usual(MEAN)
         pairs = np.empty((len(self.candidates), len(load)), dtype=np.float32)
-        big, moved = float(np.float32(1e4 * size * (1 + prices.per_site * self.most / 100))), weights.get(MOVED, 0.0)
+        big, moved = (
+            float(np.float32(1e4 * size * (1 + prices.per_site * self.most / 100))),
+            weights.get(MOVED, 0.0),
+        )
         for some in self.slices():
             ways = self.candidates.ways(some, self.problem.xy)
             own = self.pair_costs(weights, ways, 1e-6 * load.mean())
             own += 0.0 if len(self.rows) else self._moving(some, moved)
-            pairs[some] = np.where(self.barred(some, ways, prices.radius), big, own.clip(max=big / 100))
+            pairs[some] = np.where(
+                self.barred(some, ways, prices.radius), big, own.clip(max=big / 100)
+            )
         of_rows = None
         if self._rows_differ:
             rows = np.arange(len(self.rows))

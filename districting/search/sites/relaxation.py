@@ -49,7 +49,9 @@ def _scores(instance: SiteInstance, name: str, way: Floats, spent: Floats) -> Fl
         return way.max(axis=1) * scale
     travel = way @ load
     whole = spent + instance.travel_price * travel
-    return {TRAVEL: travel, MEAN: travel * scale / load.sum(), SITE_COST: spent, TOTAL_COST: whole}[name]
+    return {TRAVEL: travel, MEAN: travel * scale / load.sum(), SITE_COST: spent, TOTAL_COST: whole}[
+        name
+    ]
 
 
 def _allowed_ways(instance: SiteInstance) -> Floats:
@@ -64,7 +66,10 @@ def enumerated(instance: SiteInstance, count: int) -> Enumerated:
     problem, ways, kept = instance.problem, _allowed_ways(instance), np.flatnonzero(instance.stays)
     goals = [goal for goal in problem.objectives if is_relaxed(goal)]
     given, sets, costs = ways[kept].min(axis=0, initial=np.inf), [], []
-    choices, size = combinations(instance.pool.tolist(), count - len(kept)), _MOST_PAIRS // len(problem) + 1
+    choices, size = (
+        combinations(instance.pool.tolist(), count - len(kept)),
+        _MOST_PAIRS // len(problem) + 1,
+    )
     for _ in range(_MOST_SETS):
         if not (some := list(islice(choices, size))):
             break

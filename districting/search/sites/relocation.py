@@ -47,7 +47,13 @@ class Relocation:
         rng: np.random.Generator,
         stop: Ints,
     ) -> None:
-        self.instance, self.costs, self.counts, self.rng, self.stop = instance, costs, counts, rng, stop
+        self.instance, self.costs, self.counts, self.rng, self.stop = (
+            instance,
+            costs,
+            counts,
+            rng,
+            stop,
+        )
         self.work, self._kernel_rng = 0, rng_at(int(rng.integers(2**63)))
         # What each site last charged for its load.
         self._prices = np.zeros(len(instance.candidates))
@@ -73,8 +79,12 @@ class Relocation:
         own = costs.pairs[sites[labels], units].astype(np.float64)
         own += 0.0 if costs.of_rows is None else costs.of_rows[labels, units]
         values = np.bincount(labels, own, len(sites)) + costs.fixed[sites]
-        sums = np.column_stack([np.bincount(labels, load, len(sites)) for load in self.instance.loads.T])
-        return State(sites, labels, sums, values, self._cut(labels), self._fault(sites, sums, values))
+        sums = np.column_stack(
+            [np.bincount(labels, load, len(sites)) for load in self.instance.loads.T]
+        )
+        return State(
+            sites, labels, sums, values, self._cut(labels), self._fault(sites, sums, values)
+        )
 
     def drawn(self, sites: Ints) -> State | None:
         """All zones anew. None if some unit is cut off from every site."""
@@ -144,7 +154,9 @@ class Relocation:
             seeds[zone] = regret.argmin()
         return seeds if len(set(seeds.tolist())) == len(seeds) else None
 
-    def _centred(self, sites: Ints, zones: Ints, units: Ints, local: Ints, label: Ints, load: Floats) -> Ints:
+    def _centred(
+        self, sites: Ints, zones: Ints, units: Ints, local: Ints, label: Ints, load: Floats
+    ) -> Ints:
         """Each zone takes the cheapest of the sites that stand in it and can hold it."""
         instance, costs, own = self.instance, self.costs, sites[zones]
         if instance.siting.own_bounds is None and not instance.candidates.anywhere:
@@ -216,7 +228,9 @@ class Relocation:
             if draw > 0.8 and count > self.counts[0]:
                 continue
             others = sites[sites >= 0]
-            site = self._opening(others if len(others) else now.sites, home if rng.random() < 0.6 else -1, liked)
+            site = self._opening(
+                others if len(others) else now.sites, home if rng.random() < 0.6 else -1, liked
+            )
             sites[zone] = was if site < 0 else site
             places.append(instance.near[sites[zone]])
         return sites, places
@@ -226,7 +240,9 @@ class Relocation:
         instance, rng, count = self.instance, self.rng, len(now.sites)
         if not places:
             lower, upper = instance.bounds(now.sites)
-            wrong = ((now.sums < lower) | (now.sums > upper)).any(axis=1) | (now.values >= self.costs.big)
+            wrong = ((now.sums < lower) | (now.sums > upper)).any(axis=1) | (
+                now.values >= self.costs.big
+            )
             zone = self._any(np.flatnonzero(wrong) if wrong.any() else np.arange(count))
             places = [instance.near[now.sites[zone]]]
         size = 2 + len(places) + int(6 * rng.random())
@@ -241,7 +257,9 @@ class Relocation:
 
     def _step(self, now: State, liked: Ints, leeway: float) -> State | None:
         rng, count = self.rng, len(now.sites)
-        sites, places = self._proposal(now, liked) if rng.random() > 0.4 * bool(now.fault) else (now.sites, [])
+        sites, places = (
+            self._proposal(now, liked) if rng.random() > 0.4 * bool(now.fault) else (now.sites, [])
+        )
         kept, costs = sites >= 0, self.costs
         if not now.fault and costs.spend[sites[kept]].sum() > costs.budget:
             self.work += _STEP
@@ -274,7 +292,9 @@ class Relocation:
             if self.work > effort or self.stop[0]:
                 break
             usual = (now.value % self.costs.big) / len(now.sites)
-            leeway = -heat * usual * max(0.85 - self.work / effort, 0) * np.log(1 - self.rng.random())
+            leeway = (
+                -heat * usual * max(0.85 - self.work / effort, 0) * np.log(1 - self.rng.random())
+            )
             if (found := self._step(now, liked, leeway)) and found.beats(now, leeway):
                 now = found
                 best = now if now.beats(best) else best

@@ -33,12 +33,18 @@ class Schedule:
         self._priced = [goal.name for goal in self.goals if is_priced(goal)]
         required = [each.goal for each in problem.requirements]
         # What the requirements that are not hard bounds of the search add to the prices.
-        soft = (goal.name for goal in required if is_priced(goal) and goal.name not in (LONGEST, SITE_COST))
+        soft = (
+            goal.name
+            for goal in required
+            if is_priced(goal) and goal.name not in (LONGEST, SITE_COST)
+        )
         self._multipliers = dict.fromkeys(soft, 1.0)
         shaping = [goal for goal in (*self.goals, *required) if not is_priced(goal)]
         shaping += [goal for goal in (*self.goals[:1], *required) if goal.name == CUT]
         bounded = problem.never_split or problem.no_enclaves or problem.shares
-        self._needs_zoning = bool(shaping or bounded or problem.apart)
+        self._needs_zoning = bool(
+            shaping or bounded or problem.apart or problem.detached is not None
+        )
         self._is_relaxed = not self._needs_zoning and all(map(relaxation.is_relaxed, self.goals))
 
     @property
@@ -51,7 +57,9 @@ class Schedule:
         instance, siting = self.instance, self.instance.siting
         if siting.fewest and (valid := self.archive.valid):
             best = len(valid[0].codes)
-            return [(count, count) for count in range(max(best - 1, self.fewest_possible), best + 1)]
+            return [
+                (count, count) for count in range(max(best - 1, self.fewest_possible), best + 1)
+            ]
         if siting.fewest or siting.any_number:
             return [(instance.least, instance.most)]
         return [(count, count) for count in instance.problem.zone_counts]
@@ -61,7 +69,9 @@ class Schedule:
         """More sites never reach less, so a number that reaches too little rules out those below."""
         least = self.instance.least
         for (low, high, name), bound in self.bounds.items():
-            if not name and (low < high or not (self.instance.sized or self.instance.budget < np.inf)):
+            if not name and (
+                low < high or not (self.instance.sized or self.instance.budget < np.inf)
+            ):
                 least = max(least, int(bound) if low < high else low + 1)
         for _ in range(len(self.bounds)):
             least += self.bounds.get((least, least, "")) == np.inf
@@ -70,7 +80,9 @@ class Schedule:
     def bound(self, count: int, name: str) -> float:
         if self.bounds.get((count, count, "")) == np.inf:
             return np.inf
-        known = (v for (low, high, own), v in self.bounds.items() if own == name and low <= count <= high)
+        known = (
+            v for (low, high, own), v in self.bounds.items() if own == name and low <= count <= high
+        )
         return max(known, default=-np.inf)
 
     @property
@@ -117,7 +129,9 @@ class Schedule:
             sets = dict.fromkeys(self._to_zone(rng) for _ in range(2 + (self.rounds % 2)))
             generations = min(1 + self.rounds // 4, 4)
             seed = int(rng.integers(2**63))
-            tasks += [Zoning(codes, self._evolutions.get(codes), generations, seed) for codes in sets]
+            tasks += [
+                Zoning(codes, self._evolutions.get(codes), generations, seed) for codes in sets
+            ]
         tasks += [self._locating(rng) for _ in range(TASKS_IN_A_ROUND - len(tasks))]
         self.rounds += 1
         return tasks
@@ -129,7 +143,9 @@ class Schedule:
         for name, multiplier in self._multipliers.items():
             weights[name] = weights.get(name, 0.0) + multiplier
         scaled = tuple((name, weight / instance.usual(name)) for name, weight in weights.items())
-        return Prices(scaled or ((MEAN, 1 / instance.usual(MEAN)),), instance.radius, instance.budget)
+        return Prices(
+            scaled or ((MEAN, 1 / instance.usual(MEAN)),), instance.radius, instance.budget
+        )
 
     def _proofs(self) -> Iterator[Task]:
         """Each is asked for once, as soon as it can be."""
@@ -142,8 +158,12 @@ class Schedule:
 
         for low, high in ranges:
             counts = range(low, high + 1)
-            if not (instance.siting.fewest and low < high) and relaxation.can_enumerate(instance, counts):
-                yield from (Enumerating(self._prices({MEAN: 1}), n) for n in counts if is_new("all", n))
+            if not (instance.siting.fewest and low < high) and relaxation.can_enumerate(
+                instance, counts
+            ):
+                yield from (
+                    Enumerating(self._prices({MEAN: 1}), n) for n in counts if is_new("all", n)
+                )
                 continue
             own = [entry for entry in valid if low <= len(entry.codes) <= high]
             if self.rounds < 3 or not relaxation.can_bound(instance) or not own:
@@ -152,7 +172,11 @@ class Schedule:
                 yield Bounding(None, self._prices({}), (instance.least, instance.most), own[0])
             for column, goal in enumerate(self.goals):
                 adds_up = relaxation.is_relaxed(goal) and goal.name != LONGEST
-                if adds_up and not instance.sized and is_new(goal.name, low, high, self.rounds > 12):
+                if (
+                    adds_up
+                    and not instance.sized
+                    and is_new(goal.name, low, high, self.rounds > 12)
+                ):
                     best = min(own, key=lambda entry: entry.costs[column])
                     yield Bounding(goal.name, self._prices({goal.name: 1}), (low, high), best)
 
@@ -166,7 +190,9 @@ class Schedule:
         """The sites of a plan on the front, of a recent one, or of one with a site changed."""
         ranges, instance, draw = self._ranges(), self.instance, rng.random()
         low, high = ranges[rng.integers(len(ranges))]
-        recent = [e for count, own in self.archive.recent.items() if low <= count <= high for e in own]
+        recent = [
+            e for count, own in self.archive.recent.items() if low <= count <= high for e in own
+        ]
         known = self._known(low, high) or self.archive.entries
         if draw < 0.3 and not known[0].fault:
             entry = known[self.archive.preference.favourite(np.array([e.costs for e in known]))]
@@ -178,7 +204,11 @@ class Schedule:
         sites = np.array(entry.codes) % len(instance.candidates)
         count = int(np.clip(len(sites) + rng.integers(-1, 2), low, high))
         sites = resized(instance, np.delete(sites, rng.integers(len(sites))), count, rng)
-        return tuple(sorted(instance.siting.codes(sites).tolist())) if len(sites) == count else entry.codes
+        return (
+            tuple(sorted(instance.siting.codes(sites).tolist()))
+            if len(sites) == count
+            else entry.codes
+        )
 
     def _locating(self, rng: np.random.Generator) -> Locating:
         instance, ranges, names = self.instance, self._ranges(), self._priced or [MEAN]
@@ -195,7 +225,9 @@ class Schedule:
             prices, parent = self._directed(prices, weights, known, at_an_end, rng)
         if instance.siting.fewest and low < high:
             prices = prices._replace(per_site=10.0)
-        recent = [e for n, own in self.archive.recent.items() if low - 1 <= n <= high + 1 for e in own]
+        recent = [
+            e for n, own in self.archive.recent.items() if low - 1 <= n <= high + 1 for e in own
+        ]
         if instance.siting.any_number and known:
             recent = [e for e in recent if abs(len(e.codes) - len(known[0].codes)) <= 1]
         mate, draw = recent[rng.integers(len(recent))] if recent else None, rng.random()
@@ -205,12 +237,19 @@ class Schedule:
             parent, mate = mate, parent
         pairs = len(instance.candidates) * len(instance.problem)
         most = min(_MOST_EFFORT / len(names), 3e4 * pairs) / (1 + 2 * instance.is_free)
-        effort = max(min(_FIRST_EFFORT * 1.2**min(visits, 50), most), 25 * pairs)
+        effort = max(min(_FIRST_EFFORT * 1.2 ** min(visits, 50), most), 25 * pairs)
         shortening = at_an_end and end == LONGEST
-        return Locating(prices, (low, high), parent, mate, effort, int(rng.integers(2**63)), shortening)
+        return Locating(
+            prices, (low, high), parent, mate, effort, int(rng.integers(2**63)), shortening
+        )
 
     def _directed(
-        self, prices: Prices, weights: dict[str, float], known: list[Entry], at_an_end: bool, rng: np.random.Generator
+        self,
+        prices: Prices,
+        weights: dict[str, float],
+        known: list[Entry],
+        at_an_end: bool,
+        rng: np.random.Generator,
     ) -> tuple[Prices, Entry]:
         """Between the ends, weights count by the front's spread, and some scores are bounded."""
         table = np.array([entry.costs for entry in known])
@@ -218,7 +257,9 @@ class Schedule:
         allowed = np.ones(len(known), dtype=bool)
         if not at_an_end:
             spread = np.fmax(np.ptp(table, axis=0), 0.02 * np.abs(table).max(axis=0) + 1e-12)
-            weights = {n: w * self.instance.usual(n) / spread[columns[n]] for n, w in weights.items()}
+            weights = {
+                n: w * self.instance.usual(n) / spread[columns[n]] for n, w in weights.items()
+            }
             prices, anchor = self._prices(weights), table[rng.integers(len(table))]
             for name, field in ((LONGEST, "radius"), (SITE_COST, "budget")):
                 if name in columns and rng.random() < 0.7:

@@ -42,7 +42,9 @@ def _compile(relocating: bool) -> None:
     graph, loads = (np.zeros(1, np.int64), whole, whole, whole), np.zeros((2, 1))
     assignment.price_sizes(cost, one, cost, cost, one, 0.0, 0)
     assignment.grow(cost, one, one, whole, *graph, 1.0, whole)
-    assignment.anneal(cost, loads, cost, cost, one, no, *graph, True, 0.0, 1.0, 0.0, 0, whole, rng, whole)
+    assignment.anneal(
+        cost, loads, cost, cost, one, no, *graph, True, 0.0, 1.0, 0.0, 0, whole, rng, whole
+    )
     assignment.cheaper_sites(pair, graph[0], whole[:1], whole[:0], whole, one)
 
 
@@ -78,7 +80,11 @@ class _Run:
         for task in tasks:
             if isinstance(task, Zoning) and not self._zoning_ready:
                 with suppress(DistrictingError):
-                    warm_up(say, self.instance.siting.problem_of(np.array(task.codes)), self.budget.workers)
+                    warm_up(
+                        say,
+                        self.instance.siting.problem_of(np.array(task.codes)),
+                        self.budget.workers,
+                    )
                     self._zoning_ready = True
         self.started += time.perf_counter() - began
 
@@ -102,7 +108,9 @@ class _Run:
     def look(self) -> None:
         """Report, and pass on a stop."""
         plans, limit = self._plans[: self._valid], self.budget.time_limit
-        self.budget.on_progress(Progress(self.share(), self.schedule.rounds, self._valid, plans=lambda: plans))
+        self.budget.on_progress(
+            Progress(self.share(), self.schedule.rounds, self._valid, plans=lambda: plans)
+        )
         if self.budget.stop[0] or (limit is not None and self.seconds >= limit):
             self.stop[0] = 1
 
@@ -135,7 +143,9 @@ class _Run:
         self._valid = len(self.schedule.archive.valid)
 
     def save(self, *, when_due: bool) -> None:
-        if self.checkpoint is None or (when_due and self.seconds < self._saved_at + _SECONDS_PER_SAVE):
+        if self.checkpoint is None or (
+            when_due and self.seconds < self._saved_at + _SECONDS_PER_SAVE
+        ):
             return
         entries, self._saved_at = self.schedule.archive.entries, self.seconds
         members = tuple(Member(e.plan, max(e.codes), e.costs, e.fault, 0.0) for e in entries)
@@ -147,7 +157,11 @@ class _Run:
 
 def _proofs(schedule: Schedule) -> dict[str, Any]:
     """For each number of zones that is compared on its own, the best that each score can be."""
-    siting, valid, problem = schedule.instance.siting, schedule.archive.valid, schedule.instance.problem
+    siting, valid, problem = (
+        schedule.instance.siting,
+        schedule.archive.valid,
+        schedule.instance.problem,
+    )
     found: dict[str, dict[str, float]] = {}
     for count in sorted({len(entry.codes) for entry in valid}):
         rivals = problem.zone_counts if siting.any_number else (count,)
@@ -155,7 +169,9 @@ def _proofs(schedule: Schedule) -> dict[str, Any]:
         for goal, best in zip(problem.objectives, table.min(axis=0), strict=True):
             if np.isfinite(bound := min(schedule.bound(n, goal.name) for n in rivals)):
                 bound = best if best <= bound + 1e-7 * abs(best) else bound
-                found.setdefault(str(count), {})[goal.name] = float(-bound if goal.maximise else bound)
+                found.setdefault(str(count), {})[goal.name] = float(
+                    -bound if goal.maximise else bound
+                )
     details: dict[str, Any] = {"bounds_by_zones": found}
     if len({tuple(own.items()) for own in found.values()}) == 1 and (
         len(problem.zone_counts) == 1 or siting.fewest or siting.any_number
@@ -169,7 +185,9 @@ def solve(problem: Problem, budget: Budget, *, checkpoint: Checkpoint | None = N
     run = _Run(problem, budget, checkpoint)
     pairs = len(run.instance.candidates) * len(problem)
     with ThreadPoolExecutor(max(min(budget.workers, _PAIRS_AT_ONCE // pairs), 1)) as pool:
-        while not run.schedule.rounds or not (run.stop[0] or run.share() >= 1 or run.schedule.is_solved):
+        while not run.schedule.rounds or not (
+            run.stop[0] or run.share() >= 1 or run.schedule.is_solved
+        ):
             run.advance(pool)
             run.look()
             run.save(when_due=True)

@@ -16,7 +16,13 @@ from districting.search.evolution.generations import Evolution
 from districting.search.execution.checkpoint import Checkpoint
 from districting.search.sites import relaxation
 from districting.search.sites.archive import Entry, judged
-from districting.search.sites.choosing import covering, interchanged, longest_trip, resized, to_cheapest
+from districting.search.sites.choosing import (
+    covering,
+    interchanged,
+    longest_trip,
+    resized,
+    to_cheapest,
+)
 from districting.search.sites.instance import Prices, SiteInstance, Solution
 from districting.search.sites.relocation import Relocation
 
@@ -58,7 +64,9 @@ class Locating(NamedTuple):
         fresh = parent is None or len(parent.sites) != len(sites)
         relaxed = instance.is_free or fresh or (not instance.sized and rng.random() < 0.5)
         share = 1.0 if instance.is_free else 0.1 if instance.sized else 0.4
-        if relaxed and (self.shortening or (prices.radius < np.inf and self.counts[0] == self.counts[1])):
+        if relaxed and (
+            self.shortening or (prices.radius < np.inf and self.counts[0] == self.counts[1])
+        ):
             sites, radius, work = self._covering(instance, sites, share * effort, rng, stop)
             prices = prices._replace(radius=radius)
             costs, share = instance.costs(prices), share / 5
@@ -67,7 +75,9 @@ class Locating(NamedTuple):
             costs = instance.costs(prices._replace(radius=min(radius, prices.radius)))
         if relaxed:
             heat = 0.05 * 0.03 ** rng.random()
-            sites, _, more = interchanged(instance, costs, sites, self.counts, heat, share * effort, rng, stop)
+            sites, _, more = interchanged(
+                instance, costs, sites, self.counts, heat, share * effort, rng, stop
+            )
             work += more
         solutions = [to_cheapest(instance, costs, sites)]
         if not instance.is_free:
@@ -82,7 +92,12 @@ class Locating(NamedTuple):
         return Done(_judged(instance, solutions), work + _judging(instance))
 
     def _covering(
-        self, instance: SiteInstance, sites: Ints, effort: float, rng: np.random.Generator, stop: Ints
+        self,
+        instance: SiteInstance,
+        sites: Ints,
+        effort: float,
+        rng: np.random.Generator,
+        stop: Ints,
     ) -> tuple[Ints, float, float]:
         """Sites that reach every unit, the radius within which they do, and the work."""
         costs, radius, work, step = instance.costs(self.prices), self.prices.radius, 0.0, 0.1
@@ -96,7 +111,9 @@ class Locating(NamedTuple):
             if work > effort or not reached or stop[0]:
                 break
             allowed = effort / 10 if step else effort - work
-            found, more = covering(instance, costs, sites, reached * (1 - 1e-9 - step), allowed, rng, stop)
+            found, more = covering(
+                instance, costs, sites, reached * (1 - 1e-9 - step), allowed, rng, stop
+            )
             work += more
             if found is not None:
                 sites, reached = found, longest_trip(instance, costs, found)
@@ -146,7 +163,9 @@ def _with_zones(instance: SiteInstance, prices: Prices, sets: list[Ints], stop: 
     """A plan for each set of sites."""
     costs, rng, solutions, work = instance.costs(prices), np.random.default_rng(0), [], 0
     for found in sets:
-        sites = resized(instance, found if not len(instance.rows) else np.append(found, -1), len(found), rng)
+        sites = resized(
+            instance, found if not len(instance.rows) else np.append(found, -1), len(found), rng
+        )
         if stop[0] or len(sites) < len(found):
             continue
         solutions.append(to_cheapest(instance, costs, sites))
@@ -175,7 +194,11 @@ class Enumerating(NamedTuple):
         # A site that must hold its own unit may take it from a nearer one.
         sites = np.unique(front).astype(np.intp)
         tied = sites[instance.siting.tied[sites]]
-        at_home = not instance.candidates.ways(tied, instance.problem.xy, instance.near[tied]).diagonal().any()
+        at_home = (
+            not instance.candidates.ways(tied, instance.problem.xy, instance.near[tied])
+            .diagonal()
+            .any()
+        )
         served = all(_all_serve(instance, self.prices, own) for own in front[:_MOST_SEEDS])
         return done._replace(bounds=bounds, complete=valid == len(front) and at_home and served)
 
@@ -221,7 +244,11 @@ class Zoning(NamedTuple):
     seed: int
 
     def __call__(self, instance: SiteInstance, stop: Ints) -> Done:
-        codes, earlier, siting = np.array(self.codes, dtype=np.int32), self.evolution, instance.siting
+        codes, earlier, siting = (
+            np.array(self.codes, dtype=np.int32),
+            self.evolution,
+            instance.siting,
+        )
         try:
             own = siting.problem_of(codes, True)
         except DistrictingError:
@@ -231,14 +258,18 @@ class Zoning(NamedTuple):
         budget = Budget(self.seed, generations, workers=1, stop=stop)
         plans = moea.solve(own, budget, islands=1, checkpoint=memory).plans
         found = [codes[plan] for plan in plans]
-        for plan in plans[:: len(plans) // 2 + 1] if len(instance.candidates) * len(own) < 5e6 else ():
+        for plan in (
+            plans[:: len(plans) // 2 + 1] if len(instance.candidates) * len(own) < 5e6 else ()
+        ):
             sites = codes % len(instance.candidates)
             kept = np.where(instance.stays[sites], sites, -1)
             fit = misfits(instance.problem, np.where(kept[plan] < 0, plan, -1), len(codes))
             found.append(siting.codes(best_sites(fit, kept))[plan])
         work = memory.states[0].work - (earlier.work if earlier else 0)
         entries = judged(instance.problem, found)
-        return Done(entries, _ZONING_MOVE * work + len(found) * _judging(instance), {}, memory.states[0])
+        return Done(
+            entries, _ZONING_MOVE * work + len(found) * _judging(instance), {}, memory.states[0]
+        )
 
 
 Task = Locating | Enumerating | Bounding | Zoning
