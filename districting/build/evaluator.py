@@ -1,6 +1,6 @@
 """Plans made elsewhere, scored under the same criteria as a search's own."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from districting.arrays import Floats, Ints
 from districting.build.options.zones import Names
 from districting.build.plans.zones import Assignment
 from districting.build.problem import Request
+from districting.build.sites.matching import coded
 from districting.errors import NoValidPlanError, listing
 from districting.model import travel
 from districting.model.pairing import Zoning, name_keys, pair_zones
@@ -30,6 +31,16 @@ class Evaluator:
         # What reading the criteria assumed. Later notes are about a search, and are left out.
         self.notes = [note.message for note in self._request.notes]
         self._problems: dict[tuple[str, ...], Problem] = {}
+        self._homes: dict[tuple[str, bytes], str] = {}
+
+    def keep_homes_of(self, plans: Iterable[ScoredPlan]) -> None:
+        """A zone that is as one of theirs keeps the home that was chosen for it."""
+        for plan in plans:
+            for zone, home in enumerate(() if plan.facts.chosen is None else plan.facts.chosen):
+                if home:
+                    self._homes[
+                        plan.zone_names[zone], np.packbits(plan.labels == zone).tobytes()
+                    ] = home
 
     @property
     def problem(self) -> Problem:
@@ -55,6 +66,17 @@ class Evaluator:
             problem = self._problem_for(zone_names)
         except NoValidPlanError as error:
             raise NoValidPlanError(f"{name} cannot be scored by these criteria. {error}") from error
+        if (found := self._request.sites) is not None:
+            homes = [
+                self._homes.get((own, np.packbits(labels == zone).tobytes()), "")
+                if self._homes
+                else ""
+                for zone, own in enumerate(zone_names)
+            ]
+            known = Names((found.zones or found.sites).names)
+            plan, said = coded(problem, known, name, labels, zone_names, homes)
+            self.notes += said
+            return score_plan(*problem.resolved(plan), name)
         problem = problem.at(len(zone_names))
         if problem.roster is None:
             return score_plan(problem, labels, name, zone_names)

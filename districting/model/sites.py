@@ -1,7 +1,7 @@
 """Candidate homes, and plans that choose among them.
 
 Such a plan gives each unit a code in place of a zone: the site that serves it, or where a zone
-table's rows get their homes chosen, the row and its site. The codes in use, ascending, are its zones.
+table's rows get their homes chosen, the row and its site. Its zones are the codes in use.
 """
 
 from __future__ import annotations

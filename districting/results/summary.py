@@ -11,6 +11,8 @@ import numpy as np
 from districting.arrays import Bools, Floats, Ints, Texts
 from districting.model.levels import Level
 from districting.model.problem import ROUNDING_SLACK, Areas, Band, Locks, Problem, Tally
+from districting.model.scorer import ScoredPlan
+from districting.model.sites import Candidates
 from districting.model.travel import COSTS, HOMES
 from districting.model.words import Words
 
@@ -28,6 +30,7 @@ def constraints_of(problem: Problem) -> tuple[str, ...]:
         "locks": problem.locks is not None,
         "splits": problem.never_split,
         "reach": COSTS in problem.inputs,
+        "sites": problem.candidates is not None and problem.candidates.must_stay.any(),
         "share": bool(problem.shares),
         "require": bool(problem.requirements),
     }
@@ -99,6 +102,25 @@ class ProblemSummary:
     words: Words = field(default_factory=Words)
     # The regions that zones lie in, and the zones of another plan that they are made of.
     levels: tuple[Level, ...] = ()
+    candidates: Candidates | None = None
+
+    def for_plan(self, plan: ScoredPlan) -> ProblemSummary:
+        """Where sites are chosen, each plan has homes of its own."""
+        candidates, sites = self.candidates, plan.facts.site
+        if candidates is None or sites is None:
+            return self
+        inputs = dict(self.inputs)
+        if HOMES in inputs:
+            inputs[HOMES] = candidates.xy[sites]
+        if candidates.costs is not None:
+            inputs[COSTS] = candidates.costs[sites].T
+        own = replace(
+            self, homes=candidates.units[sites], zone_names=plan.zone_names, inputs=inputs
+        )
+        same = plan.zone_names == self.zone_names
+        if same and np.array_equal(own.homes, self.homes):
+            return own
+        return replace(own, locks=None, start=self.start if same else None)
 
     def fits(self, zones: int) -> bool:
         """Whether `start` and `locks` hold for so many zones. Each number has its own."""
@@ -142,6 +164,7 @@ class ProblemSummary:
             constraints=constraints_of(problem),
             words=problem.words,
             levels=problem.levels,
+            candidates=problem.candidates,
             edges=problem.edges,
             border=problem.border,
             edge_weight=problem.edge_weight,

@@ -260,7 +260,8 @@ class Criteria:
             _TRAVEL,
             "Price of travel",
             "PRICE",
-            "What total-cost pays for one load × metre, or × the unit of the roads or distances. Default 1.",
+            "What total-cost pays for one of travel: load × metres, or load × the unit of the "
+            "roads or distances. Default 1.",
             least=0,
         ),
     ] = None

@@ -101,7 +101,8 @@ def read_zone_table(
     if found["name"] is None or len(table.frame) == 0:
         *first, last = list(known)[1:]
         raise InputError(
-            f"{table.name} needs a row for each {'site' if candidates else 'zone'}, under the headings name, and any of "
+            f"{table.name} needs a row for each {'site' if candidates else 'zone'}, under the "
+            "headings name, and any of "
             f"{', '.join(first)} and {last}. It has: {listing(table.frame.columns)}."
         )
     names = table.column(found["name"])

@@ -96,20 +96,23 @@ def _refusal(problem: Problem, count: int) -> str | None:
             else "Add capacity"
         )
         return (
-            f"There is too little capacity: {counted(count, 'site')} can hold at most {figure(held)} "
+            f"There is too little capacity: {counted(count, 'site')} can hold at most "
+            f"{figure(held)} "
             f"of {load.name}, and there is {figure(load.total)}. {more}."
         )
     if (needed := total(lower, greatest=False)) > load.total * (1 + ROUNDING_SLACK):
         return (
             f"The minimums of {counted(count, 'site')} add up to at least {figure(needed)} of "
-            f"{load.name}, and there is only {figure(load.total)}. Lower them, or {option('zones')}."
+            f"{load.name}, and there is only {figure(load.total)}. Lower them, or "
+            f"{option('zones')}."
         )
     for required in problem.requirements:
         if required.goal.name == SITE_COST and not required.goal.custom:
             cheapest = total(np.nan_to_num(candidates.cost), greatest=False)
             if cheapest > required.most and required.excess(cheapest):
                 return (
-                    f"{counted(count, 'site')} cost at least {figure(cheapest)}. Raise the bound on "
+                    f"{counted(count, 'site')} cost at least {figure(cheapest)}. Raise the bound "
+                    "on "
                     f"{SITE_COST}, or lower {option('zones')}."
                 )
     return None
@@ -174,7 +177,8 @@ def _check_travel(territory: Territory, problem: Problem) -> None:
         rows = rows[np.argsort(-way[rows], kind="stable")]
         offer = f"{LONGEST}<={rounded_up(way[rows[0]] * (1 + 1e-9)):.10g}"
         raise NoValidPlanError(
-            f"No candidate is within {figure(radius)} {candidates.unit} of {counted(len(rows), 'unit')}: "
+            f"No candidate is within {figure(radius)} {candidates.unit} of "
+            f"{counted(len(rows), 'unit')}: "
             f"{unit_names(territory, rows)}. The first is {figure(way[rows[0]])} {candidates.unit} "
             f"from its nearest. Add a candidate, or try {option('require', offer)} or more.",
             field="require",

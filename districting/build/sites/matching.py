@@ -29,7 +29,8 @@ def coded(
     candidates, rows, zones = siting.candidates, siting.rows, len(zone_names)
     if zones > len(known.names):
         raise InputError(
-            f"{name} has {counted(zones, 'zone')}, and {option('zone_table' if len(rows) else 'sites')} "
+            f"{name} has {counted(zones, 'zone')}, and "
+            f"{option('zone_table' if len(rows) else 'sites')} "
             f"has only {counted(len(known.names), 'row')}. Add a row for each."
         )
     named = known.find(zone_names)

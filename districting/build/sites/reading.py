@@ -79,7 +79,8 @@ def read_site_table(
         return None
     if spec.has("apportion"):
         raise InputError(
-            f"Where sites are chosen, they decide how many zones a region has. Drop {option('apportion')}.",
+            "Where sites are chosen, they decide how many zones a region has. Drop "
+            f"{option('apportion')}.",
             field="apportion",
         )
     anywhere = spec.sites is None or (isinstance(spec.sites, str) and spec.sites.lower() == UNITS)
@@ -198,7 +199,8 @@ def site_counts(spec: Spec, found: SiteTable, load: Floats) -> range | None:
         return range(1, min(len(found.sites.names), len(load), MOST_ZONES) + 1)
     if parse_zones(spec.zones) is None:
         raise InputError(
-            f"{option('sites')} cannot be used with {option('zones', 'max')}. Give a number, a range or min."
+            f"{option('sites')} cannot be used with {option('zones', 'max')}. Give a number, a "
+            "range or min."
         )
     return None
 

@@ -115,7 +115,8 @@ def _claims(request: SiteRequest, candidates: Candidates, names: Names) -> Claim
     elif start is not None:
         if request.freeze:
             raise InputError(
-                f"{option('freeze')} needs the zones of {option('start')} to have the names of their sites.",
+                f"{option('freeze')} needs the zones of {option('start')} to have the names of "
+                "their sites.",
                 field="freeze",
             )
         labels, continues = start.labels, np.append(start.labels, -1)[candidates.units]
@@ -165,7 +166,8 @@ def _with_units_apart(
     units, _ = hold_homes(territory, points, names, fixtures, lambda site: free, said)
     if said:
         message = (
-            f"These sites stand in the same unit as another: {listing(names[units != points.units])}. "
+            "These sites stand in the same unit as another: "
+            f"{listing(names[units != points.units])}. "
             "The zone of each holds the nearest free unit instead."
         )
         request.notes.append(Note("homes", message))

@@ -18,7 +18,6 @@ from districting.results import layers, record
 from districting.results.result import ResultData, assignments
 from districting.results.store import (
     arrays_file,
-    candidates_file,
     closest,
     folder,
     request_files,
@@ -58,6 +57,7 @@ def optional(path: Path, missing: list[str]) -> Iterator[Path]:
 def plan_arrays(result: ResultData) -> arrays_file.Arrays:
     arrays = arrays_file.pack_marks(result.marks, result.territory, result.record.settings)
     arrays |= arrays_file.pack_plans("plans", result.scored)
+    arrays |= candidates_file.pack(result.marks.candidates, result.scored + result.references)
     return arrays | arrays_file.pack_plans("references", result.references)
 
 
@@ -87,7 +87,6 @@ def save(result: ResultData, out: PathLike, draw: Callable[[], folium.Map] | Non
     def write(stage: Path) -> dict[str, Any]:
         write_csv(assignments(result), stage / folder.PLANS)
         write_csv(result.scores, stage / folder.SCORES)
-        arrays |= candidates_file.pack(result.marks.candidates, result.scored + result.references)
         fields = None
         with optional(stage / folder.LAYERS, missing) as path:
             fields = _write_layers(result, path)

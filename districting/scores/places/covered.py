@@ -32,7 +32,8 @@ def covered_within(text: str) -> Objective:
         reach = math.nan
     if not 0 <= reach < math.inf:
         raise InputError(
-            f"{COVERED} takes a number in the unit of mean-travel, as in {COVERED}:15; not {text!r}."
+            f"{COVERED} takes a number in the unit of mean-travel, as in {COVERED}:15; not "
+            f"{text!r}."
         )
 
     def measure(problem: Problem, plan: Ints) -> float:

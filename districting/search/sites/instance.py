@@ -36,7 +36,8 @@ class Prices(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Costs:
-    # Sites × units, and for the rows of a zone table, rows × units. `big` is for what is not allowed.
+    # Sites × units, and for the rows of a zone table, rows × units. `big` is for what is not
+    # allowed.
     pairs: Floats
     of_rows: Floats | None
     fixed: Floats

@@ -66,7 +66,7 @@ class Schedule:
 
     @property
     def fewest_possible(self) -> int:
-        """More sites never reach less, so a number that reaches too little rules out those below."""
+        """More sites never reach less, so too few to reach all rule out any fewer."""
         least = self.instance.least
         for (low, high, name), bound in self.bounds.items():
             if not name and (

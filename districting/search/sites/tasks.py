@@ -1,7 +1,9 @@
 """The steps of the search for sites. Each is a pure function of its task."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +36,7 @@ class Done(NamedTuple):
     entries: list[Entry]
     work: float
     # By a range of numbers of zones and a score's name, a cost that no plan is below.
-    bounds: dict[tuple[int, int, str], float] = {}
+    bounds: Mapping[tuple[int, int, str], float] = MappingProxyType({})
     evolution: Evolution | None = None
     # Whether every set of sites on the relaxed front gave a plan that is as good.
     complete: bool = False
