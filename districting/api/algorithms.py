@@ -89,7 +89,7 @@ def _demands(problem: Problem) -> list[Demand]:
         Demand.NAMED_RANGE: bool(problem.by_count),
         Demand.REQUIREMENTS: bool(problem.requirements or problem.shares),
     }
-    return [demand for demand in Demand if asked[demand]]
+    return [demand for demand in Demand if asked.get(demand)]
 
 
 def find(name: str) -> Callable[..., Outcome]:

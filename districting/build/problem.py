@@ -115,7 +115,7 @@ class Request:
         self.freeze = comma_separated(spec.freeze, self.start.zone_names if self.start else ())
         region = self.regions.of_unit if self.regions else None
         with concerning("zones"):
-            self.counts = self.sites and site_counts(spec, self.sites, self.loads[0].values)
+            self.counts = site_counts(spec, self.sites, len(territory)) if self.sites else None
             first, *others = self.loads
             if self.sites and self.counts and not self.sites.sites.has_sizes:
                 # With no number of zones there is no ideal for a default tolerance to be about.

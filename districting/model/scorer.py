@@ -184,9 +184,10 @@ def _unit_breaches(problem: Problem, plan: Ints) -> Iterator[Breach]:
 
 
 def _site_breaches(problem: Problem) -> Iterator[Breach]:
-    if (candidates := problem.candidates) is None or problem.roster is None:
+    candidates, sites = problem.candidates, problem.roster.facts.site if problem.roster else None
+    if candidates is None or sites is None:
         return
-    closed = np.setdiff1d(np.flatnonzero(candidates.must_stay), problem.roster.facts.site)
+    closed = np.setdiff1d(np.flatnonzero(candidates.must_stay), sites)
     if len(closed):
         names = listing(candidates.names[site] for site in closed)
         yield Breach("sites", f"Sites that must stay open are closed: {names}")

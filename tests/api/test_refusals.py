@@ -48,7 +48,7 @@ MISTAKES = [
     ({"zones": 2, "objectives": "moved"}, "--start"),
     ({"zones": 2, "objectives": "splits"}, "--keep-together"),
     ({"zones": 2, "objectives": "heterogeneity"}, "--similar"),
-    ({"zone_table": table(home=["a", ""]), "objectives": "travel"}, "home unit for every zone"),
+    ({"zone_table": table(home=["", ""]), "objectives": "travel"}, "home unit for every zone"),
     ({"zones": 2, "edge_weight": "file"}, "no edge weights"),
     ({"zones": "max", "min_size": 2, "start": "ward"}, "--start cannot be used with --zones max"),
     ({"zones": 2, "freeze": 1}, "--freeze needs --start"),

@@ -41,6 +41,7 @@ def coded(
         # Zone 3 need not be the unit 3.
         at_home = (named >= 0) & (labels[candidates.units[named]] == np.arange(zones))
         named[:] = named if at_home.mean() > 0.5 else -1
+    codes: Ints
     if len(rows):
         fit = misfits(problem, labels, zones)
         by_row = np.where(
@@ -51,7 +52,9 @@ def coded(
         codes = keys * len(candidates) + best_sites(fit, sites, np.append(rows, sites))
     else:
         codes = keys = best_sites(misfits(problem, labels, zones), named) if -1 in named else named
-    guessed = [f"{zone_names[z]} as {known.names[keys[z]]}" for z in np.flatnonzero(named < 0)]
+    guessed = [
+        f"{zone_names[z]} as {known.names[keys[z]]}" for z in np.flatnonzero(named < 0).tolist()
+    ]
     what = "row" if len(rows) else "site"
     message = (
         f"Zones of {name} that do not have a {what}'s name are scored as the {what}s that fit them "

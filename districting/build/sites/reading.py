@@ -129,7 +129,7 @@ def _units_as_sites(
     territory: Territory, spec: Spec, table: ZoneTable | None, load: Floats, notes: list[Note]
 ) -> ZoneTable:
     _check_measurable(territory, spec)
-    units = np.arange(len(territory))
+    units: Ints = np.arange(len(territory))
     pairs = _MOST_UNIT_PAIRS if table is None else _MOST_FOR_A_ROW
     asked = None if spec.zones is None or is_fewest(spec.zones) else parse_zones(spec.zones)
     most = max(pairs // len(units), _LEAST_TRIED, 2 * asked[-1] if asked else 0)
@@ -179,7 +179,7 @@ def _joined(sites: ZoneTable, homed: ZoneTable) -> ZoneTable:
     first, second = points(sites), points(homed)
     return ZoneTable(
         (*sites.names, *homed.names),
-        *(both(name, blank) for name in ("target", "share", "capacity", "minimum")),
+        **{name: both(name, blank) for name in ("target", "share", "capacity", "minimum")},
         homes=both("homes", homed.homes),
         sites=Sites(np.vstack([first.xy, second.xy]), np.append(first.units, second.units))
         if sites.sites or homed.sites
@@ -189,14 +189,14 @@ def _joined(sites: ZoneTable, homed: ZoneTable) -> ZoneTable:
     )
 
 
-def site_counts(spec: Spec, found: SiteTable, load: Floats) -> range | None:
+def site_counts(spec: Spec, found: SiteTable, units: int) -> range | None:
     """None where they are as without sites."""
     if found.zones is not None or spec.target_size is not None:
         if is_fewest(spec.zones):
             raise InputError(f"The number of zones is already set. Drop {option('zones', 'min')}.")
         return None
     if spec.zones is None or is_fewest(spec.zones):
-        return range(1, min(len(found.sites.names), len(load), MOST_ZONES) + 1)
+        return range(1, min(len(found.sites.names), units, MOST_ZONES) + 1)
     if parse_zones(spec.zones) is None:
         raise InputError(
             f"{option('sites')} cannot be used with {option('zones', 'max')}. Give a number, a "

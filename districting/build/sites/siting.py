@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -210,7 +211,7 @@ def _problem_of(
         kept = np.isin(owners, keys)
         return Pairs(units[kept], [name_of[owner] for owner in owners[kept].tolist()])
 
-    inputs = {} if np.isnan(candidates.xy).all() else {HOMES: candidates.xy[sites]}
+    inputs: dict[str, Any] = {} if np.isnan(candidates.xy).all() else {HOMES: candidates.xy[sites]}
     if candidates.costs is not None:
         inputs |= {COSTS: candidates.costs[sites].T.copy(), UNIT: candidates.unit}
     own = replace(

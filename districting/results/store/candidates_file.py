@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -36,5 +37,5 @@ def unpack(arrays: Mapping[str, np.ndarray]) -> Candidates | None:
     if costs is not None and len(costs) < len(texts["names"]):
         costs = np.full((len(texts["names"]), costs.shape[1]), np.nan)
         costs[arrays["candidates_rows"]] = arrays["candidates_costs"]
-    own = {name: arrays[f"candidates_{name}"] for name in _ARRAYS}
+    own: dict[str, Any] = {name: arrays[f"candidates_{name}"] for name in _ARRAYS}
     return Candidates(**texts | {"names": tuple(texts["names"])}, **own, costs=costs)

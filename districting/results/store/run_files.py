@@ -18,6 +18,7 @@ from districting.results import layers, record
 from districting.results.result import ResultData, assignments
 from districting.results.store import (
     arrays_file,
+    candidates_file,
     closest,
     folder,
     request_files,

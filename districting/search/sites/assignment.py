@@ -5,6 +5,7 @@ import numpy as np
 from districting.arrays import Bools, Floats, Ints
 from districting.kernels.jit import inlined, kernel, non_allocating
 from districting.kernels.rng import Rng, below, uniform
+from districting.search.sites.interchange import Singles
 
 _STAGES = 50
 _COOLING = 0.04
@@ -298,7 +299,7 @@ def anneal(
 
 @kernel
 def cheaper_sites(
-    cost: Floats, units: Ints, label: Ints, offers: Ints, zone_of: Ints, values: Floats
+    cost: Singles, units: Ints, label: Ints, offers: Ints, zone_of: Ints, values: Floats
 ) -> None:
     """Add to `values` what each site on offer would cost the units of the zone that it is for."""
     head, after = np.empty(len(label) + 1, np.int32), np.empty(len(label), np.int32)

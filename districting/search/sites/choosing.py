@@ -1,5 +1,7 @@
 """Sets of sites, chosen as if every unit could go to its cheapest."""
 
+from typing import Any
+
 import numpy as np
 
 from districting.arrays import Ints
@@ -56,11 +58,10 @@ def interchanged(
         if covering
         else max(min(tries, 400 * len(pool)), 3 * len(pool))
     )
-    count, value, work = interchange(
-        *(costs.pairs, costs.fixed, costs.spend, float(costs.budget), costs.big),
-        *(instance.stays, instance.holds, pool, own, len(sites), *counts, float(heat * usual)),
-        *(tries, covering, best, rng_at(int(rng.integers(2**63))), stop),
-    )
+    given: tuple[Any, ...] = costs.pairs, costs.fixed, costs.spend, float(costs.budget), costs.big
+    given += instance.stays, instance.holds, pool, own, len(sites), *counts
+    seed = rng_at(int(rng.integers(2**63)))
+    count, value, work = interchange(*given, float(heat * usual), tries, covering, best, seed, stop)
     return best[:count].copy(), value, work
 
 

@@ -11,6 +11,7 @@ from districting.arrays import Floats, Ints
 from districting.model.problem import ROUNDING_SLACK, Objective, Problem
 from districting.model.sites import COVERED, PRICE, SITE_COST, TOTAL_COST
 from districting.model.travel import LONGEST, MEAN, in_reach, radius_of, reach_of
+from districting.search.sites.interchange import Singles
 
 TRAVEL, MOVED, CUT = "travel", "moved", "cut-edges"
 _PRICED = (TRAVEL, MEAN, LONGEST, COVERED, SITE_COST, TOTAL_COST, MOVED, CUT)
@@ -38,7 +39,7 @@ class Prices(NamedTuple):
 class Costs:
     # Sites × units, and for the rows of a zone table, rows × units. `big` is for what is not
     # allowed.
-    pairs: Floats
+    pairs: Singles
     of_rows: Floats | None
     fixed: Floats
     cut: float

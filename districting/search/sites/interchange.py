@@ -1,18 +1,21 @@
 """Opening and closing sites, where each unit goes to its cheapest: Whitaker's fast interchange."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from districting.arrays import Bools, Floats, Ints
 from districting.kernels.jit import kernel, non_allocating
 from districting.kernels.rng import Rng, below, uniform
 
+# A cost for each pair of site and unit is most of the memory.
+Singles = NDArray[np.float32]
 # Of the sites that would cover a unit, this many are compared.
 _COMPARED = 24
 
 
 @non_allocating
 def _serve(
-    cost: Floats, sites: Ints, count: int, changed: int, far: float, slot: Ints, way: Floats
+    cost: Singles, sites: Ints, count: int, changed: int, far: float, slot: Ints, way: Singles
 ) -> None:
     """Bring each unit's two cheapest up to date, after a change in one slot, or with -1 in any."""
     for unit in range(len(slot)):
@@ -32,7 +35,7 @@ def _serve(
 
 @kernel
 def interchange(
-    cost: Floats,
+    cost: Singles,
     fixed: Floats,
     spend: Floats,
     budget: float,

@@ -3,7 +3,7 @@
 A Lagrangian bound turns most moves down before any zone is drawn.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -79,7 +79,7 @@ class Relocation:
         own = costs.pairs[sites[labels], units].astype(np.float64)
         own += 0.0 if costs.of_rows is None else costs.of_rows[labels, units]
         values = np.bincount(labels, own, len(sites)) + costs.fixed[sites]
-        sums = np.column_stack(
+        sums: Any = np.column_stack(
             [np.bincount(labels, load, len(sites)) for load in self.instance.loads.T]
         )
         return State(

@@ -184,13 +184,13 @@ def _all_serve(instance: SiteInstance, prices: Prices, sites: Ints) -> bool:
 
 class Enumerating(NamedTuple):
     prices: Prices
-    count: int
+    zones: int
 
     def __call__(self, instance: SiteInstance, stop: Ints) -> Done:
-        least, front = relaxation.enumerated(instance, self.count)
-        bounds = {(self.count, self.count, name): cost for name, cost in least.items()}
+        least, front = relaxation.enumerated(instance, self.zones)
+        bounds = {(self.zones, self.zones, name): cost for name, cost in least.items()}
         # With no name it is a bound on the number of zones.
-        bounds |= {} if front else {(self.count, self.count, ""): np.inf}
+        bounds |= {} if front else {(self.zones, self.zones, ""): np.inf}
         done = _with_zones(instance, self.prices, front[:: len(front) // _MOST_SEEDS + 1], stop)
         valid = sum(not entry.fault for entry in done.entries)
         # A site that must hold its own unit may take it from a nearer one.
@@ -259,7 +259,7 @@ class Zoning(NamedTuple):
         generations = self.generations + (earlier.generations if earlier else 0)
         budget = Budget(self.seed, generations, workers=1, stop=stop)
         plans = moea.solve(own, budget, islands=1, checkpoint=memory).plans
-        found = [codes[plan] for plan in plans]
+        found: list[Ints] = [codes[plan] for plan in plans]
         for plan in (
             plans[:: len(plans) // 2 + 1] if len(instance.candidates) * len(own) < 5e6 else ()
         ):
