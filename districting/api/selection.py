@@ -14,7 +14,7 @@ from districting.build.numbering import renumbered
 from districting.errors import listing
 from districting.formats import exact_percent
 from districting.model.front import non_dominated_within
-from districting.model.pairing import within
+from districting.model.overlap import within
 from districting.model.preference import Preference
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan, breaches, costs, score_plan

@@ -100,7 +100,7 @@ class Instance:
         indptr, indices, _ = problem.adjacency
         graph = csr_array((np.ones(len(indices), np.int8), indices, indptr), shape=(units, units))
         self._unit_of = reverse_cuthill_mckee(graph, symmetric_mode=True)
-        self._node_of = np.argsort(self._unit_of)
+        self._node_of: Ints = np.argsort(self._unit_of)
         self.level = self._finest_level()
         self.tails, self.heads = self.level.ends.T.astype(np.intp, order="C")
         self._banned = problem.locks.banned.copy() if problem.locks else None

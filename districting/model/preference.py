@@ -86,6 +86,14 @@ class Preference(NamedTuple):
         second = [] if self.goals[0].is_balance else others[:1] + lesser
         return [columns for columns in (first, second) if columns]
 
+    @property
+    def weights(self) -> Floats:
+        """What each objective's regret counts for."""
+        weights = np.where(self.minor, 0.1, 0.3)
+        weights[[column for stage in self.stages for column in stage]] = 1.0
+        weights[self.first] = 2.0
+        return weights
+
     def scales(self, costs: Floats) -> Floats:
         """What a gap to the best is measured against: the best itself, unless that is small."""
         least = 1e-3 * np.ptp(costs, axis=0)
@@ -135,6 +143,9 @@ class Preference(NamedTuple):
             rows = near(np.fmax(change / _CHANGE_FOR_TODAY, worse))
         for columns in self.stages:
             rows = near(self.regrets(costs[rows])[:, columns].max(axis=1))
+        if self.lesser_areas:
+            # Their range on the front says nothing of what one split is worth.
+            return int(rows[(self.regrets(costs)[rows] @ self.weights).argmin()])
         return knee(costs, np.where(self.minor, _BALANCE_WEIGHT, 1.0), rows)
 
     def pairs(self) -> dict[tuple[int, ...], float]:
@@ -166,10 +177,7 @@ class Preference(NamedTuple):
         self, costs: Floats, favourite: int, most: int, too_near: Callable[[int, int], bool]
     ) -> list[int]:
         """The favourite, and then each time the best row that is not too near one before it."""
-        weights = np.where(self.minor, 0.1, 0.5)
-        weights[[column for stage in self.stages for column in stage]] = 1.0
-        weights[self.first] = 2.0
-        gaps = (costs - costs[favourite]) / self.scales(costs) * weights
+        gaps = (costs - costs[favourite]) / self.scales(costs) * self.weights
         kept = [favourite]
         for row in np.argsort(np.fmax(gaps, 0.1 * gaps).sum(axis=1), kind="stable").tolist():
             if len(kept) < most and not any(row == other or too_near(row, other) for other in kept):

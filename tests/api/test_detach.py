@@ -68,8 +68,8 @@ def test_a_distant_key_account_draws_no_corridor(tmp_path):
         == 1
     )
     plan = result.plan().labels + 1
-    assert districting.score(units, plan, detach="key", **given)["valid"]
-    assert not districting.score(units, plan, **given)["contiguous"]
+    assert districting.score(units, plan, detach="key", **given)["valid"].all()
+    assert not districting.score(units, plan, **given)["contiguous"].any()
 
 
 @pytest.mark.parametrize("given", ["county=D", ["h", "i"], pd.DataFrame({"id": ["i", "h"]})])

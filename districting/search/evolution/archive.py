@@ -7,7 +7,7 @@ import numpy as np
 from districting.kernels.instance import Instance
 from districting.kernels.level import LOAD
 from districting.model.front import non_dominated
-from districting.model.pairing import within
+from districting.model.overlap import within
 from districting.search.operators.member import Member, costs_of
 
 _NODES_HELD = 20_000_000

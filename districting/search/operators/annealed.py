@@ -97,7 +97,7 @@ def _apart(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Me
     rivals, prices = task.scalarisation.rivals, task.scalarisation.prices
 
     def standing(member: Member) -> tuple[float, float, float]:
-        return member.violation, too_near(instance, rivals, member), member.costs @ prices
+        return member.violation, too_near(instance, rivals, member), float(member.costs @ prices)
 
     best, met, work = task.parent, [], 0
     for round_ in range(_APART_ROUNDS):

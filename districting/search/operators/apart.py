@@ -7,7 +7,7 @@ from districting.kernels.instance import Instance
 from districting.kernels.level import LOAD, Level
 from districting.kernels.state import Rules
 from districting.kernels.terms import LABEL
-from districting.model.pairing import closest_pairing
+from districting.model.overlap import closest_pairing
 from districting.search.operators.member import Member
 
 

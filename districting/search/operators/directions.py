@@ -13,7 +13,7 @@ from districting.arrays import Floats
 from districting.kernels.instance import CUT_EDGES, Instance
 from districting.kernels.level import LOAD
 from districting.model.front import non_dominated
-from districting.model.pairing import within
+from districting.model.overlap import within
 from districting.search.operators.member import Member, costs_of
 from districting.search.operators.scalarisation import Scalarisation, best_for
 from districting.search.operators.tolerances import draw_tolerances
@@ -57,6 +57,7 @@ class _Front:
         scores = instance.objectives
         self._priced = np.array([not score.goal.is_balance for score in scores])
         self._ends = [n for n, score in enumerate(scores) if self._priced[n] and not score.shares]
+        self._named = [score.goal.name in self._preference.named for score in scores]
         pairs = self._preference.pairs()
         self._pairs = {pair: w for pair, w in pairs.items() if self._priced[list(pair)].all()}
         self._alternatives: list[int] = []
@@ -72,7 +73,7 @@ class _Front:
         if len(priced) == 1 or not self._ends:
             return drawn
         shares = _SHARES if len(priced) > 2 else _OF_TWO if priced.all() else _WITH_BALANCE
-        shares = shares * [1, not priced.all(), bool(self._pairs), 1, 1]
+        shares = shares * [1, not priced.all(), max(self._pairs.values(), default=0) ** 0.5, 1, 1]
         kind = rng.choice(len(shares), p=shares / shares.sum())
         if kind < 2:
             return self._at_an_end(drawn if kind else self._roomy(drawn))
@@ -85,7 +86,8 @@ class _Front:
 
     def _at_an_end(self, drawn: Scalarisation) -> Scalarisation:
         alone = np.arange(len(drawn.prices)) == self._rng.choice(self._ends)
-        prices = np.where(alone, 1 / self._steps, drawn.prices * _TIES[0])
+        ties = np.where(self._named, 1 / self._steps, drawn.prices) * _TIES[0]
+        prices = np.where(alone, 1 / self._steps, ties)
         drawn = drawn._replace(prices=prices)
         if self._rng.random() < 0.5:
             return drawn
@@ -100,7 +102,7 @@ class _Front:
 
     def _between_two(self, drawn: Scalarisation) -> Scalarisation:
         """The best on one objective under a bound on another, most often where plans are few."""
-        rng, weights = self._rng, np.array(list(self._pairs.values()))
+        rng, weights = self._rng, np.array(list(self._pairs.values())) ** 1.5
         pair = list(self._pairs)[rng.choice(len(weights), p=weights / weights.sum())]
         bounded, sought = rng.permutation(pair)
         rows = non_dominated(self._costs[:, pair])
@@ -160,7 +162,7 @@ def draw_scalarisations(
         if steered and rng.random() < _TARGETING:
             drawn[row] = _targeting(each, int(rng.choice(steered)), rng)
         elif front:
-            drawn[row] = front.directed(each)
+            drawn[row] = front.directed(each)._replace(front=costs)
     return drawn
 
 

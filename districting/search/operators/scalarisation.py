@@ -29,6 +29,8 @@ class Scalarisation(NamedTuple):
     bound: tuple[int, float] | None = None
     # The plans that it must be `--apart` from.
     rivals: tuple[Ints, ...] = ()
+    # The costs of the valid plans known, which tell whether a relaxed plan is worth finishing.
+    front: Floats | None = None
 
     def weights(self, instance: Instance, zones: int) -> Floats:
         weights = instance.weights(self.prices, zones)

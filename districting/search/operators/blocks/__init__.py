@@ -12,7 +12,7 @@ from districting.kernels.instance import CUT_EDGES, Instance
 from districting.kernels.operators import repair_contiguity
 from districting.kernels.rng import rng_at
 from districting.kernels.terms import FIRST, KIND, PIECES
-from districting.model.terms import Balance
+from districting.model.terms import Balance, Pieces
 from districting.search.operators.blocks.cells import Cells, cells_of
 from districting.search.operators.blocks.opening import Opening, links
 from districting.search.operators.member import Member, assess
@@ -25,9 +25,10 @@ _MANY = 8
 # The shares of valid parents that are reworked with some cells open: with few cells, and many.
 _OPEN = (0.6, 0.35)
 # With few cells, the share of those in which some split cells are first made whole.
-_CLOSING = 0.4
-# The shares of relaxed plans that are opened: if better than their parent, as good, and worse.
-_OPENED = (0.3, 0.1, 0.0)
+_CLOSING, _RETRIES = 0.3, 2
+# The shares of relaxed plans that are opened: of those that promise to be the best at their prices,
+# to join the front, and neither.
+_OPENED = (0.7, 0.25, 0.02)
 # The share of plans that miss even the relaxed bounds and get another try, with cells open.
 _RESCUED = 0.3
 # The most nodes that are opened on a chance, and that the plans met on the way may have in all.
@@ -51,10 +52,11 @@ def make_offspring(
     if parent is None or parent.zones != task.zones or task.variation is Variation.GROWTH:
         parent = None
     if many:
-        reworking = parent and not parent.violation and rng.random() < _OPEN[int(many)]
+        reworking = parent and not parent.violation and rng.random() < _OPEN[1]
         return offspring.relaxed(parent, bool(reworking)), offspring.work
-    if parent and rng.random() < _OPEN[int(many)]:
-        return offspring.partly_open(parent, closing=rng.random() < _CLOSING), offspring.work
+    if parent and rng.random() < _OPEN[0] ** (0.3 if task.scalarisation.bound else 1):
+        closing = offspring.must_close or rng.random() < _CLOSING
+        return offspring.partly_open(parent, closing=closing), offspring.work
     return inner(instance, task, stop)
 
 
@@ -73,6 +75,9 @@ class _Offspring:
         self._cells, self._task, self._rng, self._stop = cells, task, rng, stop
         self._weights = task.scalarisation.weights(instance, task.zones)
         self.work = len(cells.of_node)
+        column, most = task.scalarisation.bound or (0, np.inf)
+        self._most_splits = most if isinstance(instance.terms[column], Pieces) else np.inf
+        self.must_close = bool(task.parent and task.parent.costs[column] > self._most_splits)
 
     def _on(
         self, operator: Operator, view: Instance, task: OffspringTask, nodes: Ints
@@ -100,14 +105,14 @@ class _Offspring:
         if chance is None:
             of_areas = instance.rules(parent.zones).terms[:, KIND] >= PIECES
             dearness = self._weights[of_areas].min() / (_CHEAP * self._weights[CUT_EDGES] + 1e-300)
-            chance = max(1 / max(dearness, 1), 0.02 * 15 ** rng.random())
+            wanted = rng.random() < (0.4 if closing else 0.7) and self._most_splits >= 1
+            chance = max(1 / max(dearness, 1), 0.02 * 15 ** rng.random()) * wanted
         is_open, ends = cells.split(plan), cells.whole.level.ends
         by_cell = cells.rounded(plan, parent.zones, self._task.seed)
         if closing := closing and bool(is_open.any()):
             split = rng.permutation(np.flatnonzero(is_open))
             is_open[split[: int((len(split) + 1) ** rng.random())]] = False
             plan = np.where(is_open[cells.of_node], plan, by_cell[cells.of_node])
-            chance *= rng.random() < 0.4
         border = rng.permutation(np.unique(ends[by_cell[ends[:, 0]] != by_cell[ends[:, 1]]]))
         border = border[rng.random(len(border)) < chance]
         is_open[border[np.cumsum(cells.sizes[border]) <= _OPEN_NODES]] = True
@@ -121,7 +126,11 @@ class _Offspring:
         parent = assess(view, plan[None], parent.zones)[0]
         task = self._task._replace(variation=Variation.MUTATION, parent=parent)
         self.work += 2 * len(of_node)
-        members = self._on(self._balancing, view, task, nodes)
+        for round_ in range(1 + _RETRIES * closing):
+            members = self._on(self._balancing, view, task, nodes)
+            if members[0].violation <= RELAXED or self._stop[0]:
+                break
+            task = task._replace(parent=members[0], seed=task.seed + round_ + 1)
         return self._assessed([each for each in members if not each.violation] or members, of_node)
 
     def _estimated(self, view: Instance, plan: Ints) -> tuple[Member, int]:
@@ -141,7 +150,7 @@ class _Offspring:
     def relaxed(self, parent: Member | None, reworking: bool) -> list[Member]:
         """A relaxed plan for the island, and then any valid plans for the archive."""
         cells, task, rng, zones = self._cells, self._task, self._rng, self._task.zones
-        views, before = cells.relaxed(zones), None
+        views = cells.relaxed(zones)
         view = views[rng.integers(len(views))]
         if task.parent:
             plan = cells.rounded(task.parent.plan, task.parent.zones, task.seed)
@@ -150,8 +159,8 @@ class _Offspring:
             if rng.random() < 0.7:
                 fits = (each for each in views if not each.measure(plan[None], zones).violations[0])
                 view = next(fits, views[-1])
-            before = self._estimated(view, plan)[0]
             if reworking:
+                before = self._estimated(view, plan)[0]
                 return [before._replace(plan=plan[cells.of_node]), *self.partly_open(parent)]
             task = task._replace(parent=assess(view, plan[None], zones)[0])
         least = 0.2 * cells.typical[0] / view.rules(zones).target[:, 0].min()
@@ -162,17 +171,22 @@ class _Offspring:
         members = self._on(self._inner, view, task._replace(scalarisation=own), cells.a_node)
         child, needed = self._estimated(view, members[0].plan)
         for_island = child._replace(plan=child.plan[cells.of_node])
-        origin = self._task.parent
-        is_new = origin is None or origin.violation > RELAXED or origin.zones != zones
         if child.violation > RELAXED:
-            rescuing = is_new and rng.random() < _RESCUED
+            rescuing = task.scalarisation.front is None and rng.random() < _RESCUED
             return [for_island, *(self.partly_open(for_island, 1.0) if rescuing else ())]
         found = [] if needed else self._assessed(members, cells.of_node)
-        rise = (child.costs - before.costs) @ task.scalarisation.prices if before else 1.0
-        chance = 1.0 if is_new else _OPENED[int(np.sign(rise)) + 1]
-        if (needed or tolerance < least) and rng.random() < chance:
+        if (needed or tolerance < least) and rng.random() < self._promise(child):
             found += self._opened(child.plan)
         return [for_island, *found]
+
+    def _promise(self, relaxed: Member) -> float:
+        """The chance that it is opened."""
+        front, prices = self._task.scalarisation.front, self._task.scalarisation.prices
+        if front is None:
+            return 1.0
+        if (front <= relaxed.costs).all(axis=1).any():
+            return _OPENED[2]
+        return _OPENED[int(relaxed.costs @ prices >= (front @ prices).min())]
 
     def _opened(self, by_cell: Ints) -> list[Member]:
         instance, task = self._instance, self._task

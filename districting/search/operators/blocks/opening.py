@@ -22,7 +22,7 @@ from districting.search.operators.tight_balance.granularity import Granularity, 
 from districting.search.operators.tight_balance.repair import repaired
 
 # For each link: the cells to compare, and the most to try.
-_COMPARED, _TRIES = 2, 8
+_COMPARED, _TRIES = 3, 8
 # Annealing's room before an exact repair, in typical units, and the repair's effort.
 _ROOM, _EFFORT = 0.6, 5_000
 
@@ -129,12 +129,13 @@ class Opening:
 
     def _trade(self, inside: Ints, pair: Ints, rules: Rules) -> None:
         """Bring two zones within these bounds, through the cell that does it best."""
-        cells, found = self._cells, []
+        cells = self._cells
+        found: list[tuple[float, Locked]] = []
         cell, across, added = _borders(cells, rules, self._by_cell)
         mine = np.isin(across, pair) & np.isin(self._by_cell[cell], pair)
         cell, price = cell[mine], added[mine].sum(axis=1)
         cell = self._rng.permutation(np.unique(cell[price == price.min(initial=len(self.plan))]))
-        for opened in np.resize(cell, _TRIES * bool(len(cell))):
+        for opened in np.resize(cell, _TRIES * bool(len(cell))).tolist():
             if len(found) < _COMPARED and not self._stop[0]:
                 found += self._traded(self._with_open(inside, pair, rules, opened))
         if found:
