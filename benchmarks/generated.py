@@ -2,7 +2,8 @@
 
 Blocks are Voronoi cells, small in towns and large between them, with bent sides. A third are
 empty, and the loads of the rest are log-normal. Columns: `id`, `pop`, and `capped`, which is
-`pop` cut off at 500 so that no block outweighs one of a thousand zones.
+`pop` cut off at 500 so that no block outweighs one of a thousand zones. About 75 blocks
+make a `precinct`, and 35 of those a `county`, as in Texas.
 """
 
 import argparse
@@ -11,6 +12,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 _METRES_PER_BLOCK = 1000
 # Vertices added along each side, which brings a block to about 25.
@@ -41,6 +43,12 @@ def _bent(cells):
     return shapely.polygons(shapely.linearrings(xy, indices=np.repeat(cell[side], _BENDS + 1)))
 
 
+def _grouped(points, size, rng):
+    """Each point's group, and the groups' centres."""
+    centres = points[rng.choice(len(points), max(len(points) // size, 1), replace=False)]
+    return KDTree(centres).query(points)[1], centres
+
+
 def layer(units, seed=1):
     """In longitude and latitude, as the Census ships blocks."""
     rng = np.random.default_rng(seed)
@@ -54,6 +62,8 @@ def layer(units, seed=1):
     load = np.ceil(rng.lognormal(3.3, 1.2, units)) * (rng.random(units) > 1 / 3)
     columns = {"id": [f"{row:09}" for row in range(units)], "pop": load.astype(int)}
     columns["capped"] = load.astype(int).clip(max=500)
+    precinct, centres = _grouped(shapely.get_coordinates(shapely.centroid(cells)), 75, rng)
+    columns |= {"precinct": precinct, "county": _grouped(centres, 35, rng)[0][precinct]}
     blocks = gpd.GeoSeries(_bent(cells), crs=5070).translate(-width / 2, 1e6)
     return gpd.GeoDataFrame(columns, geometry=blocks.to_crs(4269))
 

@@ -20,7 +20,7 @@ NEAR = 0.1
 # The least scales of regret: for a share, as of people moved, and for a count, as of splits.
 _SMALL = {"share": 0.05, "count": 5.0}
 # This much worse than today's plan is about as good, and worth this many times `NEAR` in change.
-_AS_TODAY, _CHANGE_FOR_TODAY = 0.05, 3.0
+_AS_TODAY, _CHANGE_FOR_TODAY = 0.05, 2.5
 # What balance beyond the tolerance counts for at the knee, beside any other objective.
 _BALANCE_WEIGHT = 0.5
 # How much more the trade between two named criteria counts than any other.

@@ -20,6 +20,8 @@ from districting.search.operators.task import OffspringTask, Variation
 _VISITED_NODES = 20_000
 _LEAST_WORK = 100_000
 _TARGETING_EFFORT = 2
+# A plan that moves less than this share of the load is near the start.
+_NEAR = 0.15
 _MOST_ROUNDS, _APART_ROUNDS = 4, 40
 
 
@@ -45,6 +47,16 @@ def _mutation_effort(instance: Instance, zones: int) -> int:
     """Enough to visit most zones."""
     nodes = len(instance.atom)
     return max(min(100 * nodes**2, _LEAST_WORK), int(800 * np.sqrt(nodes * zones)))
+
+
+def _constants(instance: Instance, task: OffspringTask) -> tuning.Tuning:
+    """Near the start, few offspring regrow regions: they would be kept for their balance alone."""
+    goals, parent = instance.problem.objectives, task.parent
+    changes = [n for n, goal in enumerate(goals) if goal.option == "start"]
+    near = task.variation is Variation.START or (parent and (parent.costs[changes] < _NEAR).all())
+    if changes and near and task.seed % 5:
+        return tuning.TUNING._replace(regrown=0.0)
+    return tuning.TUNING
 
 
 def _once(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Member], int]:
@@ -83,7 +95,7 @@ def _once(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Mem
         effort,
         _balance_is_hard(instance, rules, task.parent),
         plans[1:],
-        tuning.TUNING,
+        _constants(instance, task),
         rng_at(task.seed),
         stop,
         compiled_anneal().address,

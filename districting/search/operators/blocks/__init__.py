@@ -109,12 +109,12 @@ class _Offspring:
             chance = max(1 / max(dearness, 1), 0.02 * 15 ** rng.random()) * wanted
         is_open, ends = cells.split(plan), cells.whole.level.ends
         by_cell = cells.rounded(plan, parent.zones, self._task.seed)
-        if closing := closing and bool(is_open.any()):
-            split = rng.permutation(np.flatnonzero(is_open))
+        if closing := closing and bool((is_open & ~cells.free).any()):
+            split = rng.permutation(np.flatnonzero(is_open & ~cells.free))
             is_open[split[: int((len(split) + 1) ** rng.random())]] = False
             plan = np.where(is_open[cells.of_node], plan, by_cell[cells.of_node])
         border = rng.permutation(np.unique(ends[by_cell[ends[:, 0]] != by_cell[ends[:, 1]]]))
-        border = border[rng.random(len(border)) < chance]
+        border = border[(rng.random(len(border)) < chance) | cells.free[border]]
         is_open[border[np.cumsum(cells.sizes[border]) <= _OPEN_NODES]] = True
         of_node, nodes = cells.with_open(is_open)
         view, plan = instance.contracted(of_node, nodes), plan[nodes]

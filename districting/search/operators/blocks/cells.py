@@ -23,12 +23,15 @@ _ONE_AT_A_TIME = threading.RLock()
 
 
 class Cells:
-    def __init__(self, instance: Instance, of_node: Ints) -> None:
+    def __init__(self, instance: Instance, of_node: Ints, zones: int) -> None:
         self.of_node, self.sizes = of_node, np.bincount(of_node)
         self.a_node = np.unique(of_node, return_index=True)[1]
         self.whole = instance.contracted(of_node, self.a_node)
         loads = self.whole.level.node_weights[:, LOAD : LOAD + len(instance.problem.loads)]
         self.typical = (loads**2).sum(axis=0) / loads.sum(axis=0).clip(min=1e-300)
+        areas = instance.level.labels[:, AREAS : AREAS + instance.rules(zones).area_kinds]
+        # The cells that lie in no area, and cost nothing to split.
+        self.free = (np.bincount(areas.ravel())[areas[self.a_node]] == 1).all(axis=1)
         self._load = instance.level.node_weights[:, LOAD] + 1e-9
         self._relaxed: dict[int, list[Instance]] = {}
 
@@ -93,7 +96,7 @@ def _cells(instance: Instance) -> Cells | None:
     if not zones <= len(found) <= len(cell) / _LEAST_NODES:
         return None
     light = load[heavy].sum() <= _MOST_HEAVY * load.sum()
-    return Cells(instance, cell.astype(np.int32)) if light else None
+    return Cells(instance, cell.astype(np.int32), zones) if light else None
 
 
 _CELLS: WeakKeyDictionary[Instance, Cells | None] = WeakKeyDictionary()
