@@ -10,6 +10,8 @@ from districting.spec.sampling import Sampling
 
 # What a question offers: columns of amounts, columns that group units, or files.
 AMOUNTS, GROUPS, FILES = "amounts", "groups", "files"
+# With this, a column that is named like a population is filled in.
+PEOPLE = "people"
 # The app asks for the units in its own way, and resumes by itself.
 _NOT_ASKED = ("units", "resume", "edits")
 _GROUPS = {"reading": Reading, "sampling": Sampling}
@@ -40,7 +42,7 @@ def _today(option: str, zones: str, use: str) -> Question:
     return Question(option, f"Which are today's {zones}?", f"Optional. {use}", (GROUPS, FILES))
 
 
-_PEOPLE = Question("balance", "Which column counts the people?", offers=(AMOUNTS,))
+_PEOPLE = Question("balance", "Which column counts the people?", offers=(AMOUNTS, PEOPLE))
 _CHANGED_LITTLE = "They keep their names, and change as little as they can."
 _TOGETHER = Question(
     "keep_together",
@@ -179,6 +181,7 @@ def described(option: Option) -> dict[str, Any]:
         "choices": option.choices,
         "columns": Names.COLUMN in option.names,
         "files": Names.FILE in option.names,
+        "plans": Names.LABELS in option.names,
         "scores": Names.CODE in option.names,
         "group": next(
             (own for own, group in _GROUPS.items() if option.name in options_of(group)), ""

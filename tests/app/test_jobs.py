@@ -98,6 +98,28 @@ def test_wards_from_the_clerks_files_to_the_papers_with_a_restart(browser, tmp_p
             assert len(moved) == (handed["zone"] != handed["ward"]).sum()
 
 
+def test_a_file_of_several_layers_and_a_plan_in_a_column_of_a_table(browser, tmp_path):  # noqa: F811
+    districts = gpd.read_file(MONTREAL)
+    districts.dissolve("BOROUGH").to_file(file := tmp_path / "city.gpkg", layer="boroughs")
+    districts.to_file(file, layer="districts")
+    with Server(tmp_path / "project") as server, User(browser, server) as manager:
+        manager.add(file)
+        manager.sees("58 units")
+        manager.answer("city.gpkg/boroughs", "overlay")
+        frame = manager.page.frame_locator("iframe[title='Map of the units']")
+        frame.get_by_role("checkbox", name="city.gpkg/boroughs").wait_for()
+        manager.press("Next")
+        manager.page.get_by_role("radio", name="Sales").check()
+        with manager.page.expect_file_chooser() as chooser:
+            manager.press("Add a file")
+        chooser.value.set_files(SAMPLES / "montreal_accounts.csv")
+        manager.answer("What should each", "Revenue")
+        manager.answer("Which are today's", "inputs/montreal_accounts.csv:Owner")
+        accounts = pd.read_csv(SAMPLES / "montreal_accounts.csv").dropna(subset="District")
+        owners = accounts["Owner"].nunique()
+        manager.sees(f"{owners} zones, with {int(accounts['Revenue'].sum() / owners + 0.5):,}")
+
+
 def test_a_job_by_keyboard_alone(browser, server):  # noqa: F811
     with User(browser, server) as clerk:
         keys = clerk.page.keyboard

@@ -48,7 +48,7 @@ class User:
 
     def add(self, *files):
         with self.page.expect_file_chooser() as chooser:
-            self.page.locator("button:has(+ input[type=file]) >> visible=true").click()
+            self.page.locator(".button:has(+ input[type=file]) >> visible=true").click()
         chooser.value.set_files(files)
 
     def answer(self, question, value):

@@ -6,7 +6,7 @@ import { runFrame } from "./frames.js";
 import { button, runName, takeOptions } from "./plans-step.js";
 import { change, inTurn, setOptions } from "./project.js";
 import { ask, Refusal, withQuery } from "./server.js";
-import { attempt, live, nameOf, shownRun, state, update } from "./state.js";
+import { attempt, live, nameOf, shownRun, sources, state, update } from "./state.js";
 
 /** @import {Content} from "../../page/assets/common/dom.js" */
 /** @import {SavedPlan} from "./types.js" */
@@ -36,7 +36,10 @@ export function notes() {
       const text = value === true ? "yes" : [value].flat().map(String).map(nameOf).join(", ");
       return value === undefined ? [] : html("tr", {}, html("th", {}, label), html("td", {}, text));
     });
-  const said = () => state.details?.notes.map((note) => html("li", {}, note));
+  const said = () =>
+    (state.details?.notes.length === 0 ? ["Nothing was assumed."] : state.details?.notes)?.map(
+      (note) => html("li", {}, note),
+    );
   return drawer(
     "Notes on this search",
     live(html("ul", { class: "notes" }), () => state.details, said),
@@ -48,10 +51,10 @@ export function notes() {
 
 /** @returns {[title: string, entries: [text: string, source: string][]][]} */
 function comparable() {
-  const { runs, plans, inputs, options } = state.project;
+  const { runs, plans, options } = state.project;
   const searches = runs.filter((run) => run.kind === "search" && run.state === "done");
   const others = searches.filter((run) => run.number !== state.run);
-  const files = inputs.filter(
+  const files = sources().filter(
     (file) =>
       file !== options.units && !["lines", "points"].includes(state.files[file]?.kind ?? ""),
   );
@@ -112,7 +115,7 @@ function layerRow(file) {
 
 export function layers() {
   const drawable = () =>
-    state.project.inputs.filter((file) => !["table", ""].includes(state.files[file]?.kind ?? ""));
+    sources().filter((file) => !["table", ""].includes(state.files[file]?.kind ?? ""));
   const key = () => [drawable(), state.project.overlays];
   return drawer(
     "Lay other layers over the map",

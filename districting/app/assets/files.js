@@ -1,10 +1,9 @@
 // Bringing files in, and saying what each is for.
 
 import { option as choice, html } from "../../page/assets/common/dom.js";
-import { declared } from "./fields.js";
 import { change, identify, refresh, setOptions } from "./project.js";
 import { ask, Refusal, withQuery } from "./server.js";
-import { attempt, itemsOf, live, nameOf, state, update } from "./state.js";
+import { attempt, declared, itemsOf, live, nameOf, sources, state, update } from "./state.js";
 
 /** @import {Options} from "./types.js" */
 
@@ -50,22 +49,31 @@ async function upload(files) {
     await identify(file);
   }
   await refresh();
-  /** @param {string} file */
-  const rank = (file) => AS_UNITS.indexOf(state.files[file]?.kind ?? "");
-  const [best] = arrived.toSorted((one, other) => rank(one) - rank(other));
-  const unread = !state.territory && !state.reading && best && rank(best) < 3;
-  if (best && (unread || !state.project.options.units)) await setOptions(asUnits(best));
-  else if (best && state.step !== "map") {
-    update({
-      message: { text: `Added ${arrived.map(nameOf).join(", ")}. It is now in the lists.` },
-    });
-  } else if (best) document.getElementById(`use-${best}`)?.focus();
+  return sources().filter((source) => arrived.some((file) => names(source, file)));
 }
 
-/** @param {FileList | null | undefined} given */
-function add(given) {
+/** @param {string} file */
+const rank = (file) => AS_UNITS.indexOf(state.files[file]?.kind ?? "");
+
+/** @param {string} file The likeliest of a drop to be the units. */
+async function place(file) {
+  const unread = !state.territory && !state.reading && rank(file) < AS_UNITS.indexOf("table");
+  if (unread || !state.project.options.units) await setOptions(asUnits(file));
+  else if (state.step === "map") document.getElementById(`use-${file}`)?.focus();
+  else update({ message: { text: `Added ${nameOf(file)}. It is now in the lists.` } });
+}
+
+/** @param {FileList | null | undefined} given @param {(file: string) => unknown} [use] */
+function add(given, use = place) {
   const files = [...(given ?? [])];
-  if (files.length) attempt(() => upload(files), `Reading ${files[0].name}…`);
+  /** @param {string} file */
+  const rows = (file) => state.files[file]?.rows ?? 0;
+  const work = async () => {
+    const arrived = await upload(files);
+    const [best] = arrived.sort((one, other) => rank(one) - rank(other) || rows(other) - rows(one));
+    if (best) await use(best);
+  };
+  if (files.length) attempt(work, `Reading ${files[0].name}…`);
 }
 
 export function acceptDrops(/** @type {Document} */ target) {
@@ -84,14 +92,14 @@ export function acceptDrops(/** @type {Document} */ target) {
   });
 }
 
-/** @param {string} text @param {string} [kind] */
-export function chooser(text, kind = "") {
+/** @param {string} text @param {(file: string) => unknown} [use] What the file is for, if known. */
+export function chooser(text, kind = "button", use = undefined) {
   const input = html("input", { type: "file", multiple: "", hidden: "" });
   input.onchange = () => {
-    add(input.files);
+    add(input.files, use);
     input.value = "";
   };
-  const button = { type: "button", class: `button ${kind}`, onclick: () => input.click() };
+  const button = { type: "button", class: kind, onclick: () => input.click() };
   return [html("button", button, text), input];
 }
 
@@ -153,7 +161,7 @@ function fileRow(file) {
 }
 
 export function fileList() {
-  const others = () => state.project.inputs.filter((file) => file !== state.project.options.units);
+  const others = () => sources().filter((file) => file !== state.project.options.units);
   return live(
     html("ul"),
     () => [

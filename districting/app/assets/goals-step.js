@@ -1,10 +1,10 @@
 // The second step: the job, its questions, every other option, and the search.
 
 import { html } from "../../page/assets/common/dom.js";
-import { declared, field, folds, goToField, isUnfinished } from "./fields.js";
+import { field, folds, goToField, isUnfinished } from "./fields.js";
 import { checked, refresh, setOptions } from "./project.js";
 import { ask } from "./server.js";
-import { attempt, itemsOf, live, state, update, watch } from "./state.js";
+import { attempt, declared, itemsOf, live, state, update, watch } from "./state.js";
 
 /** @import {Job, Options} from "./types.js" */
 
@@ -22,7 +22,7 @@ function choose(job) {
     }
   }
   const load = state.territory?.columns.find((column) => column.likely);
-  const asked = job.questions.some((question) => question.option === "balance");
+  const asked = job.questions.some((question) => question.offers.includes("people"));
   if (load && asked && !options.balance) changes.balance = [load.name];
   setOptions(changes, { job: job.name });
 }
@@ -67,7 +67,11 @@ function verdict() {
   const option = declared(fault.field);
   if (!option) return html("span", { class: "fault" }, fault.message);
   const onclick = () => showFault(fault.field);
-  return html("button", { type: "button", class: "link fault", onclick }, `See “${option.label}”.`);
+  return html(
+    "button",
+    { type: "button", class: "link fault", onclick },
+    "One answer needs a change.",
+  );
 }
 
 async function search() {

@@ -88,7 +88,10 @@ function stage() {
     territoryFrame.node,
     runFrame.node,
     shownWhen(live(html("section", { id: "waiting", role: "status" }), key, note), blank),
-    shownWhen(welcome(), () => !hasUnits() && !withPlans()),
+    shownWhen(
+      welcome(),
+      () => !withPlans() && (!hasUnits() || (state.fault && !state.territory && !state.reading)),
+    ),
   );
 }
 

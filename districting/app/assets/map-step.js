@@ -1,12 +1,12 @@
 // The first step: the units, what was repaired, and the other files.
 
 import { html } from "../../page/assets/common/dom.js";
-import { declared, field, folds, goToField } from "./fields.js";
+import { field, folds, goToField } from "./fields.js";
 import { chooser, fileList } from "./files.js";
 import { territoryFrame } from "./frames.js";
 import { inTurn } from "./project.js";
 import { ask } from "./server.js";
-import { attempt, itemsOf, live, nameOf, state, update } from "./state.js";
+import { attempt, declared, itemsOf, live, nameOf, state, update } from "./state.js";
 
 /** @import {Column} from "./types.js" */
 
@@ -23,7 +23,7 @@ export function welcome() {
       { class: "target" },
       html("h2", {}, "Drop your map here"),
       html("p", {}, "Precincts, postcodes, counties or addresses: what the zones are made of."),
-      chooser("Choose files", "primary"),
+      chooser("Choose files", "button primary"),
       html(
         "small",
         {},

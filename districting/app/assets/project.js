@@ -3,7 +3,7 @@
 import { ask, faultOf, withQuery } from "./server.js";
 import { state, update, watch } from "./state.js";
 
-/** @import {Options, Project} from "./types.js" */
+/** @import {FileFacts, Options, Project} from "./types.js" */
 
 const PAUSE = 250;
 const POLLS_WHEN_IDLE = 6;
@@ -81,10 +81,10 @@ export async function checked() {
 
 /** @param {string} file */
 export async function identify(file) {
-  state.files[file] ??= null;
+  /** @type {FileFacts} */
   const facts = state.files[file] ?? (await ask("GET", withQuery("file", { file })));
+  for (const part of facts.parts) await identify(part);
   update({ files: { ...state.files, [file]: facts } });
-  return facts;
 }
 
 /** @param {number} count */

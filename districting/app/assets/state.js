@@ -13,7 +13,7 @@ export const state = {
   project: await ask("GET", "project"),
   /** @type {T.Territory | null} */
   territory: null,
-  /** @type {Record<string, T.FileFacts | null>} Null while the server looks at a file. */
+  /** @type {Record<string, T.FileFacts | undefined>} */
   files: {},
   /** @type {T.Check | null} */
   check: null,
@@ -91,6 +91,15 @@ export function live(node, key, build) {
 
 /** @param {string} name @returns {string[]} An option's value, as one text for each time given. */
 export const itemsOf = (name) => [state.project.options[name] ?? []].flat().map(String);
+
+/** @param {string} name */
+export const declared = (name) => state.form.options.find((option) => option.name === name);
+
+/** The files to choose from. One with several layers stands for each of them. */
+export const sources = () =>
+  state.project.inputs.flatMap((file) =>
+    state.files[file]?.parts.length ? state.files[file].parts : file,
+  );
 
 export const shownRun = () => state.project.runs.find((run) => run.number === state.run);
 

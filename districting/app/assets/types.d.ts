@@ -15,6 +15,7 @@ export interface Option {
   choices: string[];
   columns: boolean;
   files: boolean;
+  plans: boolean;
   scores: boolean;
   group: "reading" | "sampling" | "";
 }
@@ -23,7 +24,7 @@ export interface Question {
   option: string;
   text: string;
   hint: string;
-  offers: ("amounts" | "groups" | "ids" | "files")[];
+  offers: ("amounts" | "people" | "groups" | "ids" | "files")[];
   joint: string;
 }
 
@@ -116,6 +117,9 @@ export interface FileFacts {
   size: string;
   columns: string[];
   ids: string[];
+  rows: number;
+  /** Its layers, where it has several, each as a path. */
+  parts: string[];
 }
 
 export interface Fault {

@@ -1,12 +1,16 @@
 """Files other than the units: what one holds, and one drawn over the map."""
 
 import json
+import zipfile
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pyogrio
 import shapely
+from pyogrio.errors import DataSourceError
 
 from districting.app.confinement import spec_of
 from districting.app.project import side_files
@@ -14,13 +18,24 @@ from districting.app.tasks.context import Context
 from districting.app.tasks.units import territory_of
 from districting.errors import InputError
 from districting.files.cells import as_texts
+from districting.files.layers.reading import layers_among
 from districting.files.names import require_name
 from districting.files.places import read_places
+from districting.files.sources.file import File
 from districting.files.sources.paths import locate
 from districting.files.tables import read_table
 from districting.naming import counted
 from districting.territory import survey
 
+_UNKNOWN: dict[str, Any] = {
+    "kind": "",
+    "rows": 0,
+    "size": "",
+    "columns": [],
+    "ids": [],
+    "parts": [],
+}
+_MOST_PARTS = 30
 _MOST_DRAWN = 30_000
 _MOST_POINTS = 600_000
 # Of the territory's width: how far around it an overlay is drawn.
@@ -33,6 +48,19 @@ def _places(file: str, _side_files: int) -> gpd.GeoDataFrame:
     return read_places(locate(file), id=None, layer="lines" if extract else None, encoding=None)[0]
 
 
+def _parts(file: str) -> list[str]:
+    """The layers of a GeoPackage or a zip, if it has several."""
+    found: list[str] = []
+    with suppress(OSError, ValueError, zipfile.BadZipFile, DataSourceError):
+        if file.lower().endswith(".gpkg"):
+            found = pyogrio.list_layers(file)[:, 0].tolist()
+        else:
+            with zipfile.ZipFile(file) as archive:
+                names = [name for name in archive.namelist() if "__MACOSX" not in name]
+            found = [each.name for each in layers_among([File.of(b"", name) for name in names])]
+    return found[:_MOST_PARTS] if len(found) > 1 else []
+
+
 def identify(context: Context, file: str) -> dict[str, Any]:
     """`kind` is points, lines, polygons or table. It is empty for a file that needs options."""
     try:
@@ -43,13 +71,16 @@ def identify(context: Context, file: str) -> dict[str, Any]:
             frame.drop(columns=frame.geometry.name),
         )
     except InputError:
+        if parts := _parts(file):
+            return _UNKNOWN | {"parts": [f"{file}/{part}" for part in parts]}
         try:
             kind, table = "table", read_table(file).frame
         except InputError:
-            return {"kind": "", "size": "", "columns": [], "ids": []}
+            return _UNKNOWN
     noun = "row" if kind == "table" else kind[:-1]
-    return {
+    return _UNKNOWN | {
         "kind": kind,
+        "rows": len(table),
         "size": counted(len(table), noun),
         "columns": list(map(str, table.columns)),
         "ids": survey.id_columns(table) if table.columns.is_unique else [],
