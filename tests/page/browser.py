@@ -14,6 +14,19 @@ from playwright.sync_api import sync_playwright
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "is_mobile": True, "has_touch": True}
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
+SPOTS = """([places, side]) => {
+    const map = districting.page.maps[side];
+    const box = map.getContainer().getBoundingClientRect();
+    return places.map((place) => {
+        const { x, y } = map.latLngToContainerPoint(place);
+        return [box.left + x, box.top + y];
+    });
+}"""
+
+
+def degrees(territory):
+    to_degrees = pyproj.Transformer.from_crs(territory.shapes.crs, 4326)
+    return np.column_stack(to_degrees.transform(*territory.xy.T)).tolist()
 
 
 def find_chromium():
@@ -96,17 +109,7 @@ class Reader:
 
     def spots(self, territory, side=0):
         """Where each unit's centre is on the screen, by pyproj and Leaflet alone."""
-        to_degrees = pyproj.Transformer.from_crs(territory.shapes.crs, 4326)
-        places = np.column_stack(to_degrees.transform(*territory.xy.T)).tolist()
-        script = """([places, side]) => {
-            const map = districting.page.maps[side];
-            const box = map.getContainer().getBoundingClientRect();
-            return places.map((place) => {
-                const { x, y } = map.latLngToContainerPoint(place);
-                return [box.left + x, box.top + y];
-            });
-        }"""
-        return np.array(self.page.evaluate(script, [places, side]), dtype=float)
+        return np.array(self.page.evaluate(SPOTS, [degrees(territory), side]), dtype=float)
 
     def pixels(self):
         """The screen as RGB, without what floats over the map."""

@@ -5,9 +5,10 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.page.browser import PHONE
-from tests.page.made import grid, page_of, same_partition, scored, six_by_six_plans
+from tests.page.made import grid, page_of, same_partition, scattered_zones, scored, six_by_six_plans
 
 PLANS = six_by_six_plans()
+AXES = (("x", "width"), ("y", "height"))
 
 
 @pytest.fixture(scope="module")
@@ -165,6 +166,37 @@ def test_it_fits_a_phone_and_answers_to_taps(visit, land):
     page.locator("#compare").tap()
     assert len(reader.shown()) == 2
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["viewport"]["width"]
+
+
+@pytest.mark.parametrize("size", [(1366, 625), (1280, 800)])
+def test_a_small_laptop_shows_several_plans_every_column_and_every_zone(visit, land, size):
+    plans = {f"plan_{n}": scattered_zones(land, 8, n) for n in range(20)}
+    device = {"viewport": dict(zip(("width", "height"), size, strict=True))}
+    reader = visit(page_of(land, plans, criteria={"tally": "income"}), device)
+    page = reader.page
+
+    def in_view(selector, within):
+        frame = page.locator(within).bounding_box()
+        boxes = (node.bounding_box() for node in page.locator(selector).all())
+        return sum(
+            all(
+                frame[at] - 1 <= box[at] <= frame[at] + frame[long] - box[long] + 1
+                for at, long in AXES
+            )
+            for box in boxes
+        )
+
+    page.locator(".scroller").evaluate("(node) => (node.scrollTop = 300)")
+    page.locator("thead").get_by_text("Cut edges").click()
+    assert page.locator(".scroller").evaluate("(node) => node.scrollTop") == 0
+    assert in_view("#plans tbody tr", ".scroller") >= 3
+    reader.unfold("narrow")
+    for slider in page.get_by_role("slider").all():
+        slider.fill("0")
+    assert reader.texts("#plans .name") == [] and "No plan meets" in reader.texts("#none-left")[0]
+    page.click("#edit")
+    assert in_view(".zone", ".zone-list") >= 7
+    assert page.locator(".map-slot").bounding_box()["height"] > 0.6 * size[1]
 
 
 def test_one_plan_with_one_objective_makes_a_page(visit, land):

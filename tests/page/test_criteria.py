@@ -61,6 +61,39 @@ def test_named_zones_show_their_homes_and_capacities(visit, land):
     assert "Home of zone Oak" in reader.tooltip(land, 14)
 
 
+def test_each_units_travel_is_shown_and_a_radius_is_no_lock(visit, land):
+    names = ["Elm", "Oak", "Pine"]
+    homes = pd.DataFrame({"name": names, "home": ["000", "002", "004"], "seats": [2, 2, 2]})
+    criteria = {"zone_table": homes, "require": "longest-travel<=5.05", "zone_word": "school"}
+    reader = visit(page_of(land, COLUMNS, names=names, criteria=criteria))
+    assert reader.texts(".zones h2") == ["3 schools"] and "2 seats, 629.5 per seat" in reader.texts(
+        ".aside"
+    )
+    assert reader.tooltip(land, 31).endswith(
+        "Travel (km) 5.099 Over 5.05 km from its school's home"
+    )
+    reader.switch("Over 5.05 km from home")
+    reader.page.select_option("#shade", label="Travel (km)")
+    assert reader.texts("#legend b") == ["Travel (km)"] and reader.texts(".zone .swatch") == []
+    lightness = np.array(reader.colours(land))[7::6] @ [0.2, 0.7, 0.1]
+    assert (np.diff(lightness) < 0).all()
+
+
+def test_regions_incumbents_and_majorities_are_marked(visit):
+    land = grid(
+        half=np.where(np.arange(36) % 6 < 2, "West", "East"),
+        sits=np.arange(36) == 7,
+        group=np.arange(36) % 6 * 20,
+    )
+    criteria = {"zones": 3, "within": "half", "incumbents": "sits", "majority": "group/people:40%"}
+    reader = visit(page_of(land, COLUMNS, criteria=criteria))
+    assert sorted(reader.texts(".zone-label.regions")) == ["half East", "half West"]
+    box = reader.page.locator(".marker .incumbent").bounding_box()
+    assert [box["x"] + 7, box["y"] + 7] == pytest.approx(reader.spots(land)[7], abs=2)
+    assert "group/people at least 40%: 2 zones, marked ✓" in reader.texts(".zones header p")
+    assert len(reader.texts(".counts")) == 2
+
+
 def test_pinned_barred_and_frozen_units_are_marked(visit, land):
     criteria = {"start": "today", "freeze": "3", "pin": "000=1", "bar": "014=1"}
     reader = visit(page_of(land, COLUMNS, criteria=criteria))
