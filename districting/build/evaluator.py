@@ -95,7 +95,11 @@ class Evaluator:
         # Today's zones that the criteria close may be the very ones that this plan keeps.
         start = self._request.start
         if start and not self._request.table and len(start.zone_names) > len(problem.roster.names):
-            problem = replace(problem, start=start_of(start, labels, names, problem.load))
+            become = start_of(start, labels, names, problem.load)
+            pairs = np.unique(np.column_stack([become, start.labels]), axis=0).tolist()
+            was = {zone: start.zone_names[old] for zone, old in pairs}
+            plan = score_plan(replace(problem, start=become), labels, name, names)
+            return replace(plan, identities=tuple(was.get(zone, "") for zone in range(len(names))))
         return score_plan(problem, labels, name, names)
 
     def _matched(self, problem: Problem, labels: Ints, zone_names: Sequence[str]) -> Ints:

@@ -51,7 +51,8 @@ def firefox(folder):
         with connect(f"{address}/session", max_size=None, proxy=None) as socket:
             yield Tab(socket)
     finally:
-        process.terminate()
+        # Asked to end, it may wait a minute for its own services.
+        process.kill()
         process.wait(_PATIENCE)
 
 

@@ -45,7 +45,9 @@ def test_names_show_as_typed_wherever_they_stand(visit):
     assert reader.texts("#plans .name") == AWKWARD
     assert reader.texts(".zone b") == AWKWARD[:3]
     assert sorted(reader.texts(".zone-label")) == sorted(AWKWARD[:3])
-    assert set(AWKWARD) < set(reader.page.locator("#shade option:enabled").all_text_contents())
+    assert set(AWKWARD) < set(
+        reader.page.locator("#shade option:not([disabled])").all_text_contents()
+    )
     for unit, text in enumerate(AWKWARD):
         assert reader.tooltip(land, unit).startswith(f"{text}! id {text} Zone")
     reader.page.select_option("#shade", label="kind")
@@ -71,9 +73,9 @@ def test_columns_of_any_type_are_offered_for_shading_only_where_that_makes_sense
         "many": [f"k{n // 2:02}" for n in range(36)],
     }
     reader = visit(page_of(grid(**columns), PLANS))
-    offered = reader.page.locator("#shade option").all_text_contents()
+    offered = reader.page.locator("#shade option:not([disabled])").all_text_contents()
     assert offered == ["Zone", "people", "gappy", "endless", "text numbers", "flag", "many"]
-    left_out = reader.page.locator("#shade option:disabled").all_text_contents()
+    left_out = reader.page.locator("#shade option[disabled]").all_text_contents()
     assert {"codes: 36 different texts", "constant: one value"} <= set(left_out)
     reader.page.select_option("#shade", label="many")
     assert reader.texts("#legend span")[-2:] == ["k10", "7 others"]

@@ -181,6 +181,7 @@ export class PlanPage {
     this.shown = [...new Set(present([(stays && one) || this.first, other]))];
     this.filters.list();
     this.table.listColumns();
+    this.fitTable();
     this.chart.listAxes();
     this.chart.draw();
     this.refresh();
@@ -277,7 +278,8 @@ export class PlanPage {
   }
 
   fitTable() {
-    byId("page").style.setProperty("--table", `${this.table.width + 2}px`);
+    // With room for the arrow of a sorted column.
+    byId("page").style.setProperty("--table", `${this.table.width + 14}px`);
   }
 
   /** @param {boolean} folded */
@@ -371,8 +373,9 @@ export class PlanPage {
     if (opening) this.align();
     this.updateLists();
     this.repaint();
-    byId("announcer").textContent =
-      `Showing ${this.shown.map(({ name }) => name).join(" beside ")}`;
+    const showing = `Showing ${this.shown.map(({ name }) => name).join(" beside ")}`;
+    if (showing === byId("announcer").textContent) return;
+    byId("announcer").textContent = showing;
     this.host?.changed?.({ name: plan.name, edited: Boolean(plan.edits) });
   }
 

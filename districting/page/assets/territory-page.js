@@ -128,7 +128,7 @@ export class TerritoryPage {
     if (layers.graph?.on) {
       painter.graph(data.edges, "47 98 184", 0.75);
       painter.centres(GRAPH);
-    }
+    } else if (topology.dotted) painter.points(() => GRAPH);
     if (this.chosen) {
       painter.hatch(this.chosen.shape, INK);
       painter.outline([this.chosen.shape], INK, 2);
