@@ -141,8 +141,10 @@ def search(
     if client is not None:
         solve = _given(solve, "client", client, f"{spec.algorithm} cannot run on Dask.")
     if spec.resume or (checkpoint is not None and _takes(solve, "checkpoint")):
-        from districting.api.resuming import checkpoint_at
+        from districting.api.resuming import checkpoint_at, problem_to_resume
 
+        if spec.resume and checkpoint is not None:
+            problem = problem_to_resume(checkpoint, territory, spec, problem, method)
         key = run_key(territory, problem, method)
         state = checkpoint_at(checkpoint, problem, key, spec.resume, notes)
         state = replace(state, keep=watch is not None)

@@ -1,17 +1,45 @@
 """The checkpoint of a run, and whether the run may go on from it."""
 
 import os
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from districting.errors import InputError
+from districting.api.checkpoint_key import run_key
+from districting.build import build_problem
+from districting.build.options import custom
+from districting.errors import DistrictingError, InputError
 from districting.kernels.instance import Instance
 from districting.model.problem import Problem
 from districting.model.scorer import costs
 from districting.naming import option
 from districting.notes import Note
-from districting.search.execution.checkpoint import Checkpoint
+from districting.search.execution.checkpoint import DAMAGE, Checkpoint
+from districting.spec import Spec
+from districting.territory.core import Territory
+
+
+def problem_to_resume(
+    path: str | os.PathLike[str],
+    territory: Territory,
+    spec: Spec,
+    problem: Problem,
+    method: Mapping[str, Any],
+) -> Problem:
+    """Earlier releases had other default objectives, and numbered zones in another order."""
+    with suppress(*DAMAGE, DistrictingError), np.load(path, allow_pickle=False) as stored:
+        key = str(stored["key"])
+        if key != run_key(territory, problem, method):
+            older = build_problem(territory, replace(spec, older_defaults=True))
+            if key == run_key(territory, older, method):
+                custom.compile_all(older)
+                return older
+    # Loading the checkpoint says what is wrong with it, if anything is.
+    return problem
 
 
 def checkpoint_at(

@@ -101,10 +101,12 @@ def allot(
     regions: Level | None,
     rule: Apportionment | None,
     notes: list[Note],
+    by_name: bool = False,
 ) -> Ints:
     """The part of each zone. `sizes` is the least and the most of any zone, if all are alike.
 
-    Without regions, zones stay in the parts where they start, if sizes allow that.
+    Without regions, zones stay in the parts where they start, if sizes allow that. With
+    `by_name`, the parts take their zones in the order of their regions' names, and not of the map.
     """
     zones = len(names.names)
     if len(parts) == 1 and rule is None:
@@ -135,7 +137,7 @@ def allot(
             f"{option('pin')} to say where it lies. These have none: "
             f"{listing(names.names[zone] for zone in rest)}."
         )
-    by_name = regions is not None and regions.numbered
+    by_name = by_name or (regions is not None and regions.numbered)
     order = np.arange(len(parts)) if by_name else in_order(problem, parts.of_unit)
     places = np.repeat(order, room[order])
     if len(places) < len(rest):

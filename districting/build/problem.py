@@ -103,6 +103,10 @@ class Request:
         self.sites = read_site_table(territory, spec, self.table, self.loads[0].values, notes)
         self.start = self._read("start", partial(_read_start, balance=spec.balance))
         self.regions = self._read("within", read_regions)
+        if self.regions is not None and spec.older_defaults:
+            names, ranks = np.unique(np.array(self.regions.names, object), return_inverse=True)
+            of_unit = ranks.astype(np.int32)[self.regions.of_unit]
+            self.regions = replace(self.regions, names=tuple(names), of_unit=of_unit)
         with concerning("apportion"):
             self.rule = read_apportionment(spec.apportion, self.regions, notes)
             if self.rule and self.table and self.table.has_sizes:
@@ -318,6 +322,7 @@ class Request:
             regions=self.regions,
             rule=self.rule,
             notes=said,
+            by_name=self.spec.older_defaults,
         )
         if to_search and len(empty := np.setdiff1d(np.arange(len(parts)), part_of_zone)):
             raise NoValidPlanError(

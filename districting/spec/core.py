@@ -29,6 +29,8 @@ class Spec(Sampling, Search, Effort, Criteria, Reading):
     ] = None
     # Where relative paths count from.
     folder: Path = field(default_factory=Path)
+    # With the defaults of the releases that kept no spec, to go on from one of their checkpoints.
+    older_defaults: bool = False
 
     @classmethod
     def of(cls, given: Mapping[str, Any], table: Any = None) -> Self:

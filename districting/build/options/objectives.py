@@ -82,7 +82,8 @@ def _defaults(territory: Territory, spec: Spec, problem: Problem) -> list[str]:
     shapes = ["travel", "spread"] if points else ["travel", "polsby-popper", "spread"]
     shape = [name for name in shapes if not OBJECTIVES[name].lacks(problem)][:1]
     asked = [goal.name for goal in _asked_for(spec) if not goal.report_only]
-    if "splits" in asked and len(kinds := _kinds_kept_together(problem)) > 1:
+    kinds = _kinds_kept_together(problem)
+    if "splits" in asked and len(kinds) > 1 and not spec.older_defaults:
         place = asked.index("splits")
         asked[place : place + 1] = [f"splits:{areas.kind}" for areas in kinds]
     if problem.candidates is not None and not problem.candidates.for_rows:

@@ -17,6 +17,7 @@ from districting.search.evolution.island import Island
 from districting.search.operators.member import Member
 
 _FORMAT = 1
+DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error)
 
 
 def _afresh() -> str:
@@ -76,7 +77,7 @@ class Checkpoint:
             raise
         except FileNotFoundError:
             raise InputError(f"There is no checkpoint {self.path} to resume. {_afresh()}") from None
-        except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+        except DAMAGE:
             raise InputError(f"The checkpoint {self.path} is damaged. {_afresh()}") from None
 
     def _restored(self, arrays: dict[str, np.ndarray]) -> tuple[Evolution, float]:
