@@ -40,7 +40,9 @@ from districting.spec.keywords import SampleKeywords, spelt_out
 from districting.spec.sizes import parse_zones
 from districting.territory.core import Territory
 
-_CROSSING_WEIGHT, _LIGHTEST = 0.02, 0.001
+_LIGHTEST, _HEAVIEST_DEFAULT = 0.001, 0.05
+# By default, the links out of an area weigh about this much together. Less slows the chains.
+_WEIGHT_OF_A_BORDER = 1.5
 _MOST_CHAINS, _MOST_DRAWS = 256, 10_000_000
 # Why each of these cannot be honoured.
 _REFUSED = {
@@ -115,14 +117,16 @@ def check_request(spec: Spec) -> None:
 
 def edge_weights(problem: Problem, spec: Spec) -> tuple[Floats, float | None]:
     """Of each edge, and of one that crosses the border of every kind of area."""
-    whole = problem.groups if problem.never_split else None
-    crossings = [is_cut(problem.edges, areas.of_unit) for areas in problem.area_kinds]
-    if whole is not None:
-        # Areas that are never split have no border inside the groups that they form.
-        crossings = [cut for cut in crossings if (cut != is_cut(problem.edges, whole)).any()]
-    weight = spec.crossing_weight or _CROSSING_WEIGHT
-    if not spec.keep_together or not crossings or weight == 1:
+    kinds = problem.area_kinds
+    crossings = [is_cut(problem.edges, areas.of_unit) for areas in kinds]
+    if not spec.keep_together or not np.any(crossings) or spec.crossing_weight == 1:
         return np.ones(len(problem.edges)), None
+    links = max(
+        2 * cut.sum() / (areas.of_unit.max() + 1)
+        for cut, areas in zip(crossings, kinds, strict=True)
+    )
+    usual = np.clip(_WEIGHT_OF_A_BORDER / links, _LIGHTEST, _HEAVIEST_DEFAULT)
+    weight = spec.crossing_weight or float(f"{usual:.1g}")
     return weight ** np.mean(crossings, axis=0), weight
 
 

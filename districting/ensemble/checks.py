@@ -11,6 +11,8 @@ from districting.model.problem import Problem
 from districting.model.scorer import breaches
 from districting.model.zones import in_band, zone_sums, zone_tallies
 
+_UNITS_AT_ONCE = 20_000
+
 
 def are_valid(problem: Problem, plans: Ints) -> bool:
     """The plans are judged as one, of a territory that has a copy of the units for each.
@@ -37,12 +39,21 @@ def are_valid(problem: Problem, plans: Ints) -> bool:
 
 
 def _pieces(problem: Problem, plans: Ints) -> int:
-    tails, heads = problem.edges[np.argsort(problem.edges[:, 0], kind="stable")].T
-    firsts = np.arange(0, plans.size, len(problem), dtype=np.int32)[:, None]
-    # A cut edge becomes a loop, which joins nothing.
-    inside = plans.take(tails, axis=1) == plans.take(heads, axis=1)
-    ends = (np.where(inside, heads, tails) + firsts).ravel()
-    degrees = np.tile(np.bincount(tails, minlength=len(problem)), len(plans))
-    indptr = np.append(0, np.cumsum(degrees)).astype(np.int32)
-    graph = csr_array((np.ones(len(ends)), ends, indptr), shape=(plans.size,) * 2)
-    return connected_components(graph, directed=False, return_labels=False)
+    """Of all plans together. A few at a time fit in the processor's cache."""
+    indptr, heads, _ = problem.adjacency
+    tails = np.repeat(np.arange(len(problem), dtype=np.int32), np.diff(indptr))
+    tails, heads = tails[tails < heads], heads[tails < heads]
+    at_once = min(max(_UNITS_AT_ONCE // len(problem), 1), len(plans))
+    firsts = len(problem) * np.arange(at_once, dtype=np.int32)[:, None]
+    tails, heads = ((ends + firsts).ravel() for ends in (tails, heads))
+    indptr = np.searchsorted(tails, np.arange(at_once * len(problem) + 1)).astype(np.int32)
+    ones, pieces = np.ones(len(tails)), 0
+    for first in range(0, len(plans), at_once):
+        zone = plans[first : first + at_once].ravel()
+        edges = indptr[len(zone)]
+        tail, head = tails[:edges], heads[:edges]
+        # A cut edge becomes a loop, which joins nothing.
+        ends = np.where(zone.take(tail) == zone.take(head), head, tail)
+        graph = csr_array((ones[:edges], ends, indptr[: len(zone) + 1]), shape=(len(zone),) * 2)
+        pieces += connected_components(graph, directed=False, return_labels=False)
+    return pieces

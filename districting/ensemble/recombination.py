@@ -3,12 +3,15 @@
 1. Pick any edge. Stay unless it joins two zones. With their trees it makes one tree, which can be
    cut in b ways that keep the first load within bounds.
 2. Draw a spanning tree of the two zones, by Wilson's algorithm. It can be cut in b' ways.
-3. Take one of those at random. Accept it with chance (b' / b) × (the old joining edge's weight
-   over the new one's), if the other bounds and the locks hold.
+3. Take one of those at random. Accept it with chance b' / b, if the other bounds and locks hold.
 
-A forest's chance is then in proportion to the product of its edges' weights, and so a plan's to
-its weighted number of spanning trees. Step 2 may be tried again while b' is 0, since its chance of
-success depends only on the two zones' union, which is the same for the way back.
+Every forest is then as likely as any other, and so a plan in proportion to its spanning trees. Step
+2 may be tried again while b' is 0, since its chance of success depends only on the two zones'
+union, which is the same for the way back.
+
+With weights, a forest counts for the product of its edges'. Step 1 then goes on with chance √w,
+since steps from light edges mostly fail, and step 3 multiplies by √(w / w'), of the old joining
+edge and the new.
 """
 
 from typing import NamedTuple
@@ -35,6 +38,7 @@ class Graph(NamedTuple):
     indptr: Ints
     heads: Ints
     tails: Ints
+    # Empty where every edge counts alike.
     weights: Floats
     # Columns × nodes, and their bounds as columns × zones. The first column guides the cuts.
     loads: Floats
@@ -62,26 +66,28 @@ def _wilson(graph: Graph, scratch: Ints, under: Floats, size: int, root: int, rn
         state[members[place]] = _FREE
         under[members[place]] = load[members[place]]
     state[root], order[0], parent[root] = _IN_TREE, root, root
-    grown, walked = 1, 0
+    grown, walked, weighted = 1, 0, len(weights) > 0
     for place in range(size):
         node = members[place]
         if state[node] == _IN_TREE:
             continue
         while True:
             walked += 1
-            first = indptr[node]
-            entry = np.uint32(first + below(rng, int(indptr[np.uint32(node + 1)]) - int(first)))
+            first, end = indptr[node], indptr[np.uint32(node + 1)]
+            entry = np.uint64(first + below(rng, end - first))
             other = heads[entry]
             # To stay put instead changes no tree's chance.
-            if state[other] == _OUTSIDE or (weights[entry] < 1 and uniform(rng) >= weights[entry]):
+            if weighted and weights[entry] < 1 and uniform(rng) >= weights[entry]:
                 continue
-            parent[node], entries[node] = other, entry
-            if state[other] == _IN_TREE:
+            entries[node] = entry
+            if state[other] == _FREE:
+                node = other
+            elif state[other] == _IN_TREE:
                 break
-            node = other
         node, low = members[place], grown
         while state[node] == _FREE:
             state[node], order[np.uint32(grown)] = _IN_TREE, node
+            parent[node] = heads[entries[node]]
             node, grown = parent[node], grown + 1
         high = grown - 1
         while low < high:
@@ -209,7 +215,9 @@ def _recombine(
     if not ways:
         return
     cut = cuts[below(rng, ways)]
-    odds = ways * graph.weights[entry] / graph.weights[scratch[_ENTRY, cut]]
+    odds, joining = float(ways), scratch[_ENTRY, cut]
+    if len(graph.weights):
+        odds *= np.sqrt(graph.weights[entry] / graph.weights[joining])
     if uniform(rng) * _old_ways(graph, forest, members, size, entry, least, most) >= odds:
         return
     either = _ways(under[cut], total, least, most) == 2
@@ -252,6 +260,8 @@ def walk(
             if zone[graph.tails[entry]] != zone[graph.heads[entry]]:
                 if stop[0]:
                     return
+                if len(graph.weights) and uniform(rng) ** 2 >= graph.weights[entry]:
+                    continue
                 _recombine(graph, forest, entry, tries, scratch, under, rng, counts)
         for node in range(len(zone)):
             plans[row, node] = zone[node]

@@ -124,7 +124,7 @@ def run_chains(request: Request, budget: Budget) -> Finished | Outcome:
         figures = list(sampler.measurer.measure(state.plans[0][None])[1])
     tallies = [place for place, figure in enumerate(figures) if figure.kind == TALLY]
     timed = budget.time_limit is not None or request.rounds is not None
-    schedule = Schedule(request.draws, request.chains, len(request.problem), tallies, timed=timed)
+    schedule = Schedule(request.draws, request.chains, sampler, tallies, timed=timed)
     run = _Run(request, budget, schedule, state)
     workers: _Threads | Cluster = (
         _Threads(sampler, budget.workers)

@@ -12,12 +12,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from districting.arrays import Floats, Ints
-from districting.ensemble.chain import Draws, Stretch, Task
+from districting.ensemble.chain import Draws, Sampler, Stretch, Task
 from districting.ensemble.diagnostics import convergence
 from districting.results.ensemble import MOST_R_HAT
 
-# The effective draws to reach for every score. A zone's rank in a tally needs a share of that.
-_ENOUGH, _RANKS_SHARE = 1000, 0.4
+# The effective draws to reach for a score. Technical ones and ranks need a share of that.
+_ENOUGH, _LESSER = 1000, 0.4
 _FEWEST_DRAWS, _MOST_DRAWS = 2000, 8000
 # In steps of Wilson's walk, of which a core takes about 150 million a second.
 _ROUND_WORK, _MOST_WORK = 6e7, 6e10
@@ -58,9 +58,16 @@ class State:
 
 class Schedule:
     def __init__(
-        self, draws: int | None, chains: int, units: int, tallies: Sequence[int], *, timed: bool
+        self,
+        draws: int | None,
+        chains: int,
+        sampler: Sampler,
+        tallies: Sequence[int],
+        *,
+        timed: bool,
     ) -> None:
         """`tallies` are the places of the zones' figures that are shown in order of size."""
+        units, self.goals = len(sampler.problem), sampler.measurer.goals
         self.draws, self.chains, self.units, self.tallies = draws, chains, units, tallies
         # With a limit of time or rounds and no number of draws, the chains run until that limit.
         self.timed, self.endless = timed, timed and draws is None
@@ -136,12 +143,13 @@ class Schedule:
     def _figures(self, state: State) -> Iterator[tuple[Floats, float]]:
         """Each as chains × draws, with the effective draws that it needs."""
         chains = [chain.rows(slice(self.burn_in(state), None)) for chain in state.chains()]
-        for score in np.stack([chain.scores.T for chain in chains], axis=1):
-            yield score, self.enough
+        scores = np.stack([chain.scores.T for chain in chains], axis=1)
+        for goal, score in zip(self.goals, scores, strict=True):
+            yield score, self.enough * (_LESSER if goal.technical else 1)
         for place in self.tallies:
             ranked = np.sort([chain.zones[:, :, place] for chain in chains], axis=2)
             for rank in np.moveaxis(ranked, 2, 0):
-                yield rank, self.enough * _RANKS_SHARE
+                yield rank, self.enough * _LESSER
 
     def _reached(self, state: State) -> float:
         """1 or more once every figure can be trusted. It stops at one that is far from that."""

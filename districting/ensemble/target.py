@@ -57,11 +57,14 @@ class Target:
         entries = np.lexsort((heads, tails))
         indptr = np.searchsorted(tails[entries], np.arange(self.nodes + 1))
         loads, lower, upper = (np.array(side) for side in zip(*self._columns(), strict=True))
+        weights = (
+            np.tile(weights[usable], 2)[entries] if weights.min(initial=1) < 1 else np.empty(0)
+        )
         self.graph = Graph(
             indptr=indptr.astype(np.uint32),
             heads=heads[entries].astype(np.uint32),
             tails=tails[entries].astype(np.uint32),
-            weights=np.tile(weights[usable], 2)[entries],
+            weights=weights,
             loads=np.array([np.bincount(self.node_of, column) for column in loads]),
             lower=lower,
             upper=upper,

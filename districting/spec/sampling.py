@@ -33,7 +33,7 @@ class Sampling:
             "Weight of a link between areas",
             "W",
             "With areas to keep together: from 0.001 (fewest splits, slow) to 1 (only count "
-            "them). Default 0.02.",
+            "them). Default: by their size, 0.05 at most.",
         ),
     ] = None
     rounds: Annotated[

@@ -100,6 +100,7 @@ def test_a_zone_that_is_meant_to_stay_is_no_cause_for_doubt():
     "options",
     [
         {"no_contiguity": True},
+        {"detach": "county"},
         {"zones": (2, 3)},
         {"zones": "max"},
         {"crossing_weight": 0.1},
