@@ -40,9 +40,7 @@ from districting.spec.keywords import SampleKeywords, spelt_out
 from districting.spec.sizes import parse_zones
 from districting.territory.core import Territory
 
-_LIGHTEST, _HEAVIEST_DEFAULT = 0.001, 0.05
-# By default, the links out of an area weigh about this much together. Less slows the chains.
-_WEIGHT_OF_A_BORDER = 1.5
+_LIGHTEST, _HEAVIEST_DEFAULT = 0.001, 0.4
 _MOST_CHAINS, _MOST_DRAWS = 256, 10_000_000
 # Why each of these cannot be honoured.
 _REFUSED = {
@@ -125,7 +123,8 @@ def edge_weights(problem: Problem, spec: Spec) -> tuple[Floats, float | None]:
         2 * cut.sum() / (areas.of_unit.max() + 1)
         for cut, areas in zip(crossings, kinds, strict=True)
     )
-    usual = np.clip(_WEIGHT_OF_A_BORDER / links, _LIGHTEST, _HEAVIEST_DEFAULT)
+    # With so many links out of an area, this gives about one split a zone. Less slows the chains.
+    usual = np.clip((3 / links) ** 1.25, _LIGHTEST, _HEAVIEST_DEFAULT)
     weight = spec.crossing_weight or float(f"{usual:.1g}")
     return weight ** np.mean(crossings, axis=0), weight
 

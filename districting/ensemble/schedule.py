@@ -135,8 +135,7 @@ class Schedule:
         filled = state.length / self.capacity
         if self.draws is not None:
             return filled if not state.doublings else min(max(state.reached, filled / 2), 0.99)
-        least = state.length * self.chains / (1.25 * _FEWEST_DRAWS)
-        guess = state.reached * state.steps / state.looked if state.looked else least / 2
+        guess = 0.8 * state.reached * state.steps / state.looked if state.looked else filled / 4
         spent = filled * 2.0 ** (state.doublings - _MOST_DOUBLINGS)
         return min(max(guess, spent, state.work / _MOST_WORK), 0.99)
 
@@ -152,13 +151,13 @@ class Schedule:
                 yield rank, self.enough * _LESSER
 
     def _reached(self, state: State) -> float:
-        """1 or more once every figure can be trusted. It stops at one that is far from that."""
+        """1 or more once every figure can be trusted. Far from that, it looks only at the scores."""
         least = np.inf
-        for values, needed in self._figures(state):
+        for number, (values, needed) in enumerate(self._figures(state), 1):
             r_hat, effective = convergence(values)
             share = np.nan_to_num(effective / needed)
             least = min(least, share if r_hat <= MOST_R_HAT else min(share, 0.9))
-            if least < 0.5:
+            if least < 0.5 and number >= len(self.goals):
                 break
         return float(least)
 

@@ -33,7 +33,7 @@ class Sampling:
             "Weight of a link between areas",
             "W",
             "With areas to keep together: from 0.001 (fewest splits, slow) to 1 (only count "
-            "them). Default: by their size, 0.05 at most.",
+            "them). Default: by their size.",
         ),
     ] = None
     rounds: Annotated[
