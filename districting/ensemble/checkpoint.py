@@ -4,6 +4,7 @@ import json
 import os
 import zipfile
 import zlib
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,19 +19,27 @@ from districting.results.ensemble import as_bytes, from_bytes
 _FORMAT = 1
 
 
+def _arrays(key: str, state: State) -> Iterator[tuple[str, np.ndarray]]:
+    """One at a time, since each chain's plans are copied to be written."""
+    facts = {name: value for name, value in vars(state).items() if name not in ("plans", "draws")}
+    yield "key", np.array(key)
+    yield "sampling", np.array(json.dumps([_FORMAT, facts]))
+    yield "plans", np.array(state.plans)
+    for chain, draws in enumerate(state.chains() if state.length else ()):
+        for place, part in enumerate((*as_bytes(draws.packed), *draws[1:])):
+            yield f"chain_{chain}_{place}", part
+
+
 def save(path: Path, key: str, state: State) -> None:
     """Replace the file in one step, so that a kill leaves the earlier one whole."""
-    facts = {name: value for name, value in vars(state).items() if name not in ("plans", "draws")}
-    arrays: dict[str, np.ndarray] = {"plans": np.array(state.plans)}
-    for chain, draws in enumerate(state.chains() if state.length else ()):
-        parts = (*as_bytes(draws.packed), *draws[1:])
-        arrays |= {f"chain_{chain}_{place}": part for place, part in enumerate(parts)}
-    arrays |= {"key": np.array(key), "sampling": np.array(json.dumps([_FORMAT, facts]))}
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".checkpoint-{os.getpid()}")
     try:
         with temporary.open("wb") as file:
-            np.savez(file, **arrays)  # type: ignore[arg-type]
+            with zipfile.ZipFile(file, "w") as archive:
+                for name, array in _arrays(key, state):
+                    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                        np.lib.format.write_array(member, array, allow_pickle=False)
             file.flush()
             os.fsync(file.fileno())
         temporary.replace(path)

@@ -76,7 +76,9 @@ class Schedule:
         self.kept = math.ceil((draws or _MOST_DRAWS) / chains) * self.stride
         self.capacity = 2 * math.ceil(self.kept * 1.25 / 2)
         self.enough = min(_ENOUGH, self.kept * chains / 4)
-        self.draw_work = 20_000 + units * np.clip(1.6e6 / (self.capacity * chains), 40, 160)
+        # At first, the steps between two draws take a few times the work of scoring one.
+        per_unit = np.clip(1.6e6 / (self.capacity * chains), 40, 160)
+        self.draw_work = min(300 * units, 20_000) + units * per_unit
 
     def tasks(self, state: State, seed: int) -> list[Task]:
         draws, thinning, room = 0, state.thinning, self.capacity - state.length

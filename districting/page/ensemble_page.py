@@ -11,7 +11,7 @@ import numpy as np
 from districting.display.colours import PALETTE, UNASSIGNED
 from districting.display.ensemble import charts
 from districting.display.ensemble.departure import Departure, departures
-from districting.display.ensemble.wording import CAVEATS, CHECKS, Account, is_outlier
+from districting.display.ensemble.wording import CAVEATS, CHECKS, Account
 from districting.page import topology
 from districting.page.attributes import identities
 from districting.page.basemap import basemap
@@ -73,7 +73,7 @@ def _scores(account: Account) -> str:
     for score, row in zip(account.scores, rows, strict=True):
         kinds = [""] * 3
         for plan in account.ensemble.references:
-            kinds += ["", "outlier" * is_outlier(account.percentile(plan, score))]
+            kinds += ["", "outlier" * account.is_outlier(plan, score)]
         kinds += ["unsettled" * (not account.check(score).passes)] * 2
         cells = (_tag("td", *pair) for pair in zip(row[1:], kinds, strict=True))
         lines.append(_tag("th", row[0]) + "".join(cells))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
+from districting.display.ensemble.wording import lies_outside
 from districting.ensemble.diagnostics import convergence
 from districting.results.ensemble import percentile
 
@@ -43,3 +44,9 @@ def test_figures_that_never_vary():
 def test_ties_count_half():
     assert percentile(np.array([1, 0.1 + 0.2, 0.3, 0.1, np.nan]), 0.3) == 50
     assert percentile(np.array([1.0, 2, 2, 2]), 1) == 12.5
+
+
+def test_a_value_at_an_end_of_the_middle_is_no_outlier():
+    seats = np.repeat([4.0, 5, 6, 7], [1, 2, 93, 4])
+    found = [lies_outside(seats, value) for value in (4, 5, 6, 7, 8, np.nan)]
+    assert found == [True, False, False, False, True, False]

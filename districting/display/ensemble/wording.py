@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from districting.arrays import Floats
 from districting.display.fields import Display, Field
 from districting.errors import listing
 from districting.formats import BLANK, allowed, amount, exact
@@ -32,12 +33,12 @@ _GROUPS = ("elections", "people", "places", "shape")
 
 CAVEATS = (
     "An outlier is a plan that these rules seldom give by chance: it lies outside the middle 95% "
-    "of the draws. Something else shaped it. That may be a lawful aim that the draws were not "
-    "given, such as keeping towns, communities or a minority's voting strength whole.",
+    "of the draws. Something else probably shaped it. That may be a lawful aim that the draws were "
+    "not given, such as keeping towns, communities or a minority's voting strength whole.",
     "An outlier does not show intent, and does not make a plan unlawful. A plan among the draws is "
     "not thereby fair: the draws follow where people live, and that can favour one side.",
-    "The draws are not all plans alike. They favour compact zones, and other rules would give "
-    "other percentiles. Check that the criteria here are those that the plan had to meet.",
+    "The draws favour compact zones, and other rules would give other percentiles, above all for "
+    "shapes and splits. Check that the criteria here are those that the plan had to meet.",
     "One score in twenty falls outside the middle 95% by chance, so choose the scores that matter "
     "before you look. A plan that was tuned to be even or compact is an outlier in just that.",
 )
@@ -72,8 +73,10 @@ def percentile_text(value: float) -> str:
     return f"{value:.0f}" if value in (0, 100) else f"{np.clip(value, 0.1, 99.9):.1f}"
 
 
-def is_outlier(value: float) -> bool:
-    return value < LOW or value > HIGH
+def lies_outside(values: Floats, value: float) -> bool:
+    """Whether it is beyond the middle 95% as that is given, and so tied with neither end."""
+    ends = quantiles(values, [LOW, HIGH])
+    return bool(np.max(shares_beside(ends, value)) == 1)
 
 
 class Account:
@@ -115,7 +118,9 @@ class Account:
 
     @cached_property
     def tallies(self) -> list[Field]:
-        return [self.display.tally(text) for text in self.ensemble.rank_checks]
+        votes = self.ensemble.base.marks.elections.values()
+        texts = sorted(self.ensemble.rank_checks, key=lambda text: text not in votes)
+        return [self.display.tally(text) for text in texts]
 
     def check(self, score: Field) -> Check:
         return Check(score.label, *self.ensemble.score_checks[score.key])
@@ -193,6 +198,9 @@ class Account:
     def percentile(self, plan: ScoredPlan, score: Field) -> float:
         return percentile(self.ensemble.values[score.key], plan.scores.get(score.key, np.nan))
 
+    def is_outlier(self, plan: ScoredPlan, score: Field) -> bool:
+        return lies_outside(self.ensemble.values[score.key], plan.scores.get(score.key, np.nan))
+
     def standing(self, plan: ScoredPlan, score: Field) -> str:
         """'lower than 99.2% of the draws'."""
         values, own = self.ensemble.values[score.key], plan.scores[score.key]
@@ -207,7 +215,7 @@ class Account:
         """Sentences on one plan, of which the first sums it up."""
         name, zones = self.name(plan), len(plan.zone_names)
         known = [each for each in self.scores if not np.isnan(self.percentile(plan, each))]
-        outside = [each for each in known if is_outlier(self.percentile(plan, each))]
+        outside = [each for each in known if self.is_outlier(plan, each)]
         lines = [f"{name} lies within the middle 95% of the draws on every score."]
         if outside:
             lines = [f"{name} is an outlier on {len(outside)} of {counted(len(known), 'score')}."]
@@ -220,7 +228,7 @@ class Account:
                 lines.append(f"It is within the middle 95% on {listing(usual, 20)}.")
         for tally in self.tallies if zones == self.ensemble.zone_count else ():
             ranks = self.ensemble.ranked(tally.key).T, self.ensemble.ranked_in(plan, tally.key)
-            odd = sum(map(is_outlier, map(percentile, *ranks)))
+            odd = sum(map(lies_outside, *ranks))
             lines.append(
                 f"In order of {tally.label}, it is outside the middle 95% in {odd:,} of "
                 f"{self.display.words.counted(zones)}."

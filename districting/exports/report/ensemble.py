@@ -7,7 +7,7 @@ from pathlib import Path
 from districting.display.colours import UNASSIGNED, fills
 from districting.display.ensemble import charts
 from districting.display.ensemble.departure import Departure, departures
-from districting.display.ensemble.wording import CAVEATS, CHECKS, Account, is_outlier
+from districting.display.ensemble.wording import CAVEATS, CHECKS, Account
 from districting.display.fields import Field
 from districting.exports.report.document import document
 from districting.exports.report.maps import Box, UnitLayer, View
@@ -65,7 +65,7 @@ def _table(pdf: Pdf, account: Account) -> None:
     header, rows = account.table()
     for score, row in zip(account.scores, rows, strict=True):
         for place, plan in enumerate(account.ensemble.references):
-            if is_outlier(account.percentile(plan, score)):
+            if account.is_outlier(plan, score):
                 row[5 + 2 * place] = marked(row[5 + 2 * place], charts.PLAN_COLOURS[0])
         if not account.check(score).passes:
             row[-2:] = [marked(cell, RED) for cell in row[-2:]]
