@@ -46,7 +46,6 @@ _MOST_CHAINS, _MOST_DRAWS = 256, 10_000_000
 _REFUSED = {
     "no_contiguity": "a zone in pieces has no spanning tree",
     "detach": "a unit that need not touch its zone is in no spanning tree",
-    "apart": "draws are not chosen, and some are alike",
     "sites": "the chains draw zones, and do not choose homes. Give a zone table",
 }
 # Options that steer a search. Of a sample they only give a score, which this would bound.
@@ -140,8 +139,8 @@ def _recommended_only(territory: Territory, spec: Spec, notes: list[Note]) -> Sp
                 if run.record.algorithm != ALGORITHM and len(run.plans) > 1:
                     given, other = (f"{given}:{name}" for name in (run.recommended.name, "plan_2"))
                     message = (
-                        f"Of {run.name}, the recommended plan is compared. For another, write as "
-                        f"in {option('compare_with', other)}."
+                        f"Of {run.name}, the recommended {run.recommended.name} is compared. For "
+                        f"another, write as in {option('compare_with', other)}."
                     )
                     notes.append(Note("compare-with", message))
         plans.append(given)

@@ -85,11 +85,10 @@ def _started(sampler: Sampler, request: Request, budget: Budget) -> State | Outc
         return Outcome([], 0, 0.0)
     state = State([starts[n % len(starts)] for n in range(request.chains)], [])
     state.draws = [[] for _ in state.plans]
-    signs = np.sort(sampler.measurer.measure(np.array(starts))[2], axis=1)
-    if (different := len(np.unique(signs, axis=0))) < request.chains:
+    if len(starts) < request.chains:
         state.notes.append(
-            f"The search found {counted(different, 'start')} for {request.chains} chains. Chains "
-            "that start alike can agree, and still miss some plans."
+            f"The search found {counted(len(starts), 'start')} for {request.chains} chains. "
+            "Chains that start alike can agree, and still miss some plans."
         )
     return state
 
