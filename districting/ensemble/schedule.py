@@ -153,7 +153,7 @@ class Schedule:
                 yield rank, self.enough * _LESSER
 
     def _reached(self, state: State) -> float:
-        """1 or more once every figure can be trusted. Far from that, it looks only at the scores."""
+        """1 or more once every figure can be trusted. Far from that, only the scores count."""
         least = np.inf
         for number, (values, needed) in enumerate(self._figures(state), 1):
             r_hat, effective = convergence(values)

@@ -135,9 +135,8 @@ def histogram(account: Account, score: Field, width: float = 84) -> Sheet:
         low, high, 3 if crowded else 6, not (np.nan_to_num(values, posinf=0) % 1).any()
     ):
         marks += [Line((x(tick), floor, x(tick), floor + 0.9), AXIS)]
-        marks += [
-            Text(x(tick), floor + 3, score.format.bound(tick), 0.5 + (x(tick) > right - 4) / 2)
-        ]
+        text = score.format.bound(tick)
+        marks += [Text(x(tick), floor + 3, text, 1 if x(tick) + 0.8 * len(text) > width else 0.5)]
     labels: list[Mark] = []
     for place, (plan, value) in enumerate(zip(account.charted, own, strict=True)):
         if not np.isnan(value):
