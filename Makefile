@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: app demo test lint lowest maps clean
+.PHONY: app demo test lint lowest maps pictures clean
 
 app: $(VENV)/.product
 	$(BIN)/districting app
@@ -28,6 +28,9 @@ lowest:
 
 maps: $(VENV)/.product
 	$(BIN)/python maps/build.py
+
+pictures: $(VENV)/.tools
+	$(BIN)/python -m maps.pictures
 
 clean:
 	rm -rf .venv node_modules build dist demo .hypothesis .mypy_cache .pytest_cache .ruff_cache

@@ -1,8 +1,6 @@
-"""The recipes in docs/guides/recipes.md, run as written but for a short search."""
+"""The guides in docs/guides, run as written but for a short search."""
 
 import re
-import shlex
-import shutil
 from pathlib import Path
 
 import geopandas as gpd
@@ -12,31 +10,19 @@ from pyproj import Geod
 from typer.testing import CliRunner
 
 from districting.cli.app import app
-
-ROOT = Path(__file__).parent.parent
+from tests.guides import ROOT, commands
 
 
 @pytest.fixture
 def follow(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
 
-    def follow_recipe(title):
-        text = (
-            (ROOT / "docs" / "guides" / "recipes.md")
-            .read_text()
-            .split(f"\n## {title}")[1]
-            .split("\n## ")[0]
-        )
-        for name, content in re.findall(r"as `(\S+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL):
-            Path(name).write_text(content)
-        script = "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL))
-        for line in script.replace("\\\n", "").splitlines():
-            _, *words = shlex.split(line)
+    def follow_guide(name):
+        for words in commands(name):
             words += ["--generations", "3"] if words[0] == "run" else []
             assert CliRunner().invoke(app, words, catch_exceptions=False).exit_code == 0
 
-    return follow_recipe
+    return follow_guide
 
 
 def plans_in(folder):
@@ -49,7 +35,7 @@ def layer(name):
 
 
 def test_wards(follow):
-    follow("Redraw wards")
+    follow("wards")
     voters = layer("montreal_districts").set_index("DISTRICT")["VOTERS"]
     old, plans = plans_in("today")["plan_1"], plans_in("wards")
     for name in plans:
@@ -60,7 +46,7 @@ def test_wards(follow):
 
 
 def test_legislature(follow):
-    follow("A legislature")
+    follow("legislature")
     districts, plans = layer("montreal_districts").set_index("DISTRICT"), plans_in("house")
     for name in plans:
         seats = districts[["JOLY", "VOTERS"]].groupby(plans[name]).sum()
@@ -71,7 +57,7 @@ def test_legislature(follow):
 
 
 def test_sales_territories(follow):
-    follow("Sales territories")
+    follow("customers")
     spots = pd.read_csv("sample_data/montreal_customers.csv")
     spots = gpd.GeoDataFrame(spots, geometry=gpd.points_from_xy(spots.lon, spots.lat), crs=4326)
     placed = spots.sjoin(layer("montreal_districts")).merge(pd.read_csv("territories.csv"))
@@ -81,7 +67,7 @@ def test_sales_territories(follow):
 
 
 def test_school_catchments(follow):
-    follow("School catchments")
+    follow("catchments")
     schools = pd.read_csv("schools.csv", index_col="name")
     pupils = pd.read_csv("sample_data/montreal_customers.csv")
     chosen = pd.read_csv("catchments.csv")
@@ -89,3 +75,22 @@ def test_school_catchments(follow):
     own = schools.loc[chosen["zone_name"]]
     ends = (place[axis].to_numpy() for place in (pupils, own) for axis in ("lon", "lat"))
     assert Geod(ellps="WGS84").inv(*ends)[2].max() <= 12_020
+
+
+def test_accounts(follow):
+    follow("accounts")
+    owners = set(pd.read_csv("sample_data/montreal_accounts.csv")["Owner"])
+    assert set(pd.read_csv("owners.csv")["zone_name"].dropna()) == owners
+
+
+def test_every_link_of_the_manual_leads_somewhere():
+    broken = []
+    for page in (*ROOT.glob("docs/**/*.md"), *ROOT.glob("*.md"), *ROOT.glob("[ms]*/README.md")):
+        for file, part in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            text = target.read_text("utf-8") if part and target.exists() else ""
+            titles = [re.sub(r"[^\w -]", "", each) for each in re.findall(r"(?m)^#+ (.*)", text)]
+            anchors = ["", *(title.lower().replace(" ", "-") for title in titles)]
+            if not target.exists() or part not in anchors:
+                broken.append(f"{page.name}: {file}#{part}")
+    assert broken == []

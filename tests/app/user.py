@@ -85,6 +85,7 @@ class User:
         self.plans.locator("#zone").select_option(index=int(zone))
         for spot in self.spots(territory, units):
             self.page.mouse.click(*spot)
+            self.in_plans("new Promise((end) => requestAnimationFrame(() => setTimeout(end, 30)))")
 
     def solve(self, button="#rebalance"):
         with self.page.expect_response("**/solve") as answer:

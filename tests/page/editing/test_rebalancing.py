@@ -1,8 +1,5 @@
 """The Rebalance command, run as the page prints it."""
 
-import re
-import shlex
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -14,10 +11,10 @@ import pytest
 
 import districting
 from districting.errors import InputError, NoValidPlanError
+from tests.guides import commands
 from tests.page.editing.planner import Planner
 from tests.page.made import grid, six_by_six_plans
 
-ROOT = Path(__file__).parents[3]
 COLUMNS = six_by_six_plans()["columns"]
 SHORT = ["--generations", "1", "--workers", "1", "--plans", "3"]
 PAINT = """(unit) => {
@@ -45,23 +42,19 @@ def rebalance(planner, cli):
 
 
 @pytest.mark.parametrize(
-    ("title", "folder"),
+    ("guide", "folder"),
     [
-        ("Redraw wards", "wards"),
-        ("A legislature", "house"),
-        ("Sales", "sales"),
-        ("School", "catchments"),
+        ("wards", "wards"),
+        ("legislature", "house"),
+        ("customers", "sales"),
+        ("catchments", "catchments"),
     ],
 )
-def test_it_works_on_each_recipe(visit, cli, tmp_path, monkeypatch, title, folder):
-    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
+def test_it_works_on_each_recipe(visit, cli, tmp_path, monkeypatch, guide, folder):
     monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs/guides/recipes.md").read_text().split(f"\n## {title}")[1].split("\n## ")[0]
-    for name, content in re.findall(r"as `(\S+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL):
-        Path(name).write_text(content)
-    for line in re.findall(r"^districting (run .*)", text.replace("\\\n", ""), re.MULTILINE):
+    for words in commands(guide):
         if not Path(folder).exists():
-            assert cli(*shlex.split(line), *SHORT).status == 0
+            assert cli(*words, *SHORT).status == 0
     before = districting.load(folder)
     plan, land = before.plan(), before.territory
     planner = Planner(visit(f"{folder}/map.html"), land)
