@@ -119,7 +119,13 @@ async function followRun() {
     return runFrame.load(address, address === runFrame.address);
   }
   const { page } = runFrame;
-  if (!run || !page || shown.busy || plans === shown.plans) return;
+  if (!run || shown.busy || plans === shown.plans) return;
+  if (!page) {
+    // The page could not be made of the plans so far.
+    if (running || state.loading.includes(runFrame.node.title)) return;
+    shown.plans = plans;
+    return runFrame.load(address);
+  }
   Object.assign(shown, { plans, busy: true });
   const began = performance.now();
   const part = await ask("GET", `runs/${run.number}/plans`).catch((error) => !faultOf(error));
@@ -162,7 +168,7 @@ export function followFrames() {
       territoryFrame.load(key && "/pages/territory");
     },
   );
-  watch(() => [shownRun(), state.project.compared, state.pages], followRun);
+  watch(() => [shownRun(), state.project.compared, state.pages, state.loading], followRun);
   watch(() => [state.run, shownRun()?.state, state.project.compared], fetchDetails);
   watch(
     () => state.project.overlays,

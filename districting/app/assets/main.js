@@ -135,6 +135,8 @@ setChildren(
 watch(panelName, () =>
   document.getElementById(`panel-${panelName()}`)?.querySelector("h2")?.focus(),
 );
+const title = () => state.project.options.title ?? state.territory?.name;
+watch(title, () => (document.title = [title(), "districting"].filter(Boolean).join(" · ")));
 acceptDrops(document);
 followFrames();
 follow();

@@ -18,12 +18,14 @@ from districting.errors import DistrictingError, InputError
 from districting.model.scorer import ScoredPlan
 from districting.naming import quoted
 from districting.page import payload_json, plan_list
+from districting.page.topology import units_are_drawn
 from districting.results.record import Record
 from districting.spec.settings_file import as_toml
 
 # By its number, the running search's function for its plans so far.
 FOUND_SO_FAR: dict[int, Callable[[], Result | None]] = {}
 
+_DRAWN_AS_CELLS: set[int] = set()
 _MOST_KEPT = 3
 _kept: dict[int, "Opened"] = {}
 _opening = threading.RLock()
@@ -94,7 +96,13 @@ def document(context: Context, run: Run, compared: dict[str, str]) -> bytes:
 
 
 def plans_so_far(context: Context, run: Run, compared: dict[str, str]) -> str:
+    """Null where the page is cut along its own plans, and must be loaded anew."""
+    if (number := run.number) in _DRAWN_AS_CELLS:
+        return "null"
     result = shown(context, run, compared)[0]
+    if not units_are_drawn(result.territory):
+        _DRAWN_AS_CELLS.add(number)
+        return "null"
     return payload_json(plan_list(result.territory, result.scored, **page_options(result)))
 
 

@@ -64,7 +64,8 @@ def search(context: Context, run: Run) -> tuple[str, float]:
 
     def watch(progress: Progress, so_far: Callable[[], Result | None]) -> None:
         results.FOUND_SO_FAR[run.number] = so_far
-        context.on_progress(progress)
+        # A baseline counts its plans, but shows none before its end.
+        context.on_progress(progress._replace(valid_plans=progress.valid_plans * own))
 
     budget = replace(partitioning.make_budget(spec), cancelled=context.stopped.is_set)
     try:
