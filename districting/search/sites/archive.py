@@ -43,6 +43,9 @@ def judged(problem: Problem, plans: Iterable[Ints]) -> list[Entry]:
             excess = bounds.excess(zone_loads(own, labels)) / bounds.target.sum(axis=0)
             fault = len(found) + float(excess.sum())
         unmet = tuple(each.subject for each in found if each.constraint == "require")
+        for required in (each for each in own.requirements if each.goal.name in unmet):
+            score = required.goal.measure(own, labels)
+            fault += min(float(required.excess(score)) / (abs(score) or 1.0), 1.0)
         entries.append(Entry(plan, tuple(codes.tolist()), costs(own, labels), fault, unmet))
     return entries
 

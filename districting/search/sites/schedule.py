@@ -11,7 +11,7 @@ from districting.search.evolution.generations import Evolution
 from districting.search.sites import relaxation
 from districting.search.sites.archive import Archive, Entry
 from districting.search.sites.choosing import resized
-from districting.search.sites.instance import CUT, Prices, SiteInstance, is_priced
+from districting.search.sites.instance import CUT, MOVED, Prices, SiteInstance, is_priced
 from districting.search.sites.tasks import Bounding, Done, Enumerating, Locating, Task, Zoning
 
 TASKS_IN_A_ROUND = 4
@@ -41,6 +41,8 @@ class Schedule:
         self._multipliers = dict.fromkeys(soft, 1.0)
         shaping = [goal for goal in (*self.goals, *required) if not is_priced(goal)]
         shaping += [goal for goal in (*self.goals[:1], *required) if goal.name == CUT]
+        # Weights alone would miss the plans that lie in a hollow of the front.
+        shaping += [goal for goal in self.goals if goal.name == MOVED and len(self.goals) > 1]
         bounded = problem.never_split or problem.no_enclaves or problem.shares
         self._needs_zoning = bool(
             shaping or bounded or problem.apart or problem.detached is not None
