@@ -11,6 +11,11 @@ import geopandas as gpd
 import libpysal
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial.distance import cdist
+
+import districting
 
 EXAMPLES = Path(libpysal.__file__).parent / "examples"
 
@@ -87,6 +92,33 @@ def write_tables(folder: Path) -> None:
     pd.DataFrame(accounts).to_csv(path, index=False, lineterminator="\n")
 
 
+def write_schools(folder: Path) -> None:
+    """Twelve made-up schools with room to spare, and the pupils that each district sends."""
+    territory = districting.read(folder / "montreal_districts.zip", id="DISTRICT")
+    table, xy = territory.table, territory.xy
+    pupils = (table["VOTERS"].astype(int) // 50).to_numpy()
+    # The farthest from those before it, so that they spread over the city.
+    homes = [int(pupils.argmax())]
+    for _ in range(11):
+        homes.append(int((cdist(xy, xy[homes]).min(axis=1) ** 0.5 * pupils).argmax()))
+    ends = territory.edges
+    graph = csr_array(
+        (np.hypot(*(xy[ends[:, 0]] - xy[ends[:, 1]]).T), ends.T), shape=(len(xy),) * 2
+    )
+    school = dijkstra(graph, directed=False, indices=homes).argmin(axis=0)
+    names = np.array([name if len(name) < 25 else name[:11] for name in table["NAME"].iloc[homes]])
+    places = territory.geometry.iloc[homes].representative_point()
+    capacity = np.ceil(np.bincount(school, pupils) * 1.2 / 100).astype(int) * 100 + 100
+    schools = pd.DataFrame({"name": names, "lon": places.x.to_numpy(), "lat": places.y.to_numpy()})
+    schools = schools.round(5).assign(capacity=capacity, cost=400 + capacity * 3 // 5)
+    schools["open"] = ["yes", *[""] * 11]
+    schools.sort_values("name").to_csv(
+        folder / "montreal_schools.csv", index=False, lineterminator="\n"
+    )
+    rows = pd.DataFrame({"DISTRICT": territory.ids, "pupils": pupils, "today": names[school]})
+    rows.to_csv(folder / "montreal_pupils.csv", index=False, lineterminator="\n")
+
+
 def write(layer: gpd.GeoDataFrame, path: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch, zipfile.ZipFile(path, "w") as archive:
         # Fixed dates, so that a rebuild changes nothing.
@@ -103,6 +135,7 @@ def build(folder: Path) -> None:
     write(montreal(), folder / "montreal_districts.zip")
     write_customers(folder / "montreal_customers.csv")
     write_tables(folder)
+    write_schools(folder)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from districting.api.edited_zones import rows_for, sites_for
 from districting.arrays import Ints
 from districting.build.options.locks import read_pairs
 from districting.build.options.zones import Names
@@ -62,11 +63,13 @@ def near(territory: Territory, spec: Spec, edit: Edit, *, pins: bool = True) -> 
         pinned += zip(painted.tolist(), edit.labels[painted].tolist(), strict=True)
     else:
         frozen -= set(edit.locked)
+    zoned = spec.updated({"zones": None, "target_size": None})
+    zoned = zoned.updated(
+        rows_for(territory, spec, names.names) | sites_for(territory, spec, names.names)
+    )
     return replace(
-        spec,
+        zoned,
         start=Assignment("the edited plan", edit.labels, names.names, names.numbers),
-        zones=None,
-        target_size=None,
         pin=as_words(pinned),
         bar=as_words(still("bar")),
         freeze=tuple(names.names[zone] for zone in sorted(frozen)),

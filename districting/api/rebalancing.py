@@ -8,6 +8,7 @@ from pathlib import PurePath
 import numpy as np
 
 from districting.api.edit_file import read_edit
+from districting.api.edited_zones import rows_for, site_count
 from districting.api.editing import Edit, near
 from districting.api.result import Result
 from districting.api.runs.recording import recorded
@@ -38,6 +39,10 @@ def rebalanced(
         plain = replace(plain, objectives=("moved", *plain.objectives))
     found = search(near(territory, plain, edit))
 
+    if found.marks.candidates is not None:
+        return _with_sites(
+            territory, replace(plain, objectives=spec.objectives), edit, found, references
+        )
     unpinned = near(territory, plain, edit, pins=False)
     problem = _from_today(territory, plain, unpinned, edit, found.plan())
     assert problem.roster is not None
@@ -78,11 +83,44 @@ def rebalanced(
     )
 
 
+def _with_sites(
+    territory: Territory, spec: Spec, edit: Edit, found: Result, references: list[ScoredPlan]
+) -> Result:
+    """The plans keep the edit's sites, and are judged among all the candidates."""
+    spec = spec.updated(
+        rows_for(territory, spec, edit.known_names) | site_count(spec, len(edit.zones))
+    )
+    evaluator = Evaluator(territory, spec)
+    evaluator.keep_homes_of(found.scored)
+    plans = [evaluator.score(plan.name, plan.labels, plan.zone_names) for plan in found.scored]
+    if not (valid := [plan for plan in plans if plan.valid]):
+        raise NoValidPlanError(
+            f"No plan near the edited one is valid: {plans[0].breaches[0].message}. Undo some "
+            "edits."
+        )
+    change = {plan.name: plan.scores["moved"] for plan in found.scored}
+    chosen = min(valid, key=lambda plan: (plan.name != found.recommended, change[plan.name]))
+    reported = [name for name in found.listed if name in chosen.scores]
+    result = Result.of(
+        territory,
+        evaluator.problem.behind(len(chosen.zone_names), chosen.facts),
+        valid,
+        recommended=chosen.name,
+        why=f"It keeps every pin, and moves {percent(change[chosen.name])} from the edited plan.",
+        references=references,
+        record=replace(found.record, spec=recorded(territory, spec), details={}),
+    )
+    details = {"reported": [name for name in reported if name not in result.objectives]}
+    return replace(result, record=replace(result.record, details=details))
+
+
 def _with_empty_zones(territory: Territory, spec: Spec, edit: Edit) -> Edit:
     """A file cannot name a zone that has no unit yet, but the request can ask for more."""
     asked = parse_zones(spec.zones) if spec.zones else None
     wanted = asked[0] if asked else 0
     known: tuple[str, ...] = ()
+    if spec.sites is not None and spec.zone_table is None:
+        return edit
     if spec.zone_table is not None:
         wanted = len(known := read_zone_table(territory, spec.zone_table, []).names)
     elif spec.start is not None:

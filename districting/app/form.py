@@ -134,6 +134,26 @@ JOBS = {
         ),
         {"objectives": ["mean-travel", "cut-edges"], "zone_word": "catchment"},
     ),
+    "sites": Job(
+        "Which sites to keep",
+        "Which schools to close or depots to open, with the catchment of each.",
+        (
+            Question(
+                "sites",
+                "Which file lists the sites to choose from?",
+                "A row for each, with name, lon and lat, and any of capacity, cost and open.",
+                (FILES,),
+            ),
+            Question("balance", "Which column counts the pupils or the demand?", "", (AMOUNTS,)),
+            Question(
+                "zones", "How many should be open?", "A number, a range such as 8-10, or min."
+            ),
+            _ROADS,
+            _today("start", "catchments", "They have their sites' names, and change little."),
+            _TITLE,
+        ),
+        {"tolerance": "none", "zone_word": "catchment"},
+    ),
     "regions": Job(
         "Regions",
         "Neighbours that are alike, grouped for a study.",

@@ -64,6 +64,20 @@ _SAMPLES = {
             "zone_word": "territory",
         },
     ),
+    "schools": Sample(
+        "Which two of twelve schools to close",
+        ("montreal_districts.zip", "montreal_schools.csv", "montreal_pupils.csv"),
+        "sites",
+        {
+            "id": "DISTRICT",
+            "join": [f"{INPUTS}/montreal_pupils.csv"],
+            "balance": ["pupils"],
+            "sites": f"{INPUTS}/montreal_schools.csv",
+            "start": "today",
+            "zones": "10",
+            "zone_word": "catchment",
+        },
+    ),
 }
 
 

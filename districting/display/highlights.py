@@ -47,16 +47,30 @@ def bests(
 
 
 def proven_bounds(result: ResultData) -> dict[str, float]:
-    """The least that each score can be, where the search proved it."""
-    bounds = result.record.details.get("bounds") or {}
-    return {name: bound for name, bound in bounds.items() if name in result.plan().scores}
+    """The best that each score can be, where the search proved it.
+
+    One that holds for plans with 4 zones alone is under a key such as `travel@4`.
+    """
+    details, scores = result.record.details, result.plan().scores
+    bounds = {name: own for name, own in (details.get("bounds") or {}).items() if name in scores}
+    for zones, each in details.get("bounds_by_zones", {}).items():
+        bounds |= {f"{name}@{zones}": own for name, own in each.items()}
+    return bounds
+
+
+def _is_maximised(name: str) -> bool:
+    return bool((goal := registry.known(name)) and goal.maximise)
 
 
 def optimal_in(plan: ScoredPlan, bounds: Mapping[str, float]) -> list[str]:
+    own = {
+        name: bounds.get(name, bounds.get(f"{name}@{len(plan.zone_names)}")) for name in plan.scores
+    }
     return [
         f"Optimal in {name}"
-        for name, bound in bounds.items()
-        if plan.valid and plan.scores.get(name, np.inf) <= bound
+        for name, bound in own.items()
+        if plan.valid and bound is not None
+        if (plan.scores[name] >= bound if _is_maximised(name) else plan.scores[name] <= bound)
     ]
 
 
@@ -76,17 +90,26 @@ def uncontested(display: Display, plan: ScoredPlan) -> Iterator[str]:
 def remarks(result: ResultData) -> Iterator[str]:
     """What is said beside the plans."""
     display = Display.of(result)
-    if len({len(plan.zone_names) for plan in result.scored}) > 1:
+    counts = {len(plan.zone_names) for plan in result.scored}
+    any_number = result.marks.candidates is not None and result.record.spec.zones is None
+    if len(counts) > 1 and not any_number:
         yield display.say("Each plan is compared only with those that have as many zones.")
+    if least := result.record.details.get("fewest_zones"):
+        gap = (
+            "so that is optimal"
+            if least == min(counts)
+            else f"and the fewest found is {min(counts):,}"
+        )
+        yield f"No plan has fewer than {display.words.counted(least)} under these criteria, {gap}."
     for name, bound in proven_bounds(result).items():
-        if bound > 0:
-            field = display.score(name)
-            claim = f"{name} below {field.text(bound)}"
+        if bound > 0 and name in result.plan().scores:
+            field, rising = display.score(name), _is_maximised(name)
+            claim = f"{name} {'above' if rising else 'below'} {field.text(bound)}"
             if field.format.form == "count":
                 claim = f"fewer than {field.text(bound)} {name}"
-            best = min(plan.scores[name] for plan in result.scored)
-            gap = "so those that have no more are optimal in that"
-            if best > bound:
+            best = (max if rising else min)(plan.scores[name] for plan in result.scored)
+            gap = f"so those that have no {'less' if rising else 'more'} are optimal in that"
+            if best < bound if rising else best > bound:
                 gap = f"and the best found has {field.format.beside([bound]).text(best)}"
             yield f"No plan has {claim} under these criteria, {gap}."
     yield from uncontested(display, result.plan())

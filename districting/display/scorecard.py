@@ -9,6 +9,7 @@ from districting.arrays import Ints
 from districting.display.fields import Display
 from districting.display.highlights import uncontested
 from districting.display.regions import region_columns
+from districting.display.sites import site_lines
 from districting.display.terminal import printable, table_text, zones_text
 from districting.display.zones import home_names, zone_columns
 from districting.errors import listing
@@ -123,6 +124,9 @@ def scorecard(territory: Territory, problem: Problem, plan: ScoredPlan) -> Card:
             }
             for split in plan.splits
         ]
+    if problem.candidates is not None and plan.facts.site is not None:
+        closed = problem.candidates.closed(plan.facts.site)
+        card["closed_sites"] = [problem.candidates.names[site] for site in closed]
     if plan.share_tallies:
         card["shares"] = plan.share_tallies
     found = Card(plain(card))
@@ -187,7 +191,11 @@ def scores_text(territory: Territory, problem: Problem, plans: Sequence[ScoredPl
             if regions := region_columns(display, plan):
                 rows = zip(*(each.texts for each in regions), strict=True)
                 table += "\n\n" + table_text([each.field.short_heading for each in regions], rows)
-            findings = [*_findings(display, card), *uncontested(display, plan)]
+            findings = [
+                *_findings(display, card),
+                *site_lines(display, plan),
+                *uncontested(display, plan),
+            ]
             parts.append("\n".join([printable(plan.name), table, *map(printable, findings)]))
     parts.append(_plans_table(display, cards))
     if len(plans) > _MOST_IN_FULL:

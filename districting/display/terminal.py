@@ -12,6 +12,7 @@ from rich.cells import cell_len
 
 from districting.display.fields import Display
 from districting.display.highlights import bests, listed, optimal_in, proven_bounds, remarks
+from districting.display.sites import site_lines
 from districting.display.zones import Column, zone_columns
 from districting.formats import BLANK, Format, amount
 from districting.model.scorer import ScoredPlan
@@ -98,7 +99,8 @@ def _zone_lines(display: Display, plan: ScoredPlan) -> list[str]:
 def _result_table(result: ResultData, most: int) -> tuple[list[str], list[list[str]]]:
     """The plans of a run, with the recommended one and the best at each objective marked."""
     display, plans, bounds = Display.of(result), result.scored, proven_bounds(result)
-    fields = [display.score(key) for key in listed(display, [*result.listed, *bounds])]
+    bounded = (key for key in bounds if key in result.plan().scores)
+    fields = [display.score(key) for key in listed(display, [*result.listed, *bounded])]
     best = bests(display, plans, result.objectives, ties=False)
 
     def row(plan: ScoredPlan, tags: list[str]) -> list[str]:
@@ -127,7 +129,8 @@ def result_text(result: ResultData) -> str:
         verb = "is" if hidden == 1 else "are"
         lines.append(f"{counted(hidden, 'more plan')} {verb} on the map and among the scores.")
     lines += [*breach_lines(result.references), *map(printable, remarks(result))]
-    return "\n".join([*lines, *_zone_lines(display, result.plan())])
+    sites = map(printable, site_lines(display, result.plan(), result.references))
+    return "\n".join([*lines, *_zone_lines(display, result.plan()), *sites])
 
 
 def result_html(result: ResultData) -> str:

@@ -36,6 +36,12 @@ def zone_title(display: Display, name: str, word: str = "Zone") -> str:
 def home_names(display: Display, plan: ScoredPlan) -> list[str]:
     """What a map calls each zone's home: its unit, where that has a name, and else the zone."""
     territory, names = display.territory, list(plan.zone_names)
+    if (candidates := display.summary.candidates) is not None and plan.facts.site is not None:
+        for zone, site in enumerate(plan.facts.site):
+            if plan.facts.chosen is None or plan.facts.chosen[zone]:
+                own = territory.unit_names[candidates.units[site]]
+                names[zone] = own if candidates.anywhere else candidates.names[site]
+        return names
     rows = () if display.summary.homes_are_points else display.summary.homes[: len(names)]
     for zone, row in enumerate(rows):
         if row >= 0 and territory.unit_names[row] != territory.ids[row]:
@@ -66,6 +72,8 @@ def _places(display: Display, plan: ScoredPlan) -> Iterator[Column]:
         yield Column(Field("home", "Home"), homes)
     if plan.facts.seats is not None:
         yield Column(Field("seats", "Seats"), plan.facts.seats)
+    if plan.facts.cost is not None:
+        yield Column(Field("cost", "Cost"), plan.facts.cost)
     if "units" not in plan.load_names:
         sizes = np.bincount(plan.labels + 1, minlength=len(plan.zone_names) + 1)[1:]
         yield Column(Field("units", "Units"), sizes)

@@ -32,6 +32,7 @@ _DOTS_PER_INCH = 200
 _MOST_UNITS_OUTLINED = 12_000
 _MOST_ZONES_LABELLED = 250
 _HOME = {"marker": "D", "ls": "", "ms": 6, "mfc": INK, "mec": "white", "mew": 1.0}
+_CLOSED = _HOME | {"mfc": "white", "mec": INK}
 _ABOVE = {"color": REGION_LINE, "linewidth": 2.2}
 _BELOW = {"color": AREA_LINE, "linewidth": 0.6, "linestyle": (0, (4, 3))}
 
@@ -96,10 +97,19 @@ def draw_plan(
         key = key if (labels < 0).any() else []
         notices = []
         if homes is not None and len(homes.zones):
-            key += axes.plot(*homes.xy.T, zorder=6, label="Home", **_HOME)  # type: ignore[arg-type]
+            for word, own, mark in (
+                ("Home", homes.zones >= 0, _HOME),
+                ("Closed", homes.zones < 0, _CLOSED),
+            ):
+                if own.any():
+                    key += axes.plot(*homes.xy[own].T, zorder=6, label=word, **mark)  # type: ignore[arg-type]
             for zone, xy, name in zip(*homes, strict=True) if zone_names else ():
                 # One label serves a zone that is named after its home, where that lies in it.
-                if shown[name] == zone_names[zone] and _zone_at(units, labels, xy) == zone:
+                if (
+                    zone >= 0
+                    and shown[name] == zone_names[zone]
+                    and _zone_at(units, labels, xy) == zone
+                ):
                     del places[zone]
                     notices.append(
                         _Label(shapely.Point(xy), shown[name], min(size, 10), beside=True)

@@ -16,6 +16,7 @@ from districting.model.scorer import ScoredPlan
 from districting.results import frames
 from districting.results.columns import cells
 from districting.results.layers import Fields
+from districting.results.sites import out_of_reach, site_table
 from districting.results.zones import zone_table
 
 _MOST_PLACES, _MOST_SAMPLED = 6, 2000
@@ -129,6 +130,13 @@ def write_plan_workbook(export: PlanExport, path: Path, *, dissolve: bool) -> Fi
         moves, balance = changes.unit_table(), changes.zone_table(label)
         sheets["changes"] = _sheet(moves, _all_amounts(moves))
         sheets["gains and losses"] = _sheet(balance, _all_amounts(balance))
+    if export.marks.candidates is not None:
+        sites = site_table(territory, export.marks, export.plan, export.references)
+        sheets["sites"] = _sheet(sites, _all_amounts(sites) | _OURS)
+    if len(far := out_of_reach(export.marks, export.plan)) and export.marks.loads is not None:
+        extra = {"name": territory.unit_names, "load": export.marks.loads[:, 0]}
+        units = frames.assignment(territory, plan, numbers, extra | export.unit_extras).iloc[far]
+        sheets["out of reach"] = _sheet(units, {"travel": display.trip.format})
     for name in sheets.keys() - {"units", "input"}:
         columns = [each._replace(heading=label(each.heading)) for each in sheets[name].columns]
         sheets[name] = sheets[name]._replace(columns=columns)

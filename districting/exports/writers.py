@@ -143,6 +143,9 @@ def _layer(export: PlanExport, path: Path, layout: Layout) -> None:
     write_layer = layers.write_zones if layout.dissolve else layers.write_units
     with gdal_output(path) as plain:
         fields = write_layer(export.territory, *export.in_rows(), plain, export.marks.levels)
+        if path.suffix.lower() == ".gpkg":
+            given = export.territory, export.marks, export.plan, export.references
+            layers.write_sites(*given, plain)
     _warn_of_fields(fields, path)
     if layout.dissolve:
         warn_of_shared_places(export.territory, export.plan)

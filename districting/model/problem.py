@@ -95,12 +95,14 @@ class ZoneFacts(NamedTuple):
     cost: Floats | None = None
     # The name of the home that was chosen for a row of a zone table, or ''.
     chosen: Texts | None = None
+    # The zone of `Candidates.start` that it continues, or -1.
+    continues: Ints | None = None
 
     def fitted(self, zones: int) -> ZoneFacts:
         """For a plan with fewer zones, or with more, of which nothing is known."""
         assert self.size is not None
         aimed = np.ones(len(self.size), dtype=bool) if self.has_ideal is None else self.has_ideal
-        spare = (1.0, np.nan, self.size.mean(), False, "", -1, -1, -1, 0.0, "")
+        spare = (1.0, np.nan, self.size.mean(), False, "", -1, -1, -1, 0.0, "", -1)
         pairs = zip(self._replace(has_ideal=aimed), spare, strict=True)
         return ZoneFacts(*(None if own is None else _fitted(own, zones, s) for own, s in pairs))
 

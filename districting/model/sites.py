@@ -38,6 +38,13 @@ class Candidates:
     anywhere: bool = False
     # Whether they are homes for the rows of a zone table, which keep their own names.
     for_rows: bool = False
+    # Whether a site's zone must hold the unit that it stands in.
+    tied: Bools | None = None
+    # The least and the most of each load, by site, where those do not depend on the other sites.
+    bounds: Floats | None = None
+    # Each unit's zone in the start, or -1, and the names of those zones.
+    start: Ints | None = None
+    start_names: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.names)
@@ -54,6 +61,18 @@ class Candidates:
         assert xy is not None
         homes, places = self.xy[sites], xy[units]
         return np.hypot(homes[:, :1] - places[:, 0], homes[:, 1:] - places[:, 1])
+
+    def successors(self, continues: Ints) -> Ints:
+        """The zone that each of the start's has become, or -1."""
+        zones = np.full(len(self.start_names) + 1, -1, dtype=np.int32)
+        zones[continues] = np.arange(len(continues))
+        return zones[:-1]
+
+    def start_for(self, continues: Ints | None) -> Ints | None:
+        """The start, in the zones of a plan."""
+        if self.start is None or continues is None:
+            return None
+        return np.append(self.successors(continues), np.int32(-1))[self.start]
 
     def closed(self, sites: Ints) -> Ints:
         """Those that a reader would miss among these."""
@@ -78,8 +97,6 @@ class Siting:
     candidates: Candidates
     # The site of each row of a zone table, or -1 where it is to be chosen. Empty without a table.
     rows: Ints
-    # Whether a site's zone must hold the unit that it stands in.
-    tied: Bools
     claims: Claims
     # No zone spans two of these sets of units.
     parts: Ints
@@ -87,12 +104,19 @@ class Siting:
     # different numbers of zones are compared with each other.
     fewest: bool
     any_number: bool
-    # Sites × loads, where no site's bounds depend on which others are open.
-    own_bounds: tuple[Floats, Floats] | None
     # From ascending codes: the ordinary `Problem` with those zones, and its `Bounds` alone. With
     # `to_search`, the first raises NoValidPlanError where it can tell that there is no plan.
     problem_of: Callable[..., Any] = field(compare=False)
     bounds_of: Callable[[Ints], Any] = field(compare=False)
+
+    @property
+    def tied(self) -> Bools:
+        assert self.candidates.tied is not None
+        return self.candidates.tied
+
+    @property
+    def own_bounds(self) -> Floats | None:
+        return self.candidates.bounds
 
     def codes(self, sites: Ints) -> Ints:
         """`sites` has one for each row, if there are rows."""

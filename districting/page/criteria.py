@@ -1,5 +1,6 @@
 """Homes, locks, areas, levels and the start plan, as the page draws them."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,11 @@ from districting.display.fields import Display
 from districting.display.zones import home_names
 from districting.errors import listing
 from districting.model.problem import Locks
-from districting.model.scorer import components
+from districting.model.scorer import ScoredPlan, components
 from districting.model.travel import COSTS, LONGEST
 from districting.page.attributes import json_numbers
+from districting.page.sites import site_data
+from districting.results.sites import former_sites, reach_of_plan
 from districting.results.summary import ProblemSummary, area_names
 from districting.spec import Spec
 
@@ -27,7 +30,7 @@ def groupings(marks: ProblemSummary) -> list[Ints]:
     areas = (pd.factorize(area_names(each))[0] for each in marks.kinds)
     divisions = (
         rules,
-        marks.start,
+        marks.candidates.start if marks.candidates else marks.start,
         marks.inputs.get("start"),
         marks.inputs.get("detach"),
         *areas,
@@ -43,9 +46,20 @@ def coded(areas: Texts, *, sort: bool = True) -> dict[str, Any]:
     return {"of": area, "names": [str(name) for name in names]}
 
 
-def criteria(display: Display, spec: Spec | None) -> dict[str, Any]:
+def criteria(
+    display: Display, spec: Spec | None, today: ScoredPlan | None = None
+) -> dict[str, Any]:
     """Homes are in the order of the topology's markers."""
     marks = display.summary
+    if (candidates := marks.candidates) is not None:
+        # Homes and locks differ from plan to plan.
+        marks = replace(
+            marks,
+            zone_names=candidates.start_names,
+            start=candidates.start,
+            homes=marks.homes[:0],
+            locks=None,
+        )
     names = home_names(display, display.anchor)
     data: dict[str, Any] = {
         "zoneNames": marks.zone_names,
@@ -75,6 +89,12 @@ def criteria(display: Display, spec: Spec | None) -> dict[str, Any]:
         ],
         "radius": next((each.most for each in marks.requirements if each.name == LONGEST), None),
     }
+    data["reach"] = reach_of_plan(marks, display.anchor)
+    if candidates is not None:
+        former = None if candidates.anywhere else former_sites(display.territory, marks, today)
+        data["sites"] = site_data(
+            candidates, former, locking=not spec or any(map(spec.has, _LOCKING))
+        )
     if (detached := marks.inputs.get("detach")) is not None:
         data["detached"] = detached.astype(int)
     if (pins := marks.inputs.get("pins")) is not None:
@@ -85,7 +105,7 @@ def criteria(display: Display, spec: Spec | None) -> dict[str, Any]:
         data["start"] = marks.start
         # As in build/evaluator.py, where nothing else gives zones their names.
         data["startIsPaired"] = spec is not None and not any(
-            map(spec.has, (*_LOCKING, "zone_table"))
+            map(spec.has, (*_LOCKING, "zone_table", "sites"))
         )
         blank = marks.inputs.get("start")
         data["blank"] = None if blank is None else blank.astype(int)

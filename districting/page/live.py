@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from districting.arrays import Floats, Ints
+from districting.model.sites import COVERED, PRICE, TOTAL_COST
 from districting.model.travel import COSTS, KM_PER_METRE
 from districting.page.attributes import json_numbers
 from districting.page.criteria import coded
@@ -77,7 +78,10 @@ def _outlines(source: Source, which: str) -> Feed:
 def _ways(source: Source) -> Feed:
     """Each zone's column of costs, with None for out of reach; or else where its home is."""
     marks, xy = source.marks, source.territory.xy
-    if (costs := marks.inputs.get(COSTS)) is not None:
+    if (sites := marks.candidates) is not None and sites.costs is None and xy is not None:
+        return {"homes": _centred(sites.xy, xy), "scale": KM_PER_METRE}
+    costs = marks.inputs.get(COSTS) if sites is None or sites.costs is None else sites.costs.T
+    if costs is not None:
         fits = costs.size <= MOST_COSTS
         return {"costs": [rounded(column) for column in costs.T], "scale": 1} if fits else None
     if xy is None or not len(marks.homes) or np.isnan(homes := marks.home_points(xy)).any():
@@ -126,6 +130,8 @@ def _feed(source: Source, key: str) -> Feed:
     if (goal := known(key, source.marks.own)) is None:
         return None
     name, which = goal.feed or goal.option or "", key.partition(":")[2]
+    if goal.name in (COVERED, TOTAL_COST):
+        return {"reach": float(which or 0), "price": float(source.marks.inputs.get(PRICE, 1.0))}
     if name in _FEEDS:
         return _FEEDS[name](source, which)
     if (table := source.marks.inputs.get(name)) is not None:

@@ -25,6 +25,7 @@ from districting.page.document import document
 from districting.page.live import Source, live, rounded
 from districting.page.places import places
 from districting.page.rebalancing import rebalancing
+from districting.page.sites import plan_sites, site_points
 from districting.page.sizing import sizing
 from districting.results.summary import ProblemSummary
 from districting.scores.registry import OBJECTIVES, known
@@ -93,7 +94,11 @@ def plan_payload(
         "topology": topology.topology(
             territory,
             cells,
-            lambda xy: marks.home_points(xy)[marks.homes >= 0],
+            lambda xy: (
+                site_points(marks.candidates, xy)
+                if marks.candidates
+                else marks.home_points(xy)[marks.homes >= 0]
+            ),
             opens=editable and not drawn,
         ),
         "units": identities(territory),
@@ -111,7 +116,7 @@ def plan_payload(
         ],
         "columns": columns,
         "columnsLeftOut": left_out,
-        "criteria": criteria(display, spec),
+        "criteria": criteria(display, spec, next(iter(listed.references), None)),
         "tallies": listed.tallies,
         **listed.data(cells, fitting),
         "editing": None,
@@ -168,6 +173,7 @@ class _Plans:
                     "badges": self.badges.get(plan, []),
                     "optimal": highlights.optimal_in(plan, self.listing.get("bounds", {})),
                 }
+                | plan_sites(display.summary.candidates, plan)
                 for plan, own in zip(plans, trips, strict=True)
             ],
             "plansLeftOut": len(self.everything) - len(plans),

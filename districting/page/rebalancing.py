@@ -47,5 +47,7 @@ def rebalancing(spec: Spec | None, own: Sequence[str] = ()) -> dict[str, Any]:
         gaps.append("Put the file of the units, or the run's folder, in the place of UNITS.")
     # The edited plan's own number of zones holds.
     kept = given.updated({name: None for name in _DROPPED if name in given.keywords()})
-    kept = replace(kept, zones=None, target_size=None, objectives=(goals,) if goals else ())
+    if kept.sites is None:
+        kept = replace(kept, zones=None, target_size=None)
+    kept = replace(kept, objectives=(goals,) if goals else ())
     return {"words": kept.mapped(typed).command(), "gaps": gaps}

@@ -33,6 +33,8 @@ from districting.results.columns import (
     unit_extras,
     zone_columns,
 )
+from districting.results.sites import site_table
+from districting.results.summary import ProblemSummary
 from districting.results.zones import zone_layer
 from districting.territory.core import Territory
 
@@ -239,3 +241,21 @@ def write_zones(
             columns |= {name: own[first] for name, own in zone_columns(plan, numbers).items()}
         _write(columns, shapes, path, f"{level.key}s")
     return list(zip(frame.columns, fields, strict=True))
+
+
+def write_sites(
+    territory: Territory,
+    marks: ProblemSummary,
+    plan: ScoredPlan,
+    references: Sequence[ScoredPlan],
+    path: Path,
+) -> None:
+    """Add a layer of the open and closed sites to a GeoPackage, where sites were chosen."""
+    if marks.candidates is None or plan.facts.site is None:
+        return
+    table, points = site_table(territory, marks, plan, references), None
+    xy = marks.candidates.xy[table.index]
+    if territory.shapes is not None and territory.geometry is not None and np.isfinite(xy).all():
+        points = gpd.GeoSeries(shapely.points(xy), crs=territory.shapes.crs)
+        points = points.to_crs(crs) if (crs := territory.geometry.crs) and points.crs else points
+    _write(dict(table.reset_index(drop=True).items()), points, path, "sites")

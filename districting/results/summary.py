@@ -23,6 +23,7 @@ def _no_units() -> Ints:
 
 def constraints_of(problem: Problem) -> tuple[str, ...]:
     """The names under which a plan's breaches are listed, for the constraints that apply."""
+    sites = problem.candidates
     applies = {
         "size": True,
         "contiguity": problem.contiguous,
@@ -30,7 +31,7 @@ def constraints_of(problem: Problem) -> tuple[str, ...]:
         "locks": problem.locks is not None,
         "splits": problem.never_split,
         "reach": COSTS in problem.inputs,
-        "sites": problem.candidates is not None and problem.candidates.must_stay.any(),
+        "sites": bool(sites and sites.must_stay.any() and not sites.for_rows),
         "share": bool(problem.shares),
         "require": bool(problem.requirements),
     }
@@ -117,10 +118,9 @@ class ProblemSummary:
         own = replace(
             self, homes=candidates.units[sites], zone_names=plan.zone_names, inputs=inputs
         )
-        same = plan.zone_names == self.zone_names
-        if same and np.array_equal(own.homes, self.homes):
+        if plan.zone_names == self.zone_names and np.array_equal(own.homes, self.homes):
             return own
-        return replace(own, locks=None, start=self.start if same else None)
+        return replace(own, locks=None, start=candidates.start_for(plan.facts.continues))
 
     def fits(self, zones: int) -> bool:
         """Whether `start` and `locks` hold for so many zones. Each number has its own."""

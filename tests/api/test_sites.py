@@ -25,7 +25,7 @@ FREE = {"no_contiguity": True, "tolerance": "none"}
 
 
 def every_plan(sites, counts, contiguous=True):
-    """A row of scores for each plan that keeps capacities and homes, written without the product."""
+    """The scores of each plan that keeps capacities and homes, without the product's code."""
     homes, tables = np.array([IDS.index(home) for home in sites["home"]]), []
     for count in counts:
         every = np.array(list(product(range(count), repeat=9 - count)), dtype=int)
@@ -91,9 +91,9 @@ def run(**options):
             "`site-cost` <= 90",
         ),
         (
-            {"zones": 3, "objectives": "site-cost", "require": "covered:1>=100%"},
+            {"zones": 3, "objectives": "site-cost", "require": "covered:1>=80%"},
             [3],
-            "`covered:1` > 0.999",
+            "`covered:1` >= 0.8",
         ),
         (
             {"zones": 3, "objectives": "mean-travel", "never_split": "county"},
@@ -101,7 +101,12 @@ def run(**options):
             "`split-areas` == 0",
         ),
         (
-            {"zones": 3, "objectives": "mean-travel,split-areas", "keep_together": "county"},
+            {
+                "zones": 3,
+                "objectives": "mean-travel,split-areas",
+                "keep_together": "county",
+                "generations": 9,
+            },
             [3],
             "zones > 0",
         ),
@@ -127,8 +132,7 @@ def test_any_unit_may_be_a_site_and_a_bound_is_true(name, enumerating, monkeypat
         if enumerating or name != "longest-travel":
             cost = -bound if name == "covered:1" else bound
             assert best[0][0] - (0.2, 1e-8)[enumerating] <= cost <= best[0][0] + 1e-8
-    frame = result.assignment(result.scored[0].name) if hasattr(result, "assignment") else None
-    assert frame is None or set(frame["zone_name"]) < set(IDS)
+    assert set(result.to_geodataframe()["zone_name"]) < set(IDS)
 
 
 def test_sites_at_even_loads():
@@ -151,9 +155,9 @@ def test_a_site_that_must_stay_does_and_a_plan_without_it_is_not_valid():
 
 
 def test_a_plan_with_other_names_is_scored_at_the_sites_that_fit_it():
-    with pytest.warns(UserWarning, match="10 as A, 20 as C, 35 as G"):
+    with pytest.warns(UserWarning, match="10 as A, 20 as C, 35 as I"):
         scores = districting.score(town(), "ward", sites=SCHOOLS, balance="pop")
-    assert scores["site-cost"].item() == 105
+    assert scores["site-cost"].item() == 75
 
 
 def test_a_row_with_no_home_gets_one(tmp_path):

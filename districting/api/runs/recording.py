@@ -102,7 +102,9 @@ def _copies(territory: Territory, spec: Spec, option: Option, item: Any) -> list
         return [item]
     if hasattr(item, "to_file"):
         return [_written(f"{option.name}.gpkg", item.to_file)]
-    return [_table(option.name, item.reset_index(drop=item.index.names == [None]))]
+    # The index of a matrix of distances holds its keys, whether or not it has a name.
+    keyed = option.name == "distances" and not isinstance(item.index, pd.RangeIndex)
+    return [_table(option.name, item.reset_index(drop=item.index.names == [None] and not keyed))]
 
 
 def _table(name: str, frame: pd.DataFrame) -> Copy:

@@ -7,9 +7,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from districting.api.edited_zones import as_frame
 from districting.api.runs.earlier import Run
+from districting.arrays import Floats
+from districting.build.options.zone_table import ZoneTable
 from districting.model.scorer import ScoredPlan
+from districting.model.sites import Candidates
 from districting.model.travel import COSTS, HOMES
+from districting.routing.homes import Sites
 from districting.spec.sizes import DEFAULT_TOLERANCE
 from districting.territory.core import Territory
 
@@ -27,11 +32,39 @@ def remembered(run: Run, option: str, territory: Territory) -> dict[str, Any] | 
     if option == "start":
         start = start_of(run)
         return None if start is None else {"start": run.by_id(start)}
+    if (candidates := run.marks.candidates) is not None:
+        return _of_sites(run, candidates, option, territory)
     if option == "zone_table" and run.marks.zone_names:
         return {"zone_table": _with_sites(run, _zone_table(run), territory)}
     if option in ("distances", "roads") and COSTS in run.marks.inputs:
-        return {"roads": None, "travel_by": None, "distances": _costs(run)}
+        return {
+            "roads": None,
+            "travel_by": None,
+            "distances": _costs(run, run.marks.inputs[COSTS], run.marks.zone_names),
+        }
     return _locks(run) if option in ("pin", "bar") else None
+
+
+def _of_sites(
+    run: Run, sites: Candidates, option: str, territory: Territory
+) -> dict[str, Any] | None:
+    """Where the run kept all that the option said."""
+    if (
+        option in ("distances", "roads")
+        and sites.costs is not None
+        and not np.isnan(sites.costs).any()
+    ):
+        costs = _costs(run, sites.costs.T, sites.names)
+        return {"roads": None, "travel_by": None, "distances": costs}
+    if option != "sites" or sites.bounds is None or not np.array_equal(run.ids, territory.ids):
+        return None
+    xy, blank, least = territory.xy, np.full(len(sites), np.nan), sites.bounds[0, :, 0]
+    at_unit = xy is None or (np.abs(sites.xy - xy[sites.units]) == 0).all(axis=1)
+    homes = np.where(at_unit & (True if sites.tied is None else sites.tied), sites.units, -1)
+    points = Sites(sites.xy, np.where(homes < 0, sites.units, -1))
+    sizes = blank, blank, sites.capacity, np.where(least > 0, least, np.nan)
+    table = ZoneTable(sites.names, *sizes, homes, points, False, sites.cost, sites.must_stay)
+    return {"sites": as_frame(territory, table)}
 
 
 def _zone_table(run: Run) -> pd.DataFrame:
@@ -71,8 +104,8 @@ def _with_sites(run: Run, table: pd.DataFrame, territory: Territory) -> pd.DataF
     return gpd.GeoDataFrame(table, geometry=points, crs=territory.shapes.crs)
 
 
-def _costs(run: Run) -> pd.DataFrame:
-    costs, names = run.marks.inputs[COSTS], np.array(run.marks.zone_names, dtype=object)
+def _costs(run: Run, costs: Floats, homes: tuple[str, ...]) -> pd.DataFrame:
+    names = np.array(homes, dtype=object)
     units, zones = np.nonzero(np.isfinite(costs))
     heading = f"cost {run.plans[0].travel_unit or ''}"
     return pd.DataFrame(

@@ -16,6 +16,7 @@ const USES = [
   ["compare_with", "A plan to compare with", "table polygons"],
   ["keep_together", "Areas to keep whole", "table polygons"],
   ["zone_table", "The zones: schools, depots or reps", "table points"],
+  ["sites", "Sites to choose from", "table points"],
   ["roads", "Roads to travel on", "lines"],
   [OVERLAY, "Only lay it over the map", "points lines polygons"],
   ["units", "The units, in place of this map", "points polygons"],

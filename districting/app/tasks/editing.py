@@ -18,7 +18,7 @@ from districting.app.tasks.context import Context
 from districting.app.tasks.results import Opened, opened
 from districting.arrays import Bools, Floats, Ints
 from districting.build import build_problem
-from districting.build.options.zones import zone_number
+from districting.build.options.zones import Names, zone_number
 from districting.errors import InputError
 from districting.formats import percent
 from districting.model.problem import Load, Problem
@@ -26,6 +26,7 @@ from districting.model.solver import Outcome, Progress
 from districting.naming import counted
 from districting.scores.registry import OBJECTIVES
 from districting.search import moea
+from districting.search.sites import solver
 from districting.spec import Spec
 
 # Seconds of search by the number of units. With no valid plan by then, it goes on to its first.
@@ -90,6 +91,8 @@ def _searched(problem: Problem, effort: float = 1.0) -> Outcome:
             budget.stop[0] |= progress.valid_plans > 0 and time.monotonic() - began > seconds
 
     budget = make_budget(Spec(time_limit=max(_LONGEST, seconds)), stop_when_enough)
+    if problem.siting is not None:
+        return solver.solve(problem, budget)
     return moea.solve(problem, budget, islands=2)
 
 
@@ -106,20 +109,18 @@ def _best(source: Opened, edit: Edit, *, afresh: bool) -> Answer:
     problem = build_problem(territory, spec)
     outcome = _searched(problem, _FRESH_ZONES_TAKE if afresh else 1)
     if not afresh:
-        moved = [OBJECTIVES["moved"].measure(problem, plan) for plan in outcome.plans]
+        moved = [OBJECTIVES["moved"].measure(*problem.resolved(plan)) for plan in outcome.plans]
         most = _MOST_MOVED_OVER_LEAST * min(moved, default=0.0)
         kept = [plan for plan, share in zip(outcome.plans, moved, strict=True) if share <= most]
         outcome = replace(outcome, plans=kept)
     if (chosen := best_plans(problem, outcome, 1, 2)) is None:
         raise failure_of(territory, problem, outcome, interrupted=False)
     plan, known = chosen.recommended, edit.known_names
-    if strange := set(plan.zone_names) ^ set(known):
-        raise InputError(
-            f"The zones come from a table, which does not agree on {', '.join(sorted(strange))}. "
-            "Change the table, and search again."
-        )
-    labels = np.array([known.index(name) for name in plan.zone_names], np.int32)[plan.labels]
-    return edit.zones, labels, _changes(source, edit.labels, labels)
+    places = Names(known).find(plan.zone_names)
+    labels = places[plan.labels]
+    homes = zip(places, () if plan.facts.chosen is None else plan.facts.chosen, strict=False)
+    said = [f"The home of {edit.zones[place]} is {home}." for place, home in homes if home]
+    return edit.zones, labels, " ".join([_changes(source, edit.labels, labels), *said])
 
 
 def _changes(source: Opened, before: Ints, after: Ints) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from districting.api import exporting
 from districting.api.edit_file import read_edit, write_edit
+from districting.api.edited_zones import rows_for, site_count
 from districting.api.editing import Edit
 from districting.api.result import Result
 from districting.app.outputs import HEARING, OUTPUTS, PAGE, SETTINGS
@@ -92,13 +93,20 @@ def export(
         if len(plans) < 2:
             raise InputError("Tick the plans to set beside this one, here or under Compare.")
         others = []
+    zoned: dict[str, Any] = {}
+    if isinstance(wanted, Assignment) and output != HEARING:
+        # Who opens or closes a site asks for those zones.
+        spec, names = results.opened(context, run).rules.spec, wanted.zone_names
+        edit = edit_of(plan, len(own.territory))
+        if len(edit.zones) != len(own.plan().zone_names) or None in edit.origins:
+            zoned = rows_for(own.territory, spec, names) | site_count(spec, len(names))
     stem = file_name(f"{title} {getattr(wanted, 'name', wanted)} {kind.mark}".replace(".", "_"))
     path = _new_file(context, EXPORTS, stem + (".zip" if kind.suffix == ".shp" else kind.suffix))
     with explained(path), scratch(path.parent) as stage:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
             file = stage / (stem + kind.suffix)
-            exporting.export(own, file, plan=plans, compare_with=others, **kind.options)
+            exporting.export(own, file, plan=plans, compare_with=others, **kind.options, **zoned)
         if kind.suffix == ".shp":
             shutil.make_archive(str(path.with_suffix("")), "zip", stage)
         else:

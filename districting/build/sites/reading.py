@@ -52,6 +52,10 @@ class SiteTable:
         )
 
 
+def is_anywhere(sites: Any) -> bool:
+    return isinstance(sites, str) and sites.lower() == UNITS
+
+
 def _unplaced(table: ZoneTable) -> np.ndarray:
     return (table.homes < 0) & (table.sites.units < 0 if table.sites else True)
 
@@ -83,7 +87,7 @@ def read_site_table(
             f"{option('apportion')}.",
             field="apportion",
         )
-    anywhere = spec.sites is None or (isinstance(spec.sites, str) and spec.sites.lower() == UNITS)
+    anywhere = spec.sites is None or is_anywhere(spec.sites)
     with concerning("sites"):
         if anywhere:
             sites = _units_as_sites(territory, spec, table, load, notes)

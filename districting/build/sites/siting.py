@@ -76,18 +76,27 @@ def with_siting(request: SiteRequest, problem: Problem) -> Problem:
     def cached(codes: tuple[int, ...], to_search: bool) -> Problem:
         return _problem_of(request, problem, found, claims, np.array(codes), to_search)
 
+    every, start = np.arange(len(candidates)), request.start
+    candidates = replace(
+        candidates,
+        tied=(found.sites.homes >= 0) | (one_place & (candidates.units >= 0)),
+        bounds=np.array(bounds_of(every)[1:]) if _stand_alone(request, problem) else None,
+        start=claims.start,
+        start_names=()
+        if start is None
+        else start.zone_names
+        if claims.start is start.labels
+        else names.names,
+    )
+    problem = replace(problem, candidates=candidates)
     inside = problem.edges[~is_cut(problem.edges, region)]
     siting = Siting(
         candidates=candidates,
         rows=np.empty(0, dtype=np.intp) if found.rows is None else found.rows,
-        tied=(found.sites.homes >= 0) | (one_place & (candidates.units >= 0)),
         claims=claims,
         parts=components(len(problem), inside) if problem.contiguous else region,
         fewest=is_fewest(spec.zones),
         any_number=spec.zones is None and len(problem.zone_counts) > 1,
-        own_bounds=bounds_of(np.arange(len(candidates)))[1:]
-        if _stand_alone(request, problem)
-        else None,
         problem_of=lambda codes, to_search=False: cached(tuple(codes.tolist()), to_search),
         bounds_of=bounds_of,
     )
@@ -177,20 +186,17 @@ def _with_units_apart(
     return replace(found, sites=table), replace(candidates, units=units)
 
 
-def _start_of(problem: Problem, claims: Claims, keys: Ints, sites: Ints) -> Ints | None:
+def _continued(problem: Problem, claims: Claims, keys: Ints, sites: Ints) -> Ints | None:
     """Of several sites that stand in one zone of the start, the most central continues it."""
     if claims.start is None or claims.continues is None:
         return None
     assert problem.candidates is not None
     earlier = claims.continues[keys]
-    zone_of = np.full(max(claims.start.max(), earlier.max()) + 2, -1, dtype=np.int32)
-    zone_of[earlier] = np.arange(len(keys))
     for shared in np.flatnonzero(np.bincount(earlier + 1)[1:] > 1):
         rivals, units = np.flatnonzero(earlier == shared), np.flatnonzero(claims.start == shared)
         ways = problem.candidates.ways(sites[rivals], problem.xy, units).clip(max=1e100)
-        zone_of[shared] = rivals[(ways @ problem.load[units]).argmin()]
-    zone_of[-1] = -1
-    return zone_of[claims.start]
+        earlier[np.delete(rivals, (ways @ problem.load[units]).argmin())] = -1
+    return earlier
 
 
 def _problem_of(
@@ -214,11 +220,12 @@ def _problem_of(
     inputs: dict[str, Any] = {} if np.isnan(candidates.xy).all() else {HOMES: candidates.xy[sites]}
     if candidates.costs is not None:
         inputs |= {COSTS: candidates.costs[sites].T.copy(), UNIT: candidates.unit}
+    continues = _continued(problem, claims, keys, sites)
     own = replace(
         problem,
         zone_counts=(len(codes),),
         inputs={**problem.inputs, **inputs},
-        start=_start_of(problem, claims, keys, sites),
+        start=candidates.start_for(continues),
     )
     pinned = np.flatnonzero(claims.only >= 0)
     pinned = pinned[~claims.frozen[claims.only[pinned]]]
@@ -233,6 +240,7 @@ def _problem_of(
     facts = own.roster.facts._replace(
         site=sites,
         code=codes,
+        continues=continues,
         number=numbers,
         cost=None if np.isnan(candidates.cost).all() else np.nan_to_num(candidates.cost[sites]),
         chosen=None if found.rows is None else homes,

@@ -84,7 +84,7 @@ def rules(content: Content) -> Iterator[list[str]]:
 
     yield row(say("Every unit is in a zone"), "unassigned")
     count = spec.zones or ""
-    if count not in ("", "max") or broken.keys() & {"zones", "empty"}:
+    if count not in ("", "max", "min") or broken.keys() & {"zones", "empty"}:
         yield row(say("The number of zones is {}", count or "as asked"), "zones", "empty")
     for constraint in ("size", "share", "require"):
         broken.pop(constraint, None)
@@ -110,6 +110,8 @@ def rules(content: Content) -> Iterator[list[str]]:
         yield row(say("Units lie only in the zones open to them ({})", listing(locks)), "locks")
     if "reach" in content.export.marks.constraints:
         yield row(say("Each unit can reach its zone's home"), "reach")
+    if "sites" in content.export.marks.constraints:
+        yield row("The sites that must stay are open", "sites")
     yield from _limits(content.display, plan)
     if broken:
         yield row("Other requirements", *list(broken))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from districting.exports.fonts import UNPRINTABLE
 from districting.exports.plan_export import PlanExport
-from districting.exports.report import changes, criteria, hearing, overview, splits, zones
+from districting.exports.report import changes, criteria, hearing, overview, sites, splits, zones
 from districting.exports.report.content import Content
 from districting.exports.report.pdf import RED, Pdf
 from districting.exports.report.typesetting import shortened
@@ -54,7 +54,9 @@ def _sections(pdf: Pdf, content: Content, *, alone: bool, zone_pages: bool) -> N
         criteria.scores(pdf, content, [content.plan], content.export.references)
     zones.zone_table(pdf, content)
     zones.levels(pdf, content)
+    sites.sites(pdf, content)
     zones.farthest(pdf, content)
+    sites.reach(pdf, content)
     splits.splits(pdf, content, found)
     for each in content.changes:
         changes.summary(pdf, content, each)

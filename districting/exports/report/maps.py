@@ -103,8 +103,8 @@ class View:
         )
         names = [shortened(homes.names[home], 32) for home in seen]
         unnamed = self.label(names, homes.xy[seen], size, bold=False)
-        for x, y in places.tolist():
-            home_mark(self.pdf, x, y, radius)
+        for (x, y), zone in zip(places.tolist(), homes.zones[seen], strict=True):
+            home_mark(self.pdf, x, y, radius, closed=zone < 0)
         return unnamed
 
     def label(
@@ -154,9 +154,9 @@ class View:
             pdf.text_at(end + 1, y + 2 * side, f"{length:,.6g} {unit}")
 
 
-def home_mark(pdf: Pdf, x: float, y: float, radius: float) -> None:
-    pdf.set_fill_color(INK)
-    pdf.set_draw_color(WHITE)
+def home_mark(pdf: Pdf, x: float, y: float, radius: float, *, closed: bool = False) -> None:
+    pdf.set_fill_color(WHITE if closed else INK)
+    pdf.set_draw_color(INK if closed else WHITE)
     pdf.set_line_width(radius / 5)
     pdf.polygon([(x - radius, y), (x, y - radius), (x + radius, y), (x, y + radius)], style="DF")
 

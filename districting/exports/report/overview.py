@@ -113,6 +113,8 @@ def _symbols(pdf: Pdf, content: Content, y: float, *, homes: bool) -> None:
 
     if (content.plan.labels < 0).any():
         swatch(pdf, explained("Unassigned"), y, UNASSIGNED)
+    if (content.homes.zones < 0).any():
+        home_mark(pdf, explained("Closed") + 3, y, 1.4, closed=True)
     if homes:
         home_mark(pdf, explained("Home") + 3, y, 1.4)
     layer, lines = content.layer, []

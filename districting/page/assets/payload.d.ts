@@ -172,6 +172,9 @@ export interface PlanData extends Evaluation {
   zoneNames: string[];
   /** Only for a plan that the page has made: see editing/plan-maker.js. */
   origins?: number[];
+  /** Where sites are chosen: each zone's site, and the zone of the start that it continues. */
+  sites?: number[];
+  continues?: number[];
   unsized?: boolean;
   target: number[][];
   lower: number[][];
@@ -227,7 +230,31 @@ export interface Locks {
   }[];
 }
 
+/** The candidates. Lists are by site, and null or -1 is none. */
+export interface Sites {
+  names: string[];
+  units: number[];
+  markers: number[];
+  capacity: (number | null)[];
+  cost: (number | null)[];
+  stays: number[];
+  /** Whether its zone must hold its unit. */
+  tied: number[];
+  /** The least and the most, by load and site, unless they depend on which sites are open. */
+  bounds: [number[][], (number | null)[][]] | null;
+  /** Whether they are the units themselves, and whether they are homes for a table's zones. */
+  anywhere: boolean;
+  forRows: boolean;
+  /** Each unit's site today, or its nearest. */
+  former: number[] | null;
+  /** Whether more than homes hold units in zones. */
+  locking: boolean;
+}
+
 export interface Criteria {
+  sites?: Sites;
+  /** The farthest that anyone should travel. */
+  reach?: number | null;
   zoneNames: string[];
   homes: Home[];
   kinds: Areas[];
@@ -283,6 +310,8 @@ export interface Live {
 /** All that page/live.py gives any score. Each score is given, and reads, only its own members. */
 export interface ScoreFeed {
   load: number;
+  reach: number;
+  price: number;
   weights?: number[];
   area: number[];
   rim: number[];

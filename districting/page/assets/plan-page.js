@@ -70,7 +70,10 @@ export class PlanPage {
       labels: { name: "Labels", on: true },
       units: data.units.drawn || data.editing ? { name: "Units", on: true } : null,
       links: data.edges.length ? { name: "Links", on: true } : null,
-      homes: data.criteria.homes.length ? { name: "Homes", key: "home", on: true } : null,
+      homes:
+        data.criteria.homes.length || data.criteria.sites
+          ? { name: "Homes", key: "home", on: true }
+          : null,
       incumbents: data.criteria.incumbents
         ? { name: "Incumbents", key: "incumbent", on: true }
         : null,
@@ -124,10 +127,15 @@ export class PlanPage {
 
   /** @param {Plan} plan @returns {EditedZoning} */
   zoningOf({ zoneNames, zoneOf, origins, template, pinned, locked }) {
-    const known = template.marked ? this.data.criteria.zoneNames : [];
+    const { sites, zoneNames: named } = this.data.criteria;
+    const known = template.marked && !sites ? named : [];
+    /** A site's zone is known by its name. @param {number} place */
+    const spare = (place) => (sites && !sites.forRows ? zoneNames[place] : null);
     return {
       zones: [...zoneNames],
-      origins: origins.map((zone) => known[zone] ?? template.zoneNames[zone] ?? null),
+      origins: origins.map(
+        (zone, place) => spare(place) ?? known[zone] ?? template.zoneNames[zone] ?? null,
+      ),
       labels: Array.from(zoneOf),
       pinned: indicesWhere(zoneOf, (zone, unit) => pinned?.[unit] || locked.includes(zone)),
       locked: [...locked],

@@ -9,15 +9,19 @@ import numpy as np
 from districting.model.scorer import ScoredPlan
 from districting.model.sites import Candidates
 
-_ARRAYS = ("xy", "units", "capacity", "cost", "must_stay")
+_ARRAYS = ("xy", "units", "capacity", "cost", "must_stay", "tied", "bounds", "start")
 _MOST_COSTS = 4_000_000
 
 
 def pack(candidates: Candidates | None, plans: Iterable[ScoredPlan]) -> dict[str, np.ndarray]:
     if candidates is None:
         return {}
-    texts = {name: getattr(candidates, name) for name in ("names", "unit", "anywhere", "for_rows")}
+    texts = {
+        name: getattr(candidates, name)
+        for name in ("names", "unit", "anywhere", "for_rows", "start_names")
+    }
     arrays = {f"candidates_{name}": getattr(candidates, name) for name in _ARRAYS}
+    arrays = {name: own for name, own in arrays.items() if own is not None}
     arrays["candidates"] = np.frombuffer(json.dumps(texts).encode(), dtype=np.uint8)
     if (costs := candidates.costs) is not None:
         rows = np.flatnonzero(~np.isnan(costs[:, 0]))
@@ -37,5 +41,6 @@ def unpack(arrays: Mapping[str, np.ndarray]) -> Candidates | None:
     if costs is not None and len(costs) < len(texts["names"]):
         costs = np.full((len(texts["names"]), costs.shape[1]), np.nan)
         costs[arrays["candidates_rows"]] = arrays["candidates_costs"]
-    own: dict[str, Any] = {name: arrays[f"candidates_{name}"] for name in _ARRAYS}
-    return Candidates(**texts | {"names": tuple(texts["names"])}, **own, costs=costs)
+    own: dict[str, Any] = {name: arrays.get(f"candidates_{name}") for name in _ARRAYS}
+    own |= {name: tuple(texts[name]) for name in ("names", "start_names")}
+    return Candidates(**texts | own, costs=costs)

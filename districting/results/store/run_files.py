@@ -37,6 +37,7 @@ def _write_layers(result: ResultData, path: Path) -> units.Fields:
     with gdal_output(path) as plain:
         fields = layers.write_units(territory, best, result.numbers(best), plain, levels)
         layers.write_zones(territory, best, result.numbers(best), plain, levels)
+        layers.write_sites(territory, result.marks, best, result.references, plain)
     return fields
 
 

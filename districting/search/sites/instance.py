@@ -33,6 +33,8 @@ class Prices(NamedTuple):
     budget: float = np.inf
     # What any site adds, where all else comes to about 1.
     per_site: float = 0.0
+    # Whether a unit's cost is its share of its area's, which tends to keep areas whole.
+    by_area: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,6 +203,10 @@ class SiteInstance:
             ways = self.candidates.ways(some, self.problem.xy)
             own = self.pair_costs(weights, ways, 1e-6 * load.mean())
             own += 0.0 if len(self.rows) else self._moving(some, moved)
+            if prices.by_area and (areas := self.problem.groups) is not None:
+                weight = load + 1e-6 * load.mean()
+                share = weight / np.bincount(areas, weight)[areas]
+                own = np.array([np.bincount(areas, row)[areas] * share for row in own])
             pairs[some] = np.where(
                 self.barred(some, ways, prices.radius), big, own.clip(max=big / 100)
             )

@@ -190,7 +190,7 @@ class Schedule:
 
     def _to_zone(self, rng: np.random.Generator) -> tuple[int, ...]:
         """The sites of a plan on the front, of a recent one, or of one with a site changed."""
-        ranges, instance, draw = self._ranges(), self.instance, rng.random()
+        ranges, draw = self._ranges(), rng.random()
         low, high = ranges[rng.integers(len(ranges))]
         recent = [
             e for count, own in self.archive.recent.items() if low <= count <= high for e in own
@@ -199,10 +199,20 @@ class Schedule:
         if draw < 0.3 and not known[0].fault:
             entry = known[self.archive.preference.favourite(np.array([e.costs for e in known]))]
         else:
-            among = recent if recent and draw > 0.6 else known
+            among = recent if recent and draw > 0.7 else known
             entry = among[rng.integers(len(among))]
-        if draw < 0.8 and low <= len(entry.codes) <= high:
+        is_new = entry.codes not in self._evolutions
+        if (is_new or draw < 0.55) and low <= len(entry.codes) <= high:
             return entry.codes
+        for _ in range(10):
+            if (codes := self._neighbour(entry, low, high, rng)) not in self._evolutions:
+                break
+        return codes
+
+    def _neighbour(
+        self, entry: Entry, low: int, high: int, rng: np.random.Generator
+    ) -> tuple[int, ...]:
+        instance = self.instance
         sites = np.array(entry.codes) % len(instance.candidates)
         count = int(np.clip(len(sites) + rng.integers(-1, 2), low, high))
         sites = resized(instance, np.delete(sites, rng.integers(len(sites))), count, rng)
@@ -225,6 +235,8 @@ class Schedule:
         prices, parent = self._prices(weights), None
         if known:
             prices, parent = self._directed(prices, weights, known, at_an_end, rng)
+        if self._needs_zoning and instance.problem.groups is not None:
+            prices = prices._replace(by_area=instance.problem.never_split or rng.random() < 0.5)
         if instance.siting.fewest and low < high:
             prices = prices._replace(per_site=10.0)
         recent = [

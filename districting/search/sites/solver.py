@@ -98,7 +98,7 @@ class _Run:
             shares.append(self.seconds / max(budget.time_limit, 1e-9))
         if not shares:
             units, problem = len(self.problem), self.problem
-            allowed = min(3e7 * units, 2.5e9 * units**0.33)
+            allowed = min(2e6 * units**2, 3e9 * units**0.3) * len(problem.objectives) ** 0.3
             own = not (self.instance.siting.fewest or self.instance.siting.any_number)
             allowed *= min(len(problem.zone_counts), 9) ** 0.5 if own else 1.0
             usual = min(allowed, max(allowed / 3, 3 * schedule.work_at_gain))

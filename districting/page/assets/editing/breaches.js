@@ -37,10 +37,24 @@ function zoneBreach({ zoneNames }, what, test) {
 export const LIVE_BREACHES = {
   unassigned: (totals) => unitBreach(totals, "Unassigned units", (zone) => zone < 0),
 
-  locks: (totals) =>
-    unitBreach(totals, "Units in a zone they are locked out of", (zone, unit) =>
-      totals.graph.lockedOut(unit, totals.origins[zone]),
-    ),
+  locks(totals) {
+    const { sites } = totals.graph.criteria;
+    const tied = (totals.sites ?? []).map((site) => (sites?.tied[site] ? sites.units[site] : -1));
+    const homes = new Map(tied.map((unit, zone) => [unit, zone]));
+    return unitBreach(totals, "Units in a zone they are locked out of", (zone, unit) =>
+      sites
+        ? zone >= 0 && (homes.get(unit) ?? zone) !== zone
+        : totals.graph.lockedOut(unit, totals.origins[zone]),
+    );
+  },
+
+  sites({ graph, sites: open }) {
+    const { names = [], stays = [] } = graph.criteria.sites ?? {};
+    const closed = names.filter((_, site) => stays[site] && !open?.includes(site));
+    return closed.length
+      ? [{ message: `Sites that must stay open are closed: ${listing(closed)}` }]
+      : [];
+  },
 
   reach: (totals) =>
     unitBreach(

@@ -20,6 +20,7 @@ import { Gestures } from "./gestures.js";
 import { openFiles } from "./opening.js";
 import { showRebalancing } from "./rebalance.js";
 import { withTheirPlaces } from "./selection.js";
+import { canClose, chooseSite, closeSite } from "./site-tools.js";
 import { chooseRedraw, solve } from "./solving.js";
 import { addZone, lockZone, releaseAll, removeZone, renameZones, splitZone } from "./zone-tools.js";
 
@@ -238,7 +239,11 @@ export class Controls {
     const { editor } = this;
     const { plan, zone, host } = editor;
     const [name, locked] = [plan.zoneNames[zone], plan.locked.includes(zone)];
-    const resizable = editor.maker.resizable(plan.template);
+    const { sites } = editor.page.data.criteria;
+    const bySite = sites && !sites.forRows;
+    // A host can change a table of zones.
+    const tabled = Boolean(host?.solve) && !plan.data.regions;
+    const resizable = !bySite && (editor.maker.resizable(plan.template) || tabled);
     const free = zone >= 0 && resizable && !locked;
     const pins = plan.pinned?.reduce((sum, pin) => sum + pin, 0) ?? 0;
     /** @param {string} label @param {(editor: Editor) => unknown} act @param {unknown} [possible] */
@@ -253,12 +258,16 @@ export class Controls {
       present([
         zone >= 0 && [
           item(locked ? say`Unlock zone ${name}` : say`Lock zone ${name}`, lockZone),
-          item(say`Split zone ${name}`, splitZone, free),
-          item(say`Remove zone ${name}`, removeZone, free && plan.zones > 1),
+          bySite
+            ? item(`Close ${name}`, () => closeSite(editor, zone), canClose(editor, zone))
+            : [
+                item(say`Split zone ${name}`, splitZone, free),
+                item(say`Remove zone ${name}`, removeZone, free && plan.zones > 1),
+              ],
         ],
-        item(say`Add a zone`, addZone, resizable),
-        !resizable && html("small", {}, say`The criteria fix which zones there are.`),
-        item("Rename or renumber…", renameZones),
+        bySite ? item("Open a site…", chooseSite) : item(say`Add a zone`, addZone, resizable),
+        !resizable && !bySite && html("small", {}, say`The criteria fix which zones there are.`),
+        !bySite && item("Rename or renumber…", renameZones),
         host?.solve && item(say`Redraw some zones…`, chooseRedraw, plan.zones > 1),
         item(pins ? `Release ${counted(pins, "pin")}` : "Release pins", releaseAll, pins),
         item("Start from a blank map", () => editor.startBlank()),

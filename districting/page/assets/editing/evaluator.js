@@ -26,8 +26,10 @@ export class Evaluator {
      * The start and the locks are those of one number of zones.
      * @param {string} name
      */
-    const applies = (name) =>
-      name === "reach" ? graph.ways : base.marked || !["moved", "locks"].includes(name);
+    const applies = (name) => {
+      if (name === "locks" && graph.criteria.sites?.locking) return false;
+      return name === "reach" ? graph.ways : base.marked || !["moved", "locks"].includes(name);
+    };
     const totals = new ZoneTotals(graph, base.data, base.zoneOf);
     this.scorers = page.scoreKeys.map((key, index) => {
       const entry = Object.hasOwn(scores, key) && LIVE_SCORES[key.split(":")[0]];

@@ -6,31 +6,12 @@ import { GroupedTopology } from "../map/grouped-topology.js";
 import { pairZones } from "../plans/pairing.js";
 import { Plan, perPlan } from "../plans/plan.js";
 import { Evaluator } from "./evaluator.js";
+import { equalBounds, withSites } from "./zone-specs.js";
 
-/** @import { Editing, PlanData, Sizing } from "../payload.js" */
+/** @import { Editing, PlanData } from "../payload.js" */
 /** @import { PlanPage } from "../plan-page.js" */
 /** @import { PlanEdits } from "./edits.js" */
 /** @import { UnitGraph } from "./unit-graph.js" */
-
-/**
- * The ideal, least and most load of each of so many equal zones, as `Load.limits` has them.
- * @param {Sizing} sizing @param {number} zones
- */
-function equalBounds({ total, tolerance, minimum, maximum, whole }, zones) {
-  const target = total / zones;
-  let [lower, upper] = [0, Infinity];
-  if (tolerance !== null) {
-    [lower, upper] = [target * (1 - tolerance), target * (1 + tolerance)];
-    if (whole)
-      [lower, upper] = [Math.min(lower, Math.floor(target)), Math.max(upper, Math.ceil(target))];
-  }
-  upper = Math.min(upper, maximum ?? Infinity);
-  return {
-    target,
-    lower: Math.max(lower, minimum ?? -Infinity),
-    upper: upper < Infinity ? upper : null,
-  };
-}
 
 export class PlanMaker {
   /** @param {PlanPage} page @param {Editing} editing @param {UnitGraph} graph */
@@ -111,6 +92,8 @@ export class PlanMaker {
   data(template, origins, own) {
     const plain = { existing: false, recommended: false, badges: [], optimal: [] };
     const specs = { ...template.data, ...this.specs(template, origins), ...plain, ...own };
+    if (template.data.sites)
+      Object.assign(specs, withSites(this.graph, template, specs, this.sizing));
     return {
       ...specs,
       ...this.evaluatorOf(template).evaluate(specs, own.zoneOf),
@@ -131,8 +114,10 @@ export class PlanMaker {
       zoneOf.every((zone, unit) => zone === plan.zoneOf[unit]);
     const twins = alike.filter(same);
     if (twins.length) return minBy(twins, (plan) => [Number(plan.name !== name)]);
+    /** @param {Plan} plan */
+    const sited = ({ data }) => data.sites && data.zoneNames.join() === zoneNames.join();
     const template = minBy(alike.length ? alike : scored, (plan) =>
-      [plan.marked, plan.recommended, plan.found].map((is) => Number(!is)),
+      [sited(plan), plan.marked, plan.recommended, plan.found].map((is) => Number(!is)),
     );
     const named = zoneNames.map((each) => template.zoneNames.indexOf(each));
     const theirs = { zoneOf: template.zoneOf, zoneNames: template.zoneNames };
@@ -142,7 +127,8 @@ export class PlanMaker {
         ? named
         : pairZones({ zoneOf, zoneNames }, theirs, graph.load);
     const spare = range(template.zones).filter((zone) => !origins.includes(zone));
-    const filled = origins.map((zone) => (zone < 0 && alike.length ? (spare.shift() ?? -1) : zone));
+    const refills = alike.length && !(template.data.sites && origins === named);
+    const filled = origins.map((zone) => (zone < 0 && refills ? (spare.shift() ?? -1) : zone));
     return new Plan(
       this.data(template, filled, { name, zoneNames, zoneOf }),
       page.topology,

@@ -41,7 +41,12 @@ export class ZoneTotals {
     this.lower = lower;
     this.upper = upper;
     this.loads = graph.loads.map((values) => this.sums(values));
-    this.trips = graph.ways && tripsOf(graph, graph.ways, zoneOf, this.origins);
+    this.sites = specs.sites;
+    this.continues = specs.continues;
+    const homes = specs.sites ?? this.origins;
+    // A zone that was added has no home yet.
+    this.trips =
+      graph.ways && !homes.includes(-1) ? tripsOf(graph, graph.ways, zoneOf, homes) : null;
     this.pieceOf = new Int32Array(zoneOf.length);
     // By the root of each piece. Water or detached units alone are no piece of a zone with land.
     this.counts = new Uint8Array(zoneOf.length);
@@ -60,7 +65,7 @@ export class ZoneTotals {
     return (this.knownSuccessors ??=
       start && startIsPaired
         ? pairZones({ zoneOf: start, zoneNames }, this, this.graph.load)
-        : zoneNames.map((_, zone) => this.origins.indexOf(zone)));
+        : zoneNames.map((_, zone) => (this.continues ?? this.origins).indexOf(zone)));
   }
 
   /**

@@ -3,12 +3,20 @@
 import { indicesWhere } from "../common/arrays.js";
 import { html, overlap, textWidth } from "../common/dom.js";
 import { CANVAS_MARGIN } from "../map/map-view.js";
+import { closedSites } from "./sites.js";
 
 /** @import { Box } from "../common/dom.js" */
 /** @import { PlanPage } from "../plan-page.js" */
 /** @import { Plan } from "./plan.js" */
 
 const MOST_INCUMBENTS = 1500;
+const [MOST_CLOSED, MOST_CLOSED_NAMED] = [1000, 40];
+const BESIDE = [
+  [0, -15],
+  [0, 15],
+  [1, 0],
+  [-1, 0],
+];
 
 /** Places as many as fit without covering each other. */
 export class Markers {
@@ -29,9 +37,26 @@ export class Markers {
     const visible = map.getBounds().pad(CANVAS_MARGIN);
     this.placed = [];
     this.group.clearLayers();
-    const homes = (layers.homes?.on ? data.criteria.homes : [])
-      .map((home, index) => ({ ...home, at: topology.marker(index) }))
-      .filter(({ at }) => visible.contains(at));
+    const { sites } = data.criteria;
+    /** @param {{zone: number, name: string, unit: number, marker: number}[]} list */
+    const inView = (list) =>
+      (layers.homes?.on ? list : [])
+        .filter(({ marker }) => marker >= 0)
+        .map((home) => ({ ...home, at: topology.marker(home.marker) }))
+        .filter(({ at }) => visible.contains(at));
+    /** @param {number} site @param {number} zone */
+    const placed = (site, zone) => ({
+      zone,
+      name: plan.data.homeNames[zone] || (sites?.names[site] ?? ""),
+      unit: sites?.units[site] ?? -1,
+      marker: sites?.markers[site] ?? -1,
+    });
+    const homes = inView(
+      plan.data.sites?.map(placed) ??
+        data.criteria.homes.map((home, marker) => ({ ...home, marker })),
+    );
+    const closed = inView(sites ? closedSites(sites, plan).map((site) => placed(site, -1)) : []);
+    for (const { at } of closed.slice(0, MOST_CLOSED)) this.symbol(at, "closed-site");
     for (const { at } of homes) this.symbol(at, "home");
     const counts = layers.incumbents?.on ? (data.criteria.incumbents ?? []) : [];
     for (const cell of indicesWhere(counts, Boolean).slice(0, MOST_INCUMBENTS)) {
@@ -40,6 +65,9 @@ export class Markers {
     }
     if (!layers.labels.on) return;
     const named = new Set(homes.map((home) => this.nameHome(plan, home)));
+    for (const { at, name } of closed.length > MOST_CLOSED_NAMED ? [] : closed) {
+      this.label(at, `${name} (closed)`, 11, "closed-name", BESIDE);
+    }
     const spots = plan.labelPoints.flatMap((spot, zone) =>
       spot && !named.has(zone) ? { ...spot, zone } : [],
     );
@@ -104,12 +132,6 @@ export class Markers {
   nameHome(plan, { name, unit, at }) {
     const own = plan.zoneNames[plan.zoneOf[unit]] === name ? plan.zoneOf[unit] : -1;
     const kind = plan.flagged.has(own) ? "home-name outside" : "home-name";
-    const shifts = [
-      [0, -15],
-      [0, 15],
-      [1, 0],
-      [-1, 0],
-    ];
-    return this.label(at, name, 12, kind, shifts) ? own : null;
+    return this.label(at, name, 12, kind, BESIDE) ? own : null;
   }
 }

@@ -27,7 +27,7 @@ import { perPlan, zonesPerArea } from "./plan.js";
 
 /** @param {PlanPayload} data @param {Topology} topology */
 export function criteriaOverlays({ criteria, trip }, topology) {
-  const { kinds, levels, locks, start, radius, detached } = criteria;
+  const { kinds, levels, locks, start, reach, detached } = criteria;
   return present([
     ...kinds
       .filter(({ isLevel }) => !isLevel)
@@ -40,7 +40,7 @@ export function criteriaOverlays({ criteria, trip }, topology) {
         levels.some(({ above }) => above),
       ),
     detached && detachedOverlay(detached, topology),
-    trip && typeof radius === "number" && radiusOverlay(radius, trip, topology),
+    trip && typeof reach === "number" && radiusOverlay(reach, trip, topology),
     start && movedOverlay({ ...criteria, start }, topology),
     editOverlay(topology),
     pinOverlay(topology),

@@ -12,6 +12,7 @@ import { downloadPlan } from "./download.js";
 import { Markers } from "./markers.js";
 import { badges } from "./plan.js";
 import { UnitShading } from "./shading.js";
+import { sitesIn } from "./sites.js";
 import { tabsOf } from "./tabs.js";
 import { zoneList } from "./zone-list.js";
 
@@ -213,6 +214,7 @@ export class Pane {
       ...criteria.homes
         .filter((home) => home.unit === cell)
         .map(({ zone }) => say`Home of zone ${criteria.zoneNames[zone]}`),
+      ...(criteria.sites ? sitesIn(criteria.sites, plan, cell) : []),
       ...page.overlays.map((overlay) => overlay.describe?.(cell, plan)),
     ];
     return [heading, factList(facts), remarks.filter(Boolean).map((words) => html("p", {}, words))];

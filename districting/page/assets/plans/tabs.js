@@ -5,6 +5,7 @@ import { factList, html } from "../common/dom.js";
 import { say } from "../common/words.js";
 import { splitList } from "../electoral/splits.js";
 import { votePlots } from "../electoral/votes.js";
+import { siteList } from "./sites.js";
 
 /** @import { PlanPage } from "../plan-page.js" */
 /** @import { Pane } from "./pane.js" */
@@ -32,6 +33,7 @@ function help({ page }) {
 /** @param {PlanPage} page @returns {Record<string, (pane: Pane) => HTMLElement | null>} */
 export function tabsOf(page) {
   const { tallies, criteria } = page.data;
+  const { sites } = criteria;
   return {
     Zones: () => null,
     ...(tallies.some(({ election }) => election) && {
@@ -40,6 +42,7 @@ export function tabsOf(page) {
     ...(criteria.kinds.length && {
       Splits: ({ plan, looks, view }) => splitList(page, plan, looks, view),
     }),
+    ...(sites && !(sites.anywhere && sites.forRows) && { Sites: (pane) => siteList(pane, sites) }),
     Scores: scores,
     Help: help,
   };

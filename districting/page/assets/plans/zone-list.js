@@ -90,7 +90,7 @@ function zoneFacts(plan, { criteria }, zone) {
   const { regions, seats, capacity, homeNames } = plan.data;
   const [held, most] = [plan.loads[0][zone], capacity?.[zone]];
   const home =
-    criteria.homes.length > 0 &&
+    (criteria.homes.length > 0 || criteria.sites) &&
     homeNames[zone] !== plan.template.zoneNames[plan.origins[zone]] &&
     homeNames[zone];
   return present([
