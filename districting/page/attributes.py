@@ -17,6 +17,8 @@ _DIGITS_KEPT = 7
 
 def json_numbers(values: Floats) -> list[float | None]:
     """Whole numbers without their '.0', and None where JSON has no word for a value."""
+    if (np.abs(values) < 1e15).all() and not (values % 1).any():
+        return values.astype(np.int64).tolist()
     return [
         None if not finite else int(value) if value.is_integer() and abs(value) < 1e15 else value
         for value, finite in zip(values.tolist(), np.isfinite(values).tolist(), strict=True)

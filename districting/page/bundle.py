@@ -3,6 +3,7 @@
 import json
 import posixpath
 import re
+from functools import cache
 from importlib.resources import files
 from urllib.parse import quote
 
@@ -20,6 +21,7 @@ def specifier(path: str) -> str:
     return f"districting/{path}"
 
 
+@cache
 def import_map(*entries: str) -> str:
     """JSON for an import map that holds these modules and all that they import."""
     sources: dict[str, str] = {}
