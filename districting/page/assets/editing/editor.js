@@ -146,7 +146,7 @@ export class Editor {
    * @param {string} words @param {(edits: PlanEdits) => unknown} change
    */
   apply(words, change, edits = this.edits) {
-    if (this.isBusyWith(edits)) return null;
+    if (this.solving || this.isBusyWith(edits)) return null;
     change(edits);
     const step = edits.commit(words);
     if (step) this.keep(edits);
@@ -166,7 +166,7 @@ export class Editor {
    * @param {number[]} units @param {Action} action
    */
   paint(units, action) {
-    if (this.solving && this.solving === this.plan.edits) return;
+    if (this.solving) return;
     this.stroke ??= { edits: this.edits, action, spared: new Set(), refused: new Set() };
     const { edits, spared, refused } = this.stroke;
     const zones = new Map(edits.zones.map((zone) => [zone.slot, zone]));

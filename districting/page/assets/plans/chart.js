@@ -148,15 +148,17 @@ export class Chart {
       .sort((a, b) => a.distinctions.length - b.distinctions.length)
       .map((plan) => this.point(plan, x(plan.score(measures[0])), y(plan.score(measures[1]))));
 
+    /** @type {Box[]} */
+    const placed = [];
     setChildren(
       this.frame,
       svg(
         "svg",
         { width, height, role: "group", "aria-label": "Plans. Arrow keys step through them." },
         svg("g", { class: "grid", "aria-hidden": true }, grid),
-        this.captions({ left, right: width, bottom }),
+        this.captions({ left, right: width, bottom }, placed),
         this.points.map(({ node }) => node),
-        this.counts(),
+        this.counts(placed),
         this.rings,
       ),
     );
@@ -196,10 +198,24 @@ export class Chart {
     return { plan, node, x, y, width: 12, height: 12 };
   }
 
-  /** Each plan's number of zones, where they differ: a point is not beaten by one with another. */
-  counts() {
+  /**
+   * Each plan's number of zones, where they differ and it fits: a point is not beaten by one with another.
+   * @param {Box[]} captions
+   */
+  counts(captions) {
     if (this.page.zoneCounts.length < 2) return null;
-    return this.points.map((point) => {
+    /** @type {Box[]} */
+    const placed = [...this.points];
+    return this.points.toReversed().map((point) => {
+      const box = {
+        x: point.x,
+        y: point.y - 12,
+        width: textWidth(String(point.plan.zones), 10),
+        height: 9,
+      };
+      const covers = (/** @type {Box} */ other) => other !== point && overlap(box, other);
+      if ([...placed, ...captions].some(covers)) return null;
+      placed.push(box);
       const place = { x: point.x, y: point.y - 9, class: "count", "aria-hidden": true };
       return (point.count = svg("text", place, point.plan.zones));
     });
@@ -207,11 +223,9 @@ export class Chart {
 
   /**
    * Words beside the plans that stand out, each where it hides the least.
-   * @param {{left: number, right: number, bottom: number}} given
+   * @param {{left: number, right: number, bottom: number}} given @param {Box[]} placed
    */
-  captions({ left, right, bottom }) {
-    /** @type {Box[]} */
-    const placed = [];
+  captions({ left, right, bottom }, placed) {
     const captioned = ["recommended", "existing", "edited"];
     if (this.page.zoneCounts.length < 2) captioned.push("extreme");
     const named = this.page.plans.length <= 8 && !this.page.plans.some((plan) => plan.recommended);

@@ -131,6 +131,7 @@ export class Finder {
     const onclick = () => {
       editor?.paint([unit], "move");
       editor?.endStroke();
+      this.panel.hidden = true;
       this.box.select();
       this.box.focus();
     };
