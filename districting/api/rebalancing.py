@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import count, islice
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 
@@ -44,10 +45,14 @@ def rebalanced(
             territory, replace(plain, objectives=spec.objectives), edit, found, references
         )
     unpinned = near(territory, plain, edit, pins=False)
-    problem = _from_today(territory, plain, unpinned, edit, found.plan())
+    problem = _under_own_names(build_problem(territory, unpinned), edit, spec)
+    problem, start_for = _from_today(territory, plain, problem)
+    problem = replace(problem, start=start_for(found.plan()))
     assert problem.roster is not None
     order = Names(found.plan().zone_names).find(edit.known_names)
-    plans = [score_plan(problem, plan.labels, plan.name) for plan in found.scored]
+    # A plan so far off that its zones pair otherwise with today's would have another `moved`.
+    paired = [plan for plan in found.scored if np.array_equal(start_for(plan), problem.start)]
+    plans = [score_plan(problem, plan.labels, plan.name) for plan in paired]
     if not (valid := [plan for plan in plans if plan.valid]):
         fault = min(plans, key=lambda plan: plan.scores["moved"]).breaches[0].message
         raise NoValidPlanError(
@@ -132,33 +137,36 @@ def _with_empty_zones(territory: Territory, spec: Spec, edit: Edit) -> Edit:
     return edit._replace(zones=edit.zones + more, origins=edit.known_names + more)
 
 
-def _from_today(
-    territory: Territory, spec: Spec, unpinned: Spec, edit: Edit, like: ScoredPlan
-) -> Problem:
-    """The criteria without the pins, for the edited plan's zones, starting from today's."""
-    problem = build_problem(territory, unpinned)
+def _under_own_names(problem: Problem, edit: Edit, spec: Spec) -> Problem:
     roster = problem.roster
     assert roster is not None
-    # For the page, where a second round of edits begins with the pins of the first.
-    pins = np.zeros(len(territory), dtype=np.int8)
-    pins[edit.pinned], pins[np.isin(edit.labels, edit.locked)] = 1, 2
-    inputs = {**problem.inputs, "pins": pins}
-    if spec.start is not None:
-        today = read_plan(territory, spec.start, spec.balance)
-        bounds = Evaluator(territory, spec).problem.requirements
-        problem = replace(
-            problem,
-            start=start_of(today, like.labels, like.zone_names, problem.load),
-            requirements=tuple(
-                [each for each in problem.requirements if each.goal.name != "moved"]
-                + [each for each in bounds if each.goal.name == "moved"]
-            ),
-        )
-        inputs["start"] = today.labels < 0
     # A table's zones keep its names, by which its sizes and homes are found again.
     if spec.zone_table is None:
-        names = Names(
-            tuple(edit.zones[zone] for zone in Names(edit.known_names).find(roster.names))
-        )
+        names = Names(tuple(edit.zones[z] for z in Names(edit.known_names).find(roster.names)))
         roster = replace(roster, names=names.names, numbers=names.numbers)
-    return replace(problem, roster=roster, inputs=inputs)
+    # For the page, where a second round of edits begins with the pins of the first.
+    pins = np.zeros(len(edit.labels), dtype=np.int8)
+    pins[edit.pinned], pins[np.isin(edit.labels, edit.locked)] = 1, 2
+    return replace(problem, roster=roster, inputs={**problem.inputs, "pins": pins})
+
+
+def _from_today(
+    territory: Territory, spec: Spec, problem: Problem
+) -> tuple[Problem, Callable[[ScoredPlan], Any]]:
+    """With what `spec` asks of `moved`, and what gives today's plan in another's zones."""
+    if spec.start is None:
+        return problem, lambda plan: problem.start
+    today, asked = (
+        read_plan(territory, spec.start, spec.balance),
+        Evaluator(territory, spec).problem,
+    )
+    bounds = [each for each in problem.requirements if each.goal.name != "moved"]
+    bounds += [each for each in asked.requirements if each.goal.name == "moved"]
+    inputs = {**problem.inputs, "start": today.labels < 0}
+
+    def start_for(plan: ScoredPlan) -> Any:
+        if spec.zone_table is not None:
+            return asked.start
+        return start_of(today, plan.labels, plan.zone_names, problem.load)
+
+    return replace(problem, requirements=tuple(bounds), inputs=inputs), start_for
