@@ -47,11 +47,11 @@ def rebalanced(
     unpinned = near(territory, plain, edit, pins=False)
     problem = _under_own_names(build_problem(territory, unpinned), edit, spec)
     problem, start_for = _from_today(territory, plain, problem)
-    problem = replace(problem, start=start_for(found.plan()))
+    problem = replace(problem, start=(start := start_for(found.plan())))
     assert problem.roster is not None
     order = Names(found.plan().zone_names).find(edit.known_names)
     # A plan so far off that its zones pair otherwise with today's would have another `moved`.
-    paired = [plan for plan in found.scored if np.array_equal(start_for(plan), problem.start)]
+    paired = [plan for plan in found.scored if np.array_equal(start_for(plan), start)]
     plans = [score_plan(problem, plan.labels, plan.name) for plan in paired]
     if not (valid := [plan for plan in plans if plan.valid]):
         fault = min(plans, key=lambda plan: plan.scores["moved"]).breaches[0].message

@@ -98,8 +98,10 @@ class Evaluator:
             become = start_of(start, labels, names, problem.load)
             pairs = np.unique(np.column_stack([become, start.labels]), axis=0).tolist()
             was = {zone: start.zone_names[old] for zone, old in pairs}
-            plan = score_plan(replace(problem, start=become), labels, name, names)
-            return replace(plan, identities=tuple(was.get(zone, "") for zone in range(len(names))))
+            scored = score_plan(replace(problem, start=become), labels, name, names)
+            return replace(
+                scored, identities=tuple(was.get(zone, "") for zone in range(len(names)))
+            )
         return score_plan(problem, labels, name, names)
 
     def _matched(self, problem: Problem, labels: Ints, zone_names: Sequence[str]) -> Ints:
