@@ -36,7 +36,7 @@ def blocks(
     inner = inner[np.argsort(cells[arcs.left[inner]], kind="stable")]
     parts, sizes = [], np.zeros(cells.max() + 1, dtype=np.int64)
     first_of_cell = np.diff(cells[arcs.left[inner]], prepend=-1) != 0
-    last = np.zeros((1, 2), dtype=np.int64)
+    last: Ints = np.zeros((1, 2), dtype=np.int64)
     for begin in range(0, len(inner), _ARCS_AT_ONCE):
         rows = inner[begin : begin + _ARCS_AT_ONCE]
         left, right = arcs.left[rows], arcs.right[rows]

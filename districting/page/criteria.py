@@ -111,11 +111,11 @@ def criteria(
         data["blank"] = None if blank is None else blank.astype(int)
     if marks.locks is not None:
         locks = marks.locks
-        by_reach = data["radius"] is not None or np.isinf(marks.inputs.get(COSTS, 0.0)).any()
+        by_reach = data["radius"] is not None or bool(np.isinf(marks.inputs.get(COSTS, 0.0)).any())
         if by_reach and not (spec and any(map(spec.has, _LOCKING))):
             locks, by_reach = _homes_alone(marks, locks), False
         used, rule = np.unique(locks.rule, return_inverse=True)
-        rules = _rules(Locks(rule, locks.banned[used]), display, bool(by_reach))
+        rules = _rules(Locks(rule, locks.banned[used]), display, by_reach)
         data["locks"] = {"of": rule, "rules": rules}
     return data
 
