@@ -21,7 +21,7 @@ from districting.results.ensemble import pack
 
 # Trees to try in one step. More give pairs of zones that are hard to cut more of the time.
 _TRIES = 8
-_TUNING_ROUNDS, _TUNING_BLOCKS = 32, 12
+_TUNING_ROUNDS, _TUNING_BLOCKS = 24, 12
 
 
 class Draws(NamedTuple):
@@ -129,7 +129,7 @@ class Chain:
         self.walk(1, steps)
         if self.counts[MOVES] == moves and np.array_equal(before[0][0], self.forest.links[0]):
             return True
-        self.checks, plan = self.checks + bool(self.target.rules), self.plan
+        self.checks, plan = self.checks + 1, self.plan
         if all(holds(plan) for holds in self.target.rules):
             return True
         for part, old in zip(self.forest, before, strict=True):
@@ -151,10 +151,13 @@ class Chain:
 
     def tuned_block(self) -> int:
         """As many steps as are mostly kept, up to a few times the work of checking them."""
-        block = 1
+        block, kept = 1, 1.0
         for _ in range(_TUNING_ROUNDS):
             began = self.counts[WORK] + self.steps
-            kept = np.mean([self.block(block) for _ in range(_TUNING_BLOCKS)])
+            if self.target.rules:
+                kept = sum(self.block(block) for _ in range(_TUNING_BLOCKS)) / _TUNING_BLOCKS
+            else:
+                self.walk(1, block * _TUNING_BLOCKS)
             work = (self.counts[WORK] + self.steps - began) / _TUNING_BLOCKS
             if kept < 0.3 or work > 4 * self.check_work:
                 block = max(block // 2, 1)

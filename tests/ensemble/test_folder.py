@@ -57,7 +57,7 @@ def test_it_loads_as_it_was_saved_and_replaces_no_run(tmp_path):
         with pytest.raises(districting.InputError, match="would be lost"):
             saved.save(tmp_path / place, map=False)
     for given in (run, tmp_path / "r"):
-        options = {"zones": 2, "rounds": 2, "draws": 8, "compare_with": given}
+        options = {"zones": 2, "rounds": 2, "chains": 1, "draws": 8, "compare_with": given}
         assert set(districting.sample(run.territory, **options).summary.plan) == {run.recommended}
 
 

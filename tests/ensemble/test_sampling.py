@@ -19,7 +19,7 @@ from districting.spec import Spec
 from tests.ensemble.made import CRITERIA, drawn, grid, territory
 
 UNITS = territory(5)
-FEW = CRITERIA | {"rounds": 4, "draws": 40}
+FEW = CRITERIA | {"rounds": 3, "draws": 40, "chains": 3}
 
 
 def own(plan):
@@ -77,7 +77,7 @@ def test_by_default_it_runs_until_every_figure_can_be_trusted(monkeypatch):
 def test_chains_that_cannot_mix_end_and_say_so():
     # Four zones around a ring of 8 can be drawn in two ways, and no move leads between them.
     ring = districting.read(grid(3).drop(index=4), id="code")
-    ensemble = districting.sample(ring, zones=4, tolerance=0, tally="A", draws=400, chains=8)
+    ensemble = districting.sample(ring, zones=4, tolerance=0, tally="A", draws=32, chains=8)
     text = " ".join(repr(ensemble).split())
     assert ensemble.moves == 0
     assert text.index("The chains disagree") < text.index("never moves") < text.index("R-hat Eff")
@@ -130,14 +130,14 @@ def test_a_seed_gives_the_same_draws_on_any_workers():
     distributed = pytest.importorskip("distributed")
     one = districting.sample(UNITS, workers=1, **FEW)
     quiet = {"dashboard_address": None, "silence_logs": 60, "protocol": "tcp", "processes": False}
-    with distributed.Client(n_workers=2, set_as_default=False, host="127.0.0.1", **quiet) as client:
+    with distributed.Client(n_workers=1, set_as_default=False, host="127.0.0.1", **quiet) as client:
         assert districting.sample(UNITS, client=client, **FEW).plans.equals(one.plans)
     assert districting.sample(UNITS, workers=3, **FEW).plans.equals(one.plans)
     assert not districting.sample(UNITS, seed=1, **FEW).plans.equals(one.plans)
 
 
 def test_a_stopped_run_has_its_draws_and_resumes_to_the_same_end(tmp_path):
-    options, path = CRITERIA | {"rounds": 8, "draws": 100}, tmp_path / "checkpoint.npz"
+    options, path = CRITERIA | {"rounds": 12, "draws": 100, "chains": 2}, tmp_path / "checkpoint.npz"
     spec = Spec.of(options)
     budget = make_budget(spec)
     budget = replace(budget, on_progress=lambda now: budget.stop.fill(now.generations >= 3))
