@@ -137,7 +137,10 @@ def test_a_seed_gives_the_same_draws_on_any_workers():
 
 
 def test_a_stopped_run_has_its_draws_and_resumes_to_the_same_end(tmp_path):
-    options, path = CRITERIA | {"rounds": 12, "draws": 100, "chains": 2}, tmp_path / "checkpoint.npz"
+    options, path = (
+        CRITERIA | {"rounds": 12, "draws": 100, "chains": 2},
+        tmp_path / "checkpoint.npz",
+    )
     spec = Spec.of(options)
     budget = make_budget(spec)
     budget = replace(budget, on_progress=lambda now: budget.stop.fill(now.generations >= 3))
