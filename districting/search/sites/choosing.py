@@ -8,6 +8,7 @@ from districting.arrays import Ints
 from districting.kernels.rng import rng_at
 from districting.search.sites.instance import Costs, SiteInstance, Solution
 from districting.search.sites.interchange import interchange
+from districting.search.sites.priced_choice import anneal_sets
 
 
 def resized(
@@ -105,3 +106,29 @@ def to_cheapest(instance: SiteInstance, costs: Costs, sites: Ints) -> Solution:
         regret[np.bincount(labels)[labels] == 1] = regret[instance.near[sites[tied]]] = np.inf
         labels[regret.argmin()] = zone
     return Solution(sites, labels)
+
+
+def can_price(instance: SiteInstance) -> bool:
+    """Whether there are few enough sets and units for `repriced`."""
+    few = 0 < len(instance.pool) <= 100 and len(instance.pool) * len(instance.loads) <= 200_000
+    return few and instance.sized and instance.siting.own_bounds is not None
+
+
+def repriced(
+    instance: SiteInstance,
+    costs: Costs,
+    sites: Ints,
+    counts: tuple[int, int],
+    effort: float,
+    rng: np.random.Generator,
+    stop: Ints,
+) -> Ints:
+    """As `interchanged`, but under the sites' own sizes."""
+    assert instance.siting.own_bounds is not None
+    facts = np.column_stack([*instance.siting.own_bounds[:, :, 0], costs.fixed, costs.spend])
+    own = np.zeros(len(instance.candidates) + 1, dtype=np.int32)
+    own[: len(sites)] = sites
+    given: tuple[Any, ...] = costs.pairs, instance.loads[:, 0].copy(), facts, float(costs.budget)
+    given += instance.stays, instance.holds, instance.pool, own, len(sites), *counts
+    given += 0.2 * 0.15 ** rng.random(), float(effort), rng_at(int(rng.integers(2**63))), stop
+    return own[: anneal_sets(*given)].copy()

@@ -129,8 +129,8 @@ class Relocation:
             label[seeds] = np.arange(len(zones))
         held = np.zeros(len(units), dtype=bool)
         held[seeds[self._tied[own]]] = True
-        moves = min(int(len(units) * 30 * 12 ** rng.random()) + 500, _MOST_MOVES)
-        heat = 0.4 * 0.05 ** rng.random() * min(np.sqrt(15 * len(zones) / len(units)), 1.0)
+        moves = min(int(len(units) * 60 * 6 ** rng.random()) + 500, _MOST_MOVES)
+        heat = 0.2 * 0.1 ** rng.random() * min(np.sqrt(15 * len(zones) / len(units)), 1.0)
         assignment.anneal(
             *(cost, loads, lower, upper, price, held, *graph, self._contiguous),
             *(float(costs.cut), costs.big, heat, moves, label, self._kernel_rng, self.stop),
@@ -207,7 +207,7 @@ class Relocation:
         """New sites, with -1 for a zone that closes; and the units around which they change."""
         instance, rng, sites = self.instance, self.rng, now.sites.copy()
         places: list[int] = []
-        if rng.random() < 0.02:
+        if rng.random() < 0.06:
             return sites, places
         for _ in range(1 + (rng.random() < 0.4) + (rng.random() < 0.1)):
             draw, count = rng.random(), int((sites >= 0).sum())
@@ -227,10 +227,8 @@ class Relocation:
             places.append(home)
             if draw > 0.8 and count > self.counts[0]:
                 continue
-            others = sites[sites >= 0]
-            site = self._opening(
-                others if len(others) else now.sites, home if rng.random() < 0.6 else -1, liked
-            )
+            others = np.append(sites[sites >= 0], was)
+            site = self._opening(others, home if rng.random() < 0.6 else -1, liked)
             sites[zone] = was if site < 0 else site
             places.append(instance.near[sites[zone]])
         return sites, places

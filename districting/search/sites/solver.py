@@ -21,6 +21,7 @@ from districting.search.sites import assignment
 from districting.search.sites.archive import judged
 from districting.search.sites.instance import SiteInstance
 from districting.search.sites.interchange import interchange
+from districting.search.sites.priced_choice import anneal_sets
 from districting.search.sites.schedule import Schedule
 from districting.search.sites.tasks import Done, Task, Zoning
 from districting.search.warm_up import warm_up
@@ -41,6 +42,8 @@ def _compile(relocating: bool) -> None:
         return
     graph, loads = (np.zeros(1, np.int64), whole, whole, whole), np.zeros((2, 1))
     assignment.price_sizes(cost, one, cost, cost, one, 0.0, 0)
+    sets = no, whole, whole, whole, 1, 1, 1
+    anneal_sets(pair, one, cost, 0.0, *sets, 0.0, 0.0, rng, whole)
     assignment.grow(cost, one, one, whole, *graph, 1.0, whole)
     assignment.anneal(
         cost, loads, cost, cost, one, no, *graph, True, 0.0, 1.0, 0.0, 0, whole, rng, whole

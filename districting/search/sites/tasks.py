@@ -19,9 +19,11 @@ from districting.search.execution.checkpoint import Checkpoint
 from districting.search.sites import relaxation
 from districting.search.sites.archive import Entry, judged
 from districting.search.sites.choosing import (
+    can_price,
     covering,
     interchanged,
     longest_trip,
+    repriced,
     resized,
     to_cheapest,
 )
@@ -81,6 +83,10 @@ class Locating(NamedTuple):
                 instance, costs, sites, self.counts, heat, share * effort, rng, stop
             )
             work += more
+        if can_price(instance) and (fresh or rng.random() < 0.6):
+            sites = _roomy(instance, sites, self.counts[1], rng)
+            sites = repriced(instance, costs, sites, self.counts, effort / 2, rng, stop)
+            relaxed, work = True, work + effort / 2
         solutions = [to_cheapest(instance, costs, sites)]
         if not instance.is_free:
             search = Relocation(instance, costs, self.counts, rng, stop)
@@ -89,7 +95,7 @@ class Locating(NamedTuple):
             if start is not None:
                 liked = instance.solution(self.mate.plan).sites if self.mate else sites[:0]
                 liked = np.intersect1d(liked, instance.pool)
-                best = search.improved(start, liked, 0.1 * 0.05 ** rng.random(), effort - work)
+                best = search.improved(start, liked, 0.15 * 0.07 ** rng.random(), effort - work)
                 solutions, work = [Solution(*best[:2])], work + search.work
         return Done(_judged(instance, solutions), work + _judging(instance))
 
