@@ -46,7 +46,7 @@ def rows_for(territory: Territory, spec: Spec, names: Sequence[str]) -> dict[str
     if sorted(rows) == list(range(len(table.names))):
         return {}
     new, own = rows < 0, table.only(rows)
-    sizes = {}
+    sizes: dict[str, Any] = {}
     for field in ("target", "share", "capacity", "minimum"):
         given = getattr(table, field)
         usual = np.nan if np.isnan(given).any() else given.mean()
@@ -78,7 +78,7 @@ def sites_for(territory: Territory, spec: Spec, names: Sequence[str]) -> dict[st
         table = read_zone_table(territory, spec.sites, [], candidates=True)
         known = Names(table.names)
         stays = np.isin(np.arange(len(table.names)), known.find(names))
-        frame = as_frame(territory, replace(table, must_stay=stays | table.must_stay))
+        frame = as_frame(territory, replace(table, must_stay=stays | np.asarray(table.must_stay)))
     if strange := [name for name, site in zip(names, known.find(names), strict=True) if site < 0]:
         raise InputError(
             f"Each zone has the name of its site, and no site is called {listing(strange)}."

@@ -74,9 +74,9 @@ class Evaluator:
                 for zone, own in enumerate(zone_names)
             ]
             known = Names((found.zones or found.sites).names)
-            plan, said = coded(problem, known, name, labels, zone_names, homes)
+            codes, said = coded(problem, known, name, labels, zone_names, homes)
             self.notes += said
-            return score_plan(*problem.resolved(plan), name)
+            return score_plan(*problem.resolved(codes), name)
         problem = problem.at(len(zone_names))
         if problem.roster is None:
             return score_plan(problem, labels, name, zone_names)

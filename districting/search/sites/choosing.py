@@ -62,7 +62,8 @@ def interchanged(
     given: tuple[Any, ...] = costs.pairs, costs.fixed, costs.spend, float(costs.budget), costs.big
     given += instance.stays, instance.holds, pool, own, len(sites), *counts
     seed = rng_at(int(rng.integers(2**63)))
-    count, value, work = interchange(*given, float(heat * usual), tries, covering, best, seed, stop)
+    given += float(heat * usual), tries, covering, best, seed, stop
+    count, value, work = interchange(*given)
     return best[:count].copy(), value, work
 
 

@@ -17,7 +17,7 @@ def test_a_site_is_closed_and_another_opened_and_the_scores_follow(visit, cli, t
     assert reader.texts(".closed-name") == [f"{closed} (closed)"]
     planner = Planner(reader, territory)
     reader.page.get_by_text("Sites", exact=True).click()
-    assert "in the plan today" in reader.page.locator(".splits").inner_text()
+    assert "as it is in today" in reader.page.locator(".splits").inner_text()
     assert not reader.page.get_by_role("button", name="Close A").count()
 
     words = [word for name, value in criteria.items() for word in (f"--{name}", value)]

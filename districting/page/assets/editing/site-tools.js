@@ -20,7 +20,7 @@ export function canClose(editor, zone) {
 /** @param {Editor} editor @param {string} words @param {Parameters<Editor["apply"]>[1]} change */
 function applied(editor, words, change) {
   editor.turn(true);
-  if (editor.apply(words, change)) solve(editor, "rebalance");
+  if (editor.apply(words, change)) solve(editor, "rebalance", [], words);
 }
 
 /** @param {Editor} editor @param {number} zone */

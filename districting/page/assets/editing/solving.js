@@ -25,8 +25,8 @@ export function checkZoning({ zones, labels }, units) {
   }
 }
 
-/** @param {Editor} editor @param {SolveRequest["action"]} action @param {number[]} [only] */
-export async function solve(editor, action, only = []) {
+/** @param {Editor} editor @param {SolveRequest["action"]} action @param {number[]} [only] @param {string} [cause] What led to it. */
+export async function solve(editor, action, only = [], cause = "") {
   const { host, plan, edits, page } = editor;
   if (!host?.solve || editor.solving || editor.stroke) return;
   const [doing, done] = WORDS[action];
@@ -38,7 +38,7 @@ export async function solve(editor, action, only = []) {
     const answer = await host.solve({ action, ...page.zoningOf(plan), only });
     checkZoning(answer, page.data.units.count);
     editor.solving = null;
-    const words = answer.message || `${done}.`;
+    const words = `${cause} ${answer.message || `${done}.`}`.trim();
     const step = editor.apply(words, () => edits.adopt(answer.zones, answer.labels), edits);
     if (step && edits.plan) {
       edits.plan.highlighted = new Set(step.units);

@@ -3,7 +3,7 @@
 import { indicesWhere, range, total } from "../common/arrays.js";
 import { html } from "../common/dom.js";
 import { amount, counted, listing, score } from "../common/format.js";
-import { label } from "../common/words.js";
+import { label, say } from "../common/words.js";
 import { canClose, closeSite, openSite } from "../editing/site-tools.js";
 import { swatch } from "./zone-list.js";
 
@@ -88,15 +88,13 @@ export function siteList({ page, plan, looks }, sites) {
     );
   });
   const today = page.plans.find(({ existing }) => existing);
-  const whose = today
-    ? `its ${label(loadName)} in the plan ${today.name}`
-    : `the ${label(loadName)} nearest to it`;
+  const whose = today ? `as it is in ${today.name}` : "taken as the units that it is nearest to";
   return html(
     "div",
     { class: "splits" },
     shut.length > 0 && [
       html("h3", {}, `${counted(closed.length, "site")} closed`),
-      sites.former && html("p", {}, `Under each is where ${whose} go.`),
+      sites.former && html("p", {}, say`Under each is where its zone goes, ${whose}.`),
       shut,
       closed.length > shut.length &&
         html("p", {}, `And ${amount(closed.length - shut.length)} more.`),
