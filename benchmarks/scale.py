@@ -13,7 +13,12 @@ import pandas as pd
 from benchmarks.papers.common import print_header, print_row
 from benchmarks.reading import measure
 
-CASES = ((50_000, 38, "pop:0.5%"), (500_000, 38, "pop:0.5%"), (50_000, 1000, "capped:5%"))
+AREAS = ["--keep-together", "county", "--keep-together", "precinct"]
+CASES = (
+    (50_000, 38, "pop:0.5%", []),
+    (700_000, 38, "pop:0.5%", AREAS),
+    (50_000, 1000, "capped:5%", []),
+)
 METHODS = {"moea": [], "metis, 10 s": ["--algorithm", "metis", "--time-limit", 10, "--no-map"]}
 
 
@@ -31,21 +36,22 @@ def run(layer, zones, balance, method):
     return *cost, len(scores), f"{scores['cut-edges'].min():,.0f}"
 
 
-def main(folder):
+def main(folder, sizes):
     columns = ("Units", "Zones", "Balance", "Algorithm", "Whole run, s", "Search, s", "Peak MB")
     print_header("Default objectives", *columns, "Valid plans", "Fewest cut edges")
     folder.mkdir(parents=True, exist_ok=True)
-    for units, zones, balance in CASES:
+    for case in (case for case in CASES if not sizes or case[0] in sizes):
+        units, zones, balance, areas = case
         if not (layer := folder / f"{units}.gpkg").exists():
             measure("-m", "benchmarks.generated", units, layer)
         # METIS runs beside the first case.
-        for name, method in list(METHODS.items())[
-            : 2 if (units, zones, balance) == CASES[0] else 1
-        ]:
-            print_row(f"{units:,}", zones, balance, name, *run(layer, zones, balance, method))
+        for name, method in list(METHODS.items())[: 2 if case == CASES[0] else 1]:
+            cells = run(layer, zones, balance, method + areas)
+            print_row(f"{units:,}", zones, balance, name, *cells)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    main(parser.parse_args().folder)
+    parser.add_argument("--sizes", nargs="+", type=int)
+    main(**vars(parser.parse_args()))

@@ -100,8 +100,8 @@ def components(units: int, edges: Ints) -> Ints:
 def zone_pieces(problem: Problem, plan: Ints) -> Ints:
     """The number of connected pieces of each zone. Water or detached units alone are no piece."""
     piece = components(len(plan), problem.edges[~is_cut(problem.edges, plan)])
-    one_unit_each = np.unique(piece, return_index=True)[1]
-    zone, length = plan[one_unit_each] + 1, zone_count(plan) + 1
+    zone, length = np.empty(piece.max() + 1, dtype=np.intp), zone_count(plan) + 1
+    zone[piece] = plan + 1
     pieces = np.bincount(zone, minlength=length)[1:]
     loose = [flags for flags in (problem.water, problem.detached) if flags is not None]
     if not loose:

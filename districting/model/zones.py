@@ -30,8 +30,13 @@ def zone_perimeters(problem: Problem, plan: Ints) -> Floats:
 
 def zones_per_area(areas: Ints, plan: Ints) -> Ints:
     zones, assigned = zone_count(plan), plan >= 0
-    pairs = np.unique(areas[assigned].astype(np.int64) * zones + plan[assigned])
-    return np.bincount(pairs // zones)
+    areas, plan = areas[assigned], plan[assigned]
+    # Most units share their zone with any one unit of their area, and need no sorting.
+    some_zone = np.full(areas.max(initial=-1) + 1, -1)
+    some_zone[areas] = plan
+    others = plan != some_zone[areas]
+    pairs = np.unique(areas[others].astype(np.int64) * zones + plan[others])
+    return (some_zone >= 0) + np.bincount(pairs // max(zones, 1), minlength=len(some_zone))
 
 
 def zones_per_group(problem: Problem, plan: Ints) -> Ints:

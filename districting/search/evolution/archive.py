@@ -10,7 +10,7 @@ from districting.model.front import non_dominated
 from districting.model.overlap import within
 from districting.search.operators.member import Member, costs_of
 
-_NODES_HELD = 20_000_000
+_NODES_HELD = 15_000_000
 # Alternatives are also kept this many times as far apart, in case the best plan shifts.
 _RESERVE = 1.5
 
@@ -38,6 +38,6 @@ def updated(instance: Instance, archive: Sequence[Member], found: Sequence[Membe
     if not valid:
         return sorted(everything, key=lambda member: member.violation)[:1]
     counts = sorted({member.zones for member in valid})[-1 if problem.most_zones else 0 :]
-    most = max(int(np.clip(_NODES_HELD // len(problem), 60, 1000)) // len(counts), 10)
+    most = max(int(np.clip(_NODES_HELD // len(problem), 20, 1000)) // len(counts), 10)
     by_count = ([member for member in valid if member.zones == zones] for zones in counts)
     return [member for members in by_count for member in _kept(instance, members, most)]

@@ -18,6 +18,8 @@ from districting.search.operators.tight_balance import needs_migrant
 
 # Units times zones.
 _LARGE = 1_000_000
+# With this many units a search is always gaining, and says so in place of going on.
+_HUGE = 200_000
 _FROM_NEIGHBOURS = 0.15
 # A clear gain, as a share of an objective's best. One in the work's last quarter promises more.
 _CLEAR, _LATELY = 0.015, 0.75
@@ -189,4 +191,5 @@ def share_done(problem: Problem, evolution: Evolution) -> float:
     if not evolution.valid_plans:
         return evolution.work / (2 * allowed)
     usual = min(allowed, max(allowed / 2, 3 * evolution.work_at_last_gain))
-    return evolution.work / max(usual, min(evolution.work_at_clear_gain / _LATELY, 2 * allowed))
+    longest = allowed * (2 if units < _HUGE else 1)
+    return evolution.work / max(usual, min(evolution.work_at_clear_gain / _LATELY, longest))

@@ -67,8 +67,10 @@ def find_borders(shapes: Any, snap: float, projection: Projection, *, queen: boo
     sliver = (overlap_length**2 > 10 * overlap_area) & (overlap_length > 2 * speck)
     deep = sliver | (overlap_area > smaller / 20)
     bordering = np.vstack([exact, facing[flush | long_enough], overlaps[deep]])
-    in_contact, close = touching(shapes), nearby(shapes, loose, reach)
-    neighbours = pairs.distinct(in_contact, close)
+    # Units that share a segment surely touch, and testing them all would take most of the time.
+    doubtful = np.arange(len(shapes)) if queen else np.union1d(loose.unit, overlaps)
+    in_contact, close = doubtful[touching(shapes[doubtful])], nearby(shapes, loose, reach)
+    neighbours = pairs.distinct(exact, in_contact, close)
     edges = neighbours[pairs.among(neighbours, bordering)]
     length = (
         pairs.values_at(edges, exact, exact_length)
