@@ -53,11 +53,10 @@ class Preference(NamedTuple):
             and start.min() >= 0
             and problem.zone_counts == (zone_count(start),)
         ):
-            idle = [goal.custom or goal.is_balance or _is_change(goal) for goal in goals]
-            pairs = zip(goals, idle, strict=True)
-            today = np.array(
-                [np.nan if no else g.cost(g.measure(problem, start)) for g, no in pairs]
-            )
+            today = np.full(len(goals), np.nan)
+            for column, goal in enumerate(goals):
+                if not (goal.custom or goal.is_balance or _is_change(goal) or goal.lacks(problem)):
+                    today[column] = goal.cost(goal.measure(problem, start))
         return cls(goals, problem.named, today, problem.zone_counts[-1])
 
     @property

@@ -64,7 +64,7 @@ def reworked(problem, seed=0, effort=600_000):
     return instance.to_units(working.plan)
 
 
-@pytest.node_hash.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(3))
 def test_planted_clusters_are_matched(seed):
     problem = planted(seed)
     instance, untouched = working_plan(problem, seed)
@@ -73,7 +73,7 @@ def test_planted_clusters_are_matched(seed):
     assert costs(problem, plan)[0] <= 6 < costs(problem, instance.to_units(untouched.plan))[0]
 
 
-@pytest.node_hash.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(12))
 def test_small_problems_reach_the_enumerated_optimum(seed):
     problem = small_problem(seed)
     plans = moea.solve(problem, Budget(seed=seed, generations=2, workers=1), islands=2).plans
@@ -108,7 +108,7 @@ def with_second_load(problem):
     return replace(problem, loads=(*problem.loads, Load("cells", np.ones(len(problem)), 0.5)))
 
 
-@pytest.node_hash.parametrize(
+@pytest.mark.parametrize(
     "change",
     [
         unequal,
@@ -163,7 +163,7 @@ def test_one_area_is_divided_into_every_zone():
     assert costs(problem, plan)[0] == 8
 
 
-@pytest.node_hash.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(4))
 def test_zones_stay_whole_where_nothing_fits(seed):
     loads = np.random.default_rng(seed).pareto(0.7, 60) * (np.arange(60) % 3 > 0)
     problem = planar_problem(seed, 60, 14, loads=loads, objectives=GOALS, tolerance=0.01)
@@ -181,7 +181,7 @@ def test_a_stop_leaves_the_plan_as_it_was():
     assert np.array_equal(working.plan, before)
 
 
-@pytest.node_hash.parametrize("rest", [{"objectives": ["cut-edges"]}, {"never_split": True}])
+@pytest.mark.parametrize("rest", [{"objectives": ["cut-edges"]}, {"never_split": True}])
 def test_other_requests_get_the_inner_offspring(rest):
     problem = planar_problem(0, 30, 3, **({"objectives": GOALS} | rest))
     instance, scalarisation = (
