@@ -217,7 +217,7 @@ export class Controls {
     selectById("zone").disabled = this.action !== "move";
     setChildren(byId("ink"), swatch(pane.looks[editor.zone] ?? { fill: NO_ZONE, hatch: 0 }));
     pane.node.querySelector(".zone.taken")?.classList.remove("taken");
-    pane.part(".zone-list").children[editor.zone]?.classList.add("taken");
+    pane.node.querySelector(`.zone[data-zone="${editor.zone}"]`)?.classList.add("taken");
     const busy = Boolean(editor.solving);
     document.body.classList.toggle("solving", busy);
     buttonById("undo").disabled = busy || !edits?.done.length;

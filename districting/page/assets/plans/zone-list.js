@@ -133,6 +133,7 @@ export function zoneList(plan, looks, data, view, taken) {
     const [point, leave] = [() => view.highlight(arcs), () => view.highlight([])];
     const attributes = {
       class: "zone",
+      "data-zone": zone,
       tabindex: zone ? -1 : 0,
       onmouseenter: point,
       onfocus: point,
@@ -161,6 +162,10 @@ export function zoneList(plan, looks, data, view, taken) {
       faulty && html("small", { class: "aside outside" }, pieces ? `in ${pieces} pieces` : "empty"),
     );
   });
+  // The criteria have their own order, in which the zones that they close come last.
+  /** @param {HTMLElement} row */
+  const number = (row) => Number(plan.zoneNames[Number(row.dataset.zone)]);
+  if (rows.map(number).every(Number.isFinite)) rows.sort((a, b) => number(a) - number(b));
   const list = html("div", { class: "zone-list" }, rows);
   list.classList.toggle("several", several);
   list.classList.toggle("tallied", tallies.length > 0);
