@@ -87,7 +87,8 @@ class Schedule:
         if state.rounds:
             by_work = _ROUND_WORK / (thinning * state.work / (self.chains * state.steps))
             most = min(by_work, _MOST_CELLS / self.units, max(self.capacity / 10, 25))
-            draws = min(math.ceil(most), room)
+            # The first rounds are short, so that a stop soon finds some draws.
+            draws = min(math.ceil(most), room, max(2 * state.length, 10))
         return [
             Task(plan, (seed, chain, state.rounds), draws, thinning, state.block)
             for chain, plan in enumerate(state.plans)

@@ -52,7 +52,7 @@ def departures(account: Account) -> list[Departure]:
     labels = np.array([ensemble.labels(place).astype(np.int16) for place in places])
     shares = [each for each in account.tallies if each.key in ensemble.base.plan().share_tallies]
     found = []
-    for plan in account.charted:
+    for plan in (p for p in account.charted if len(p.zone_names) == ensemble.zone_count):
         found += [_of_share(account, plan, tally, places, labels) for tally in shares]
         found.append(_of_zones(account, plan, labels))
     return found

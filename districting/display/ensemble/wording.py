@@ -214,6 +214,11 @@ class Account:
     def findings(self, plan: ScoredPlan) -> list[str]:
         """Sentences on one plan, of which the first sums it up."""
         name, zones = self.name(plan), len(plan.zone_names)
+        if zones != self.ensemble.zone_count:
+            theirs = self.display.words.counted(zones), f"{self.ensemble.zone_count:,}"
+            return [
+                "{} has {} and the draws {}, so its percentiles say little.".format(name, *theirs)
+            ]
         known = [each for each in self.scores if not np.isnan(self.percentile(plan, each))]
         outside = [each for each in known if self.is_outlier(plan, each)]
         lines = [f"{name} lies within the middle 95% of the draws on every score."]
@@ -226,7 +231,7 @@ class Account:
             ]
             if usual := [each.label for each in known if each not in outside]:
                 lines.append(f"It is within the middle 95% on {listing(usual, 20)}.")
-        for tally in self.tallies if zones == self.ensemble.zone_count else ():
+        for tally in self.tallies:
             ranks = self.ensemble.ranked(tally.key).T, self.ensemble.ranked_in(plan, tally.key)
             odd = sum(map(lies_outside, *ranks))
             lines.append(
@@ -235,7 +240,7 @@ class Account:
             )
         if not plan.valid:
             faults = " ".join(f"{breach.message}." for breach in plan.breaches)
-            lines.append(f"It breaks the criteria of the draws, so it is not like them. {faults}")
+            lines.insert(1, f"It breaks the draws' criteria, so it is not like them. {faults}")
         return lines
 
     def spread(self, score: Field) -> tuple[str, str, str]:
