@@ -1,6 +1,6 @@
 """The page's size and speed: python -m benchmarks.page SHARED_DIR [CASE…]
 
-Each page holds 50 plans grown from random seeds. They differ more than the plans of one search,
+Each page holds 50 plans grown from random seeds, the largest 5. They differ more than a search's,
 so they compress worse. The peer is a folium.GeoJson layer of the same units with one plan.
 """
 
@@ -72,7 +72,7 @@ def grown_plans(territory, zones, areas):
     shape = (len(territory),) * 2
     graph = coo_array((np.ones(len(territory.edges)), tuple(territory.edges.T)), shape).tocsr()
     random, plans = np.random.default_rng(0), {}
-    for number in range(PLANS):
+    for number in range(PLANS if len(territory) < 100_000 else 5):
         seeds = random.choice(len(territory), zones, replace=False)
         nearest = dijkstra(graph, False, seeds, return_predecessors=True, min_only=True)[2]
         if areas is not None:
