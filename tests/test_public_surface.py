@@ -14,23 +14,26 @@ from districting.baselines.genggp3 import solve_generalised
 from districting.cli.app import app
 
 READING = "contiguity crs encoding id islands join layer links on snap weights "
-READING += "water gather barriers"
+READING += "water gather barriers derive name where"
 PROBLEM = (
     "balance bar edge-weight freeze keep-together max-size min-size never-split no-contiguity "
     "no-enclaves objectives pin similar start target-size tolerance within zone-table zones "
-    "tally require share majority election incumbents distances roads travel-by"
+    "tally require share majority election incumbents distances roads travel-by "
+    "apportion detach label number-by sites title travel-price zone-word"
 )
 BUDGET = "generations seed time-limit workers"
 FLAGS = {
     "run": f"{READING} {PROBLEM} {BUDGET} k config algorithm param steps resume scheduler out "
-    "plans compare-with no-map tiles cdn",
+    "plans apart edits compare-with no-map tiles cdn",
+    "app": "port no-browser",
     "sample": f"{READING} {PROBLEM} k config draws chains crossing-weight rounds seed time-limit "
     "workers resume scheduler out compare-with no-map tiles cdn",
     "inspect": f"{READING} balance tolerance out tiles cdn",
-    "graph": f"{READING} out",
+    "graph": f"{READING} balance out",
     "score": f"{READING} {PROBLEM} k config plan json",
     "compare": f"{READING} {PROBLEM} k config plan json out tiles cdn",
-    "export": f"{READING} {PROBLEM} out plan dissolve zone-pages compare-with",
+    "export": f"{READING} {PROBLEM} k config out plan dissolve zone-pages changes two-columns "
+    "compare-with",
     "benchmark": f"{READING} {PROBLEM} {BUDGET} k config algorithms seeds param out no-map "
     "tiles cdn",
 }
@@ -42,7 +45,7 @@ CALLS = [
         districting.partition,
         "territory",
         f"{PROBLEM} {BUDGET} algorithm parameters plans compare-with checkpoint resume client "
-        "progress on-note steps",
+        "progress on-note steps apart edits",
         {"algorithm": "moea", "seed": 0, "plans": 50},
     ),
     (
@@ -57,7 +60,7 @@ CALLS = [
     (districting.objective, "function", "name maximise sums", {"sums": ()}),
     (districting.Result.explore, "self", "tiles cdn", {}),
     (districting.Result.save, "self folder", "map tiles cdn", {"map": True}),
-    (districting.Result.export, "self file", "plan dissolve zone-pages", {}),
+    (districting.Result.export, "self file", "plan dissolve zone-pages changes two-columns", {}),
     (districting.Result.to_geodataframe, "self", "plan dissolve", {}),
     (districting.Result.plot, "self", "plan", {}),
     (districting.export, "territory file", f"{PROBLEM} plan dissolve zone-pages compare-with", {}),
