@@ -186,3 +186,11 @@ def measure(
             for column in range(rules.summed):
                 sums[row, zone, column] = state.sums[zone, column]
         violations[row] = violation(rules, state) + quota_violation(level, rules, state, every_zone)
+
+
+def measure_one(level: Level, rules: Rules, plan: Ints) -> tuple[Floats, float]:
+    """A plan's terms, and its violation of these rules."""
+    values, violations = np.empty((1, len(rules.terms))), np.empty(1)
+    sums = np.empty((1, len(rules.target), rules.summed))
+    measure(level, rules, plan[None], values, sums, violations)
+    return values[0], float(violations[0])

@@ -134,7 +134,7 @@ def test_a_run_from_a_settings_file_reports_elections_and_does_not_optimise_them
     )
     assert cli("run", "--config", tmp_path / "study.toml").status == 0
     result = districting.load(tmp_path / "run")
-    assert set(result.objectives[3:]) == {"splits", "majority", "pairings"}
+    assert set(result.objectives[3:]) == {"splits:county", "splits:town", "majority", "pairings"}
     assert {"seats", "efficiency-gap", "splits:town"} <= set(result.scores)
     header = (tmp_path / "run" / "zones.csv").read_text().splitlines()[0].split(",")
     assert {"black/pop", "dem/(dem+rep)", "incumbents"} <= set(header)

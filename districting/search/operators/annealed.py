@@ -8,6 +8,7 @@ from districting.kernels.level import LOAD
 from districting.kernels.operators import renumbered, repair_contiguity
 from districting.kernels.rng import rng_at
 from districting.kernels.state import Rules
+from districting.kernels.terms import measure_one
 from districting.search.annealing import tuning
 from districting.search.annealing.anneal import compiled_anneal
 from districting.search.annealing.improve import improve
@@ -22,7 +23,7 @@ _LEAST_WORK = 100_000
 _TARGETING_EFFORT = 2
 # A plan that moves less than this share of the load is near the start.
 _NEAR = 0.15
-_MOST_ROUNDS, _APART_ROUNDS = 4, 40
+_MOST_ROUNDS, _SLOW_ROUNDS, _APART_ROUNDS = 4, 3, 40
 
 
 def _varied(instance: Instance, task: OffspringTask) -> Ints:
@@ -59,7 +60,9 @@ def _constants(instance: Instance, task: OffspringTask) -> tuning.Tuning:
     return tuning.TUNING
 
 
-def _once(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Member], int]:
+def _once(
+    instance: Instance, task: OffspringTask, stop: Ints, constants: tuning.Tuning | None = None
+) -> tuple[list[Member], int]:
     nodes, zones, scalarisation = len(instance.atom), task.zones, task.scalarisation
     mutating = task.variation is Variation.MUTATION
     from_scratch = not (mutating and task.parent and task.parent.zones == zones)
@@ -75,11 +78,11 @@ def _once(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Mem
     plans = np.empty((1 + rows, nodes), dtype=np.int32)
     plans[0] = _varied(instance, task)
     rules = steered(instance, task.rules or scalarisation.rules(instance, zones), task)
-    if task.variation is Variation.START and task.seed % 3:
+    if task.variation is Variation.START and task.seed % 2:
         # Region by region, so that what is within bounds can stay as it is.
         every_zone, from_scratch = np.arange(zones, dtype=np.int32), False
         repair_contiguity(instance.level, rules, plans[0], every_zone, rng_at(task.seed))
-    level = instance.level
+    level, effort = instance.level, 1 if constants else effort
     if scalarisation.rivals and mutating and not from_scratch:
         # One region at a time, after which zones are paired anew.
         level, rules = held_apart(instance, rules, scalarisation.rivals, plans[0])
@@ -95,7 +98,7 @@ def _once(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Mem
         effort,
         _balance_is_hard(instance, rules, task.parent),
         plans[1:],
-        _constants(instance, task),
+        constants or _constants(instance, task),
         rng_at(task.seed),
         stop,
         compiled_anneal().address,
@@ -123,11 +126,32 @@ def _apart(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Me
     return [best, *sorted(met, key=standing)[:4]], work
 
 
+def _made_valid(
+    instance: Instance, task: OffspringTask, members: list[Member], work: int, stop: Ints
+) -> tuple[list[Member], int]:
+    """Load may have to cross many zones, which takes a slow annealing of the whole plan."""
+    rules, before = task.rules or instance.rules(task.zones, task.scalarisation.place), np.inf
+    for round_ in range(_SLOW_ROUNDS):
+        excess = measure_one(instance.level, rules, members[0].plan)[1]
+        if stop[0] or not 0 < excess < 0.8 * before:
+            break
+        sweeps = tuple(each * 2 ** (round_ + 1) for each in tuning.TUNING.sweeps)
+        slow = tuning.TUNING._replace(regrown=0.0, region=(1e9, 1e9), sweeps=(sweeps[0], sweeps[1]))
+        again = task._replace(
+            variation=Variation.MUTATION, parent=members[0], seed=task.seed + round_
+        )
+        members, spent = _once(instance, again, stop, slow)
+        work, before = work + spent, excess
+    return members, work
+
+
 def annealed(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Member], int]:
     """An offspring that targets a score goes on from itself for as long as that gains."""
     if task.scalarisation.rivals and task.parent and task.parent.zones == task.zones:
         return _apart(instance, task, stop)
     members, work = _once(instance, task, stop)
+    if task.variation is Variation.START:
+        return _made_valid(instance, task, members, work, stop)
     column, before = task.scalarisation.targeted, task.parent
     for round_ in range(_MOST_ROUNDS if column >= 0 else 0):
         child = members[0]

@@ -13,7 +13,7 @@ from districting.arrays import Floats, Ints
 from districting.kernels.instance import CUT_EDGES, Instance
 from districting.kernels.level import AREAS, LOAD, RULE, contract
 from districting.kernels.state import Rules
-from districting.kernels.terms import KIND, PIECES, measure
+from districting.kernels.terms import KIND, PIECES, measure_one
 from districting.model.problem import ROUNDING_SLACK
 from districting.model.scorer import components
 from districting.search.operators.areas.polish import Locked, polish, rules_among
@@ -186,7 +186,6 @@ class Opening:
             if balanced is None:
                 return []
             part = balanced
-        values, violation = np.empty((1, len(rules.terms))), np.empty(1)
-        measure(region.level, rules, part[None], values, np.empty((1, 2, rules.summed)), violation)
-        cost = float(np.nan_to_num(values[0]) @ self._weights)
-        return [] if violation[0] else [(cost, region._replace(part=part))]
+        values, violation = measure_one(region.level, rules, part)
+        cost = float(np.nan_to_num(values) @ self._weights)
+        return [] if violation else [(cost, region._replace(part=part))]

@@ -6,7 +6,7 @@ from districting.arrays import Ints
 from districting.kernels.instance import Instance, Measures
 from districting.kernels.scores import cap_excess
 from districting.kernels.state import Rules
-from districting.kernels.terms import measure
+from districting.kernels.terms import measure_one
 from districting.model.front import non_dominated
 from districting.model.terms import Balance
 from districting.search.annealing import tuning
@@ -113,12 +113,10 @@ class OperatorSelection:
     def _as_relaxed(self, member: Member, loose: Rules) -> Member:
         """Balance is left to the repair, so relaxed plans do not compete on it."""
         instance, zones = self._instance, member.zones
-        violation = np.empty(1)
-        values, sums = np.empty((1, len(loose.terms))), np.empty((1, zones, loose.summed))
-        measure(instance.level, loose, member.plan[None], values, sums, violation)
+        values, violation = measure_one(instance.level, loose, member.plan)
         costs = np.where([isinstance(term, Balance) for term in instance.terms], 0.0, member.costs)
-        violation += cap_excess(instance.rules(zones).caps, values[0])
-        return member._replace(costs=costs, violation=float(violation[0]) + RELAXED, deviation=0.0)
+        violation += cap_excess(instance.rules(zones).caps, values)
+        return member._replace(costs=costs, violation=violation + RELAXED, deviation=0.0)
 
     def _relaxed(self, parent: Member | None) -> list[Member]:
         """A relaxed plan for the island, and now and then its repaired plan for the archive."""
