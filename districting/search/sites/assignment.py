@@ -16,13 +16,20 @@ _NEAR = 4
 
 @kernel
 def price_sizes(
-    cost: Floats, load: Floats, lower: Floats, upper: Floats, price: Floats, aim: float, rounds: int
+    cost: Singles,
+    load: Floats,
+    lower: Floats,
+    upper: Floats,
+    price: Floats,
+    aim: float,
+    rounds: int,
 ) -> tuple[float, int]:
     """A Lagrangian bound on the assignment, and the work. It ends early once that passes `aim`.
 
-    `cost` is units × zones. `price` becomes what each zone charges for one of the first load.
+    `cost` is zones × units. `price` becomes what each zone charges for one of the first load.
     """
-    zones = len(price)
+    zones, units = cost.shape
+    least, cheapest = np.empty(units, np.float64), np.empty(units, np.int64)
     trial, slope = np.empty(zones, np.float64), np.empty(zones, np.float64)
     for zone in range(zones):
         trial[zone] = price[zone]
@@ -31,14 +38,19 @@ def price_sizes(
         value = 0.0
         for zone in range(zones):
             slope[zone] = 0.0
-        for unit in range(len(cost)):
-            least, cheapest = np.inf, 0
-            for zone in range(zones):
-                own = cost[unit, zone] + trial[zone] * load[unit]
-                if own < least:
-                    least, cheapest = own, zone
-            value, slope[cheapest] = value + least, slope[cheapest] + load[unit]
-        work, length = work + 2 * cost.size, 0.0
+        for unit in range(units):
+            least[unit] = np.inf
+        # Zone by zone, so that it takes several units at once.
+        for zone in range(zones):
+            row, charge = cost[zone], trial[zone]
+            for unit in range(units):
+                own = row[unit] + charge * load[unit]
+                cheapest[unit] = zone if own < least[unit] else cheapest[unit]
+                least[unit] = own if own < least[unit] else least[unit]
+        for unit in range(units):
+            value += least[unit]
+            slope[cheapest[unit]] += load[unit]
+        work, length = work + cost.size // 2 + 3 * units + 100, 0.0
         for zone in range(zones):
             limit = min(max(slope[zone], lower[zone, 0]), upper[zone, 0])
             if trial[zone]:

@@ -131,5 +131,5 @@ def repriced(
     own[: len(sites)] = sites
     given: tuple[Any, ...] = costs.pairs, instance.loads[:, 0].copy(), facts, float(costs.budget)
     given += instance.stays, instance.holds, instance.pool, own, len(sites), *counts
-    given += 0.2 * 0.15 ** rng.random(), float(effort), rng_at(int(rng.integers(2**63))), stop
+    given += 0.3 * 0.15 ** rng.random(), float(effort), rng_at(int(rng.integers(2**63))), stop
     return own[: anneal_sets(*given)].copy()

@@ -42,10 +42,10 @@ def anneal_sets(
         total += load[unit]
     value = best = np.inf
     work, best_count, usual = 0, count, 0.0
-    for _ in range(int(effort) // 300):
+    for _ in range(int(effort) // 80):
         if work > effort or stop[0]:
             break
-        size, work, fits = count, work + 300, True
+        size, work, fits = count, work + 80, True
         for place in range(count):
             trial[place] = now[place]
         for _ in range(1 + below(rng, 3) * below(rng, 2)):
@@ -72,7 +72,7 @@ def anneal_sets(
             )
         if not (fits and needed <= total <= room and spent <= budget):
             continue
-        pairs, price = np.empty((len(load), size), np.float64), np.empty(size, np.float64)
+        pairs, price = np.empty((size, len(load)), np.float32), np.empty(size, np.float64)
         lower, upper = np.empty((size, 1), np.float64), np.empty((size, 1), np.float64)
         for place in range(size):
             site = trial[place]
@@ -82,10 +82,10 @@ def anneal_sets(
                 prices[site],
             )
             for unit in range(len(load)):
-                pairs[unit, place] = cost[site, unit]
+                pairs[place, unit] = cost[site, unit]
         aim = value - hot * usual * max(0.9 - work / effort, 0.0) * np.log(uniform(rng) + 1e-300)
         bound, more = price_sizes(pairs, load, lower, upper, price, aim - fixed, 60)
-        work += more + pairs.size
+        work += more // 2 + pairs.size // 8 + 300
         if bound + fixed <= aim:
             count, value, usual = size, bound + fixed, (bound + fixed) / size
             for place in range(size):

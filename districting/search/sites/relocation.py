@@ -57,6 +57,8 @@ class Relocation:
         self.work, self._kernel_rng = 0, rng_at(int(rng.integers(2**63)))
         # What each site last charged for its load.
         self._prices = np.zeros(len(instance.candidates))
+        # How often the plan has failed to become valid with the sites that it has.
+        self._failures = 0
         self._total = instance.loads[:, 0].sum()
         self._tied, self._contiguous = instance.siting.tied, bool(instance.problem.contiguous)
 
@@ -96,14 +98,14 @@ class Relocation:
     ) -> State | None:
         """`units` go to `zones`. None if they cannot, or not for less than `aim`."""
         instance, costs, rng, own = self.instance, self.costs, self.rng, sites[zones]
-        self.work += _STEP + len(labels) + 6 * len(units) * len(zones)
+        self.work += _STEP + len(labels) + 2 * len(units) * len(zones)
         if len(units) < len(zones):
             return None
         local = np.full(len(labels), -1, dtype=np.int32)
         local[units] = np.arange(len(units))
-        cost = costs.pairs[own].take(units, axis=1).T.astype(np.float64, order="C")
+        pairs = costs.pairs[own].take(units, axis=1)
         if costs.of_rows is not None:
-            cost += costs.of_rows[zones].take(units, axis=1).T
+            pairs += costs.of_rows[zones].take(units, axis=1)
         lower, upper = (side[zones] for side in instance.bounds(sites))
         loads = np.vstack([instance.loads[units], 0 * instance.loads[:1]])
         load, price = loads[:-1, 0].copy(), self._prices[own]
@@ -111,9 +113,12 @@ class Relocation:
             return None
         price[np.where(price > 0, np.isinf(upper[:, 0]), lower[:, 0] <= 0)] = 0.0
         rounds = 30 if aim < np.inf or len(zones) < 12 else 150
-        bound, work = assignment.price_sizes(cost, load, lower, upper, price, aim, rounds)
+        bound, work = assignment.price_sizes(pairs, load, lower, upper, price, aim, rounds)
         self.work += work
-        if bound > aim or (seeds := self._seeds(own, local, cost)) is None:
+        if bound > aim:
+            return None
+        cost = pairs.T.astype(np.float64, order="C")
+        if (seeds := self._seeds(own, local, cost)) is None:
             return None
         graph = units, local, instance.indptr, instance.indices
         if not anew:
@@ -129,7 +134,7 @@ class Relocation:
             label[seeds] = np.arange(len(zones))
         held = np.zeros(len(units), dtype=bool)
         held[seeds[self._tied[own]]] = True
-        moves = min(int(len(units) * 60 * 6 ** rng.random()) + 500, _MOST_MOVES)
+        moves = min(int(len(units) * 60 * 25 ** rng.random() ** 2) + 500, _MOST_MOVES)
         heat = 0.2 * 0.1 ** rng.random() * min(np.sqrt(15 * len(zones) / len(units)), 1.0)
         assignment.anneal(
             *(cost, loads, lower, upper, price, held, *graph, self._contiguous),
@@ -251,13 +256,16 @@ class Relocation:
             apart = instance.candidates.ways(now.sites, instance.problem.xy, places).min(axis=1)
             region[np.argsort(apart * (1 + rng.random(count)))[:size]] = True
             region[now.labels[places]] = region[changed] = True
+            room = instance.bounds(now.sites)[1][region, 0].sum() if now.fault else np.inf
+            region |= room < now.sums[region, 0].sum()
         return region
 
     def _step(self, now: State, liked: Ints, leeway: float) -> State | None:
         rng, count = self.rng, len(now.sites)
-        sites, places = (
-            self._proposal(now, liked) if rng.random() > 0.4 * bool(now.fault) else (now.sites, [])
-        )
+        self._failures += bool(now.fault)
+        # A near miss is likelier to be mended than to be bettered by other sites.
+        stays = now.fault and rng.random() > min(now.fault * self._failures, 0.6)
+        sites, places = (now.sites, []) if stays else self._proposal(now, liked)
         kept, costs = sites >= 0, self.costs
         if not now.fault and costs.spend[sites[kept]].sum() > costs.budget:
             self.work += _STEP

@@ -41,7 +41,7 @@ def _compile(relocating: bool) -> None:
         interchange(pair, one, one, 0.0, 1.0, *sets, 0.0, 0, False, whole, rng, whole)
         return
     graph, loads = (np.zeros(1, np.int64), whole, whole, whole), np.zeros((2, 1))
-    assignment.price_sizes(cost, one, cost, cost, one, 0.0, 0)
+    assignment.price_sizes(pair, one, cost, cost, one, 0.0, 0)
     sets = no, whole, whole, whole, 1, 1, 1
     anneal_sets(pair, one, cost, 0.0, *sets, 0.0, 0.0, rng, whole)
     assignment.grow(cost, one, one, whole, *graph, 1.0, whole)
@@ -102,6 +102,7 @@ class _Run:
         if not shares:
             units, problem = len(self.problem), self.problem
             allowed = min(2e6 * units**2, 3e9 * units**0.3) * len(problem.objectives) ** 0.3
+            allowed = min(allowed, 4e10)
             own = not (self.instance.siting.fewest or self.instance.siting.any_number)
             allowed *= min(len(problem.zone_counts), 9) ** 0.5 if own else 1.0
             usual = min(allowed, max(allowed / 3, 3 * schedule.work_at_gain))

@@ -78,7 +78,7 @@ class Locating(NamedTuple):
             radius = _longest(instance, self.parent) * (1 - 1e-6 - 0.1 * rng.random() ** 3)
             costs = instance.costs(prices._replace(radius=min(radius, prices.radius)))
         if relaxed:
-            heat = 0.05 * 0.03 ** rng.random()
+            heat = 0.2 * 0.02 ** rng.random()
             sites, _, more = interchanged(
                 instance, costs, sites, self.counts, heat, share * effort, rng, stop
             )
