@@ -10,23 +10,14 @@ from districting.ensemble.target import plain_score
 from districting.ensemble.zone_kernels import add_up, cover
 from districting.kernels.instance import Instance
 from districting.model import travel
-from districting.model.problem import Objective, Problem
+from districting.model.problem import Problem
+from districting.model.scorer import goals_of
 from districting.model.shapes import fill, outlines
 from districting.model.terms import Guided
 from districting.model.zones import is_cut
 from districting.results.ensemble import LOAD, SHAPE, TALLY, UNITS, ZoneFigure
 
 _COVERS = ("reock", "convex-hull")
-
-
-def goals_of(problem: Problem) -> list[Objective]:
-    """The scores that the plain scorer gives a plan, in its order."""
-    goals = {goal.name: goal for goal in problem.objectives}
-    given = (goal for goal in problem.reports if goal.given(problem))
-    for goal in (*given, *(required.goal for required in problem.requirements)):
-        if goal.custom or goal.name not in goals:
-            goals[goal.name] = goal
-    return [goal for goal in goals.values() if not goal.lacks(problem)]
 
 
 class _Covers:

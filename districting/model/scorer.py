@@ -274,6 +274,16 @@ def _identities(problem: Problem, zones: int) -> tuple[str, ...] | None:
     return (roster.names + ("",) * zones)[:zones]
 
 
+def goals_of(problem: Problem) -> list[Objective]:
+    """The scores that a plan is given, the problem's own first."""
+    goals = {goal.name: goal for goal in problem.objectives}
+    given = (goal for goal in problem.reports if goal.given(problem))
+    for goal in (*given, *(required.goal for required in problem.requirements)):
+        if goal.custom or goal.name not in goals:
+            goals[goal.name] = goal
+    return [goal for goal in goals.values() if not goal.lacks(problem)]
+
+
 def score_plan(
     problem: Problem, plan: Ints, name: str, zone_names: Sequence[str] | None = None
 ) -> ScoredPlan:
@@ -281,14 +291,7 @@ def score_plan(
     problem, plan = problem.resolved(plan)
     zones = zone_count(plan)
     names = tuple(zone_names or problem.zone_names(zones))
-    goals = {goal.name: goal for goal in problem.objectives}
-    given = (goal for goal in problem.reports if goal.given(problem))
-    for goal in (*given, *(required.goal for required in problem.requirements)):
-        if goal.custom or goal.name not in goals:
-            goals[goal.name] = goal
-    scores = {
-        key: goal.measure(problem, plan) for key, goal in goals.items() if not goal.lacks(problem)
-    }
+    scores = {goal.name: goal.measure(problem, plan) for goal in goals_of(problem)}
     pieces = zone_pieces(problem, plan)
     tallies = {tally.text: zone_tallies(tally, plan) for tally in problem.tallies}
     if travel.has_homes(problem):

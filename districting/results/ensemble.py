@@ -55,7 +55,7 @@ def label_type(zones: int) -> np.dtype[Any]:
 def pack(plans: Ints, order: Ints, zones: int) -> np.ndarray:
     """Each plan as bytes: deflated, with its units in an order that keeps neighbours together."""
     rows = plans.take(order, axis=1).astype(label_type(zones))
-    return np.fromiter((zlib.compress(row.tobytes(), 1) for row in rows), object, len(rows))
+    return np.fromiter((zlib.compress(row.tobytes(), 4) for row in rows), object, len(rows))
 
 
 def as_bytes(packed: np.ndarray) -> tuple[np.ndarray, Ints]:
