@@ -1,6 +1,12 @@
 import pytest
 
 from tests.app.server import Server
+from tests.page.conftest import launched
+
+
+@pytest.fixture(scope="module")
+def browser():
+    yield from launched()
 
 
 @pytest.fixture(scope="module")

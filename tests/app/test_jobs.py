@@ -9,12 +9,11 @@ import districting
 from districting.spec import OPTIONS
 from tests.app.server import SAMPLES, Server, until
 from tests.app.user import User
-from tests.page.conftest import browser  # noqa: F401
 
 MONTREAL = SAMPLES / "montreal_districts.zip"
 
 
-def test_wards_from_the_clerks_files_to_the_papers_with_a_restart(browser, tmp_path):  # noqa: F811
+def test_wards_from_the_clerks_files_to_the_papers_with_a_restart(browser, tmp_path):
     territory = districting.read(MONTREAL, id="DISTRICT")
     today = districting.partition(territory, zones=8, objectives="cut-edges", generations=1)
     table = pd.DataFrame(
@@ -98,7 +97,7 @@ def test_wards_from_the_clerks_files_to_the_papers_with_a_restart(browser, tmp_p
             assert len(moved) == (handed["zone"] != handed["ward"]).sum()
 
 
-def test_a_file_of_several_layers_and_a_plan_in_a_column_of_a_table(browser, tmp_path):  # noqa: F811
+def test_a_file_of_several_layers_and_a_plan_in_a_column_of_a_table(browser, tmp_path):
     districts = gpd.read_file(MONTREAL)
     districts.dissolve("BOROUGH").to_file(file := tmp_path / "city.gpkg", layer="boroughs")
     districts.to_file(file, layer="districts")
@@ -120,7 +119,7 @@ def test_a_file_of_several_layers_and_a_plan_in_a_column_of_a_table(browser, tmp
         manager.sees(f"{owners} zones, with {int(accounts['Revenue'].sum() / owners + 0.5):,}")
 
 
-def test_a_job_by_keyboard_alone(browser, server):  # noqa: F811
+def test_a_job_by_keyboard_alone(browser, server):
     with User(browser, server) as clerk:
         keys = clerk.page.keyboard
 

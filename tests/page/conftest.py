@@ -7,13 +7,17 @@ import pytest
 from tests.page.browser import LAPTOP, Reader, chromium, find_chromium
 
 
-@pytest.fixture(scope="package")
-def browser():
+def launched():
     if find_chromium() is None:
         refuse = pytest.fail if os.environ.get("CI") else pytest.skip
         refuse("These tests need Chromium on PATH, as from `apt-get install chromium`.")
     with chromium() as started:
         yield started
+
+
+@pytest.fixture(scope="package")
+def browser():
+    yield from launched()
 
 
 @pytest.fixture
