@@ -92,6 +92,8 @@ def trade_offs(options):
     )
     print_header("A default front beside a bounded run", *columns)
     for name, (units, criteria, seconds) in jobs(options.shared).items():
+        if options.jobs and name not in options.jobs:
+            continue
         fronts = runs(options, units, seconds, **criteria)
         # Balance is always the one that is bounded.
         names = sorted(fronts[0].objectives, key=lambda each: known(each).is_balance)
@@ -142,6 +144,7 @@ if __name__ == "__main__":
     parser = command_line(__doc__)
     parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--effort", type=float, default=1.0, help="a multiple of the seconds")
+    parser.add_argument("--jobs", nargs="+", help="of trade_offs, such as Wards")
     arguments = parser.parse_args()
     for chosen in arguments.parts:
         parts[chosen](arguments)

@@ -21,8 +21,9 @@ _LARGE = 1_000_000
 # With this many units a search is always gaining, and says so in place of going on.
 _HUGE = 200_000
 _FROM_NEIGHBOURS = 0.15
-# A clear gain, as a share of an objective's best. One in the work's last quarter promises more.
-_CLEAR, _LATELY = 0.015, 0.75
+# A clear gain, as a share of an objective's best. One in the work's last 30% promises more.
+_CLEAR, _LATELY = 0.01, 0.7
+_FORGETTING = 0.3
 
 
 class Evolution(NamedTuple):
@@ -35,6 +36,8 @@ class Evolution(NamedTuple):
     # By the time of the last clear gain: the work, and for each number of zones its best costs.
     work_at_clear_gain: int = 0
     bests: Sequence[Sequence[float]] = ()
+    # By what share each objective's best has improved in a generation, of late.
+    gains: Sequence[float] = ()
 
     @property
     def valid_plans(self) -> int:
@@ -97,7 +100,7 @@ def island_tasks(
     for number, island in enumerate(evolution.islands):
         counts = _zone_counts(problem, evolution, number)
         known = [each for each in evolution.archive if problem.most_zones or each.zones in counts]
-        scalarisations = draw_scalarisations(instance, known, population, rng)
+        scalarisations = draw_scalarisations(instance, known, population, rng, evolution.gains)
         migrating = rng.random(population) < _migration_rate(instance, evolution, number)
         if known:
             zones = known[0].zones
@@ -156,6 +159,16 @@ def _clear_gain(
     return []
 
 
+def _gains(instance: Instance, evolution: Evolution, archive: Sequence[Member]) -> list[float]:
+    if not evolution.valid_plans:
+        return []
+    now = costs_of(archive)
+    gain = (costs_of(evolution.archive).min(axis=0) - now.min(axis=0)).clip(min=0)
+    gain /= instance.preference.scales(now)
+    before = np.array(evolution.gains) if len(evolution.gains) else gain
+    return (before + _FORGETTING * (gain - before)).tolist()
+
+
 def advanced(
     instance: Instance, evolution: Evolution, results: Sequence[IslandResult]
 ) -> Evolution:
@@ -174,6 +187,7 @@ def advanced(
         work if improved else evolution.work_at_last_gain,
         work if bests else evolution.work_at_clear_gain,
         bests or evolution.bests,
+        _gains(instance, evolution, archive),
     )
 
 

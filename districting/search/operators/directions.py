@@ -27,6 +27,9 @@ _TARGETING = 0.35
 _SHARES = np.array([0.3, 0.13, 0.27, 0.18, 0.12])
 # The same where the only other objective is balance, and where there are just two others.
 _WITH_BALANCE, _OF_TWO = np.array([0.35, 0, 0, 0, 0.65]), np.array([0.35, 0, 0.2, 0.05, 0.4])
+# An end gets its usual share once more for each such gain in a generation, up to so many times.
+_GAINING, _MOST_FOR_AN_END = 0.001, 5.0
+_MANY_NODES = 5000
 # With `--apart`, the share that work on the alternatives.
 _ALTERNATIVES = 0.6
 # What an objective that only breaks ties counts for, from least to most.
@@ -47,7 +50,11 @@ class _Front:
     """The valid plans known, and the places among them that an offspring can be sent to."""
 
     def __init__(
-        self, instance: Instance, known: Sequence[Member], rng: np.random.Generator
+        self,
+        instance: Instance,
+        known: Sequence[Member],
+        rng: np.random.Generator,
+        gains: Sequence[float],
     ) -> None:
         self._instance, self._known, self._rng = instance, known, rng
         self._preference, self._costs = instance.preference, costs_of(known)
@@ -58,6 +65,10 @@ class _Front:
         self._priced = np.array([not score.goal.is_balance for score in scores])
         self._ends = [n for n, score in enumerate(scores) if self._priced[n] and not score.shares]
         self._named = [score.goal.name in self._preference.named for score in scores]
+        # Ends that are still gaining get more offspring, unless the user has said what matters.
+        adapting = len(gains) and len(scores) > 2 and not any(self._named)
+        rising = np.array(gains)[self._ends] if adapting else 0.0
+        self._of_ends = np.ones(len(self._ends)) + np.fmin(rising / _GAINING, _MOST_FOR_AN_END)
         pairs = self._preference.pairs()
         self._pairs = {pair: w for pair, w in pairs.items() if self._priced[list(pair)].all()}
         self._alternatives: list[int] = []
@@ -73,10 +84,14 @@ class _Front:
         if len(priced) == 1 or not self._ends:
             return drawn
         shares = _SHARES if len(priced) > 2 else _OF_TWO if priced.all() else _WITH_BALANCE
-        shares = shares * [1, not priced.all(), max(self._pairs.values(), default=0) ** 0.5, 1, 1]
+        named = max(self._pairs.values(), default=1) ** 0.5
+        shares = shares * [1, not priced.all(), bool(self._pairs), 1, 1]
+        shares *= [self._of_ends.mean(), named, named, 1, 1]
         kind = rng.choice(len(shares), p=shares / shares.sum())
-        if kind < 2:
-            return self._at_an_end(drawn if kind else self._roomy(drawn))
+        if kind == 0:
+            return self._at_an_end(self._roomy(drawn), self._of_ends)
+        if kind == 1:
+            return self._against_balance(drawn)
         if kind == 2:
             return self._between_two(drawn)
         return self._near(drawn, self._favourite) if kind == 3 else drawn
@@ -84,12 +99,25 @@ class _Front:
     def _roomy(self, drawn: Scalarisation) -> Scalarisation:
         return drawn._replace(tolerance=np.inf, parent_tolerance=np.inf)
 
-    def _at_an_end(self, drawn: Scalarisation) -> Scalarisation:
-        alone = np.arange(len(drawn.prices)) == self._rng.choice(self._ends)
+    def _against_balance(self, drawn: Scalarisation) -> Scalarisation:
+        """The drawn tolerances crowd toward exact balance, so half are spread evenly instead."""
+        if self._rng.random() < 0.5:
+            deviations = [each.deviation for each in self._known]
+            tolerance = self._rng.uniform(min(deviations), max(deviations))
+            drawn = drawn._replace(
+                tolerance=tolerance, parent_tolerance=tolerance * 1.5 ** self._rng.random()
+            )
+        return self._at_an_end(drawn, np.where(self._named, 3.0, 1.0)[self._ends])
+
+    def _at_an_end(self, drawn: Scalarisation, chances: Floats) -> Scalarisation:
+        alone = np.arange(len(drawn.prices)) == self._rng.choice(
+            self._ends, p=chances / chances.sum()
+        )
         ties = np.where(self._named, 1 / self._steps, drawn.prices) * _TIES[0]
         prices = np.where(alone, 1 / self._steps, ties)
         drawn = drawn._replace(prices=prices)
-        if self._rng.random() < 0.5:
+        # On a large graph there are too few generations for each island to reach the end itself.
+        if self._rng.random() < (0.5 if len(self._instance.atom) < _MANY_NODES else 0.1):
             return drawn
         return drawn._replace(anchor=best_for([drawn], self._known)[0])
 
@@ -131,7 +159,11 @@ class _Front:
 
 
 def draw_scalarisations(
-    instance: Instance, known: Sequence[Member], count: int, rng: np.random.Generator
+    instance: Instance,
+    known: Sequence[Member],
+    count: int,
+    rng: np.random.Generator,
+    gains: Sequence[float] = (),
 ) -> list[Scalarisation]:
     """Random scalarisations, scaled to the best plans known."""
     prices, scores = _shares(instance, count, rng), instance.objectives
@@ -156,7 +188,7 @@ def draw_scalarisations(
     drawn = list(map(Scalarisation, prices, regularisation, tolerances, tolerances * leeway))
     if not known:
         return drawn
-    front = None if known[0].violation else _Front(instance, known, rng)
+    front = None if known[0].violation else _Front(instance, known, rng, gains)
     steered = [n for n, score in enumerate(scores) if score.shares]
     for row, each in enumerate(drawn):
         if steered and rng.random() < _TARGETING:
