@@ -94,3 +94,10 @@ def test_every_link_of_the_manual_leads_somewhere():
             if not target.exists() or part not in anchors:
                 broken.append(f"{page.name}: {file}#{part}")
     assert broken == []
+
+
+def test_two_of_twelve_schools_close(follow):
+    follow("sites")
+    zones = pd.read_csv("schools/zones.csv")
+    assert (zones.groupby("plan").size() == 10).all() and (zones["full"] <= 1).all()
+    assert set(pd.read_csv("curve/scores.csv")["zones"]) == {8, 9, 10, 11}

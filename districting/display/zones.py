@@ -41,6 +41,11 @@ def home_names(display: Display, plan: ScoredPlan) -> list[str]:
             if plan.facts.chosen is None or plan.facts.chosen[zone]:
                 own = territory.unit_names[candidates.units[site]]
                 names[zone] = own if candidates.anywhere else candidates.names[site]
+            elif (
+                territory.xy is not None
+                and (territory.xy[unit := candidates.units[site]] == candidates.xy[site]).all()
+            ):
+                names[zone] = territory.unit_names[unit]
         return names
     rows = () if display.summary.homes_are_points else display.summary.homes[: len(names)]
     for zone, row in enumerate(rows):

@@ -32,7 +32,7 @@ def homes_of(display: Display, plan: ScoredPlan) -> Homes:
     zones = np.flatnonzero(np.isfinite(xy[: len(plan.zone_names)]).all(axis=1))
     names = home_names(display, plan)
     # A bare number would be taken for the zone's own label.
-    worded = [f"Home of {names[z]}" if names[z].isdecimal() else names[z] for z in zones]
+    worded = [f"Home of {plan.zone_names[z]}" if names[z].isdecimal() else names[z] for z in zones]
     if candidates is None or plan.facts.site is None:
         return Homes(zones, xy[zones], worded)
     closed = candidates.closed(plan.facts.site)

@@ -1,5 +1,6 @@
 """Choosing sites, against every choice and plan of a town of nine squares."""
 
+from functools import cache
 from itertools import combinations, product
 
 import numpy as np
@@ -55,6 +56,11 @@ def every_plan(sites, counts, contiguous=True):
             }
             tables.append(pd.DataFrame(scores | dict(zip(IDS, names.T, strict=True)))[valid])
     return pd.concat(tables, ignore_index=True)
+
+
+@cache
+def anywhere(count, contiguous):
+    return every_plan(pd.DataFrame({"name": IDS, "home": IDS}), [count], contiguous)
 
 
 def front(table, names):
@@ -124,9 +130,8 @@ def test_any_unit_may_be_a_site_and_a_bound_is_true(name, enumerating, monkeypat
     if not enumerating:
         monkeypatch.setattr("districting.search.sites.relaxation._MOST_SETS", 0)
     result = run(sites="units", zones="2-3", objectives=name, **FREE)
-    anywhere = pd.DataFrame({"name": IDS, "home": IDS})
     for count in (2, 3):
-        best = front(every_plan(anywhere, [count], False), [name])
+        best = front(anywhere(count, False), [name])
         assert front(result.scores.query("zones == @count"), [name]) == best
         bound = result.record.details["bounds_by_zones"].get(str(count), {}).get(name)
         if enumerating or name != "longest-travel":
@@ -136,7 +141,7 @@ def test_any_unit_may_be_a_site_and_a_bound_is_true(name, enumerating, monkeypat
 
 
 def test_sites_at_even_loads():
-    table = every_plan(pd.DataFrame({"name": IDS, "home": IDS}), [3]).query("deviation <= 0.05")
+    table = anywhere(3, True).query("deviation <= 0.05")
     result = run(sites="units", zones=3, objectives="mean-travel")
     assert front(result.scores, ["mean-travel"]) == front(table, ["mean-travel"])
 
@@ -160,10 +165,11 @@ def test_a_plan_with_other_names_is_scored_at_the_sites_that_fit_it():
     assert scores["site-cost"].item() == 75
 
 
+@pytest.mark.filterwarnings("ignore:A home is chosen")
 def test_a_row_with_no_home_gets_one(tmp_path):
     reps = pd.DataFrame({"name": ["West", "New"], "home": ["a", ""]})
     result = run(sites=None, zone_table=reps, objectives="longest-travel", tolerance="20%")
-    table = every_plan(pd.DataFrame({"name": IDS, "home": IDS}), [2])
+    table = anywhere(2, True)
     table = table.query("a == 'a' and deviation <= 0.2")
     assert front(result.scores, ["longest-travel"]) == front(table, ["longest-travel"])
     assert result.plan().zone_names == ("West", "New")

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from districting.model.sites import SITE_COST
+from districting.model.sites import SITE_COST, TOTAL_COST
 from districting.model.travel import LONGEST, MEAN
 from districting.search.evolution.generations import Evolution
 from districting.search.sites import relaxation
@@ -69,11 +69,11 @@ class Schedule:
     @property
     def fewest_possible(self) -> int:
         """More sites never reach less, so too few to reach all rule out any fewer."""
-        least = self.instance.least
+        least, required = self.instance.least, self.instance.problem.requirements
+        costly = any(each.goal.name in (SITE_COST, TOTAL_COST) for each in required)
+        by_reach = not (self.instance.sized or costly)
         for (low, high, name), bound in self.bounds.items():
-            if not name and (
-                low < high or not (self.instance.sized or self.instance.budget < np.inf)
-            ):
+            if not name and (low < high or by_reach):
                 least = max(least, int(bound) if low < high else low + 1)
         for _ in range(len(self.bounds)):
             least += self.bounds.get((least, least, "")) == np.inf

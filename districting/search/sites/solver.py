@@ -102,7 +102,8 @@ class _Run:
         if not shares:
             units, problem = len(self.problem), self.problem
             allowed = min(2e6 * units**2, 3e9 * units**0.3) * len(problem.objectives) ** 0.3
-            allowed = min(allowed, 4e10)
+            # On a large map, much of the time goes to reading and scoring.
+            allowed = min(allowed, 4e10, 1e10 + 2.5e14 / units)
             own = not (self.instance.siting.fewest or self.instance.siting.any_number)
             allowed *= min(len(problem.zone_counts), 9) ** 0.5 if own else 1.0
             usual = min(allowed, max(allowed / 3, 3 * schedule.work_at_gain))
