@@ -165,6 +165,12 @@ def test_a_plan_with_other_names_is_scored_at_the_sites_that_fit_it():
     assert scores["site-cost"].item() == 75
 
 
+def test_a_zone_of_the_start_that_no_row_is_left_for_does_not_stop_the_run():
+    reps = pd.DataFrame({"name": ["A", "New"], "home": ["a", ""]})
+    result = run(sites=None, zone_table=reps, start=TODAY, tolerance="20%", generations=1)
+    assert any("No row is left" in note for note in result.record.warnings)
+
+
 @pytest.mark.filterwarnings("ignore:A home is chosen")
 def test_a_row_with_no_home_gets_one(tmp_path):
     reps = pd.DataFrame({"name": ["West", "New"], "home": ["a", ""]})
@@ -208,6 +214,7 @@ def test_a_saved_run_keeps_its_sites_and_repeats(tmp_path):
     ("criteria", "error", "words"),
     [
         ({"zones": 1}, NoValidPlanError, "too little capacity: 1 site can hold at most 50 of pop"),
+        ({"zones": 5, "never_split": "county"}, NoValidPlanError, "only 4 different"),
         ({"zones": 6}, NoValidPlanError, "6 zones cannot be made from 5 candidates"),
         (
             {"zones": 3, "sites": SCHOOLS.assign(open="yes")},

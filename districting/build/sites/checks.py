@@ -63,6 +63,15 @@ def _refusal(problem: Problem, count: int) -> str | None:
             else counted(len(problem), "unit")
         )
         return f"{counted(count, 'zone')} cannot be made from {fewer}. Lower {option('zones')}."
+    places = candidates.units[siting.tied]
+    if problem.never_split and problem.groups is not None:
+        places = problem.groups[places]
+    if count > (apart := len(set(places.tolist())) + int((~siting.tied).sum())):
+        return (
+            f"The candidates stand in only {apart:,} different units, or areas that are never "
+            "split, "
+            f"and each zone needs its own. Lower {option('zones')}."
+        )
     if stay.sum() > count:
         names = listing(candidates.names[site] for site in np.flatnonzero(stay))
         return (

@@ -6,10 +6,9 @@ import numpy as np
 
 from districting.arrays import Ints
 from districting.build.options.zones import Names
-from districting.errors import InputError, listing
+from districting.errors import listing
 from districting.model.placement import best_sites, misfits
 from districting.model.problem import Problem
-from districting.naming import counted, option
 
 
 def coded(
@@ -27,12 +26,6 @@ def coded(
     siting = problem.siting
     assert siting is not None
     candidates, rows, zones = siting.candidates, siting.rows, len(zone_names)
-    if zones > len(known.names):
-        raise InputError(
-            f"{name} has {counted(zones, 'zone')}, and "
-            f"{option('zone_table' if len(rows) else 'sites')} "
-            f"has only {counted(len(known.names), 'row')}. Add a row for each."
-        )
     named = known.find(zone_names)
     if len(rows) and (named < 0).all() and zones == len(rows):
         named = known.by_number(zone_names)
@@ -49,6 +42,7 @@ def coded(
         )
         keys = best_sites(by_row, named)
         sites = np.where(rows[keys] < 0, Names(candidates.names).find(homes), rows[keys])
+        sites[keys < 0] = np.argmax(candidates.must_stay)
         codes = keys * len(candidates) + best_sites(fit, sites, np.append(rows, sites))
     else:
         codes = keys = best_sites(misfits(problem, labels, zones), named) if -1 in named else named
@@ -60,4 +54,10 @@ def coded(
         f"Zones of {name} that do not have a {what}'s name are scored as the {what}s that fit them "
         f"best: {listing(guessed)}. To pair them otherwise, give them the same names."
     )
-    return np.append(codes, -1).astype(np.int32)[labels], [message] * bool(guessed)
+    notes = [message] * bool(guessed)
+    if spare := [own for own, key in zip(zone_names, keys, strict=True) if key < 0]:
+        notes.append(
+            f"No {what} is left for these zones of {name}, whose units count as unassigned: "
+            f"{listing(spare)}."
+        )
+    return np.append(np.where(keys < 0, -1, codes), -1).astype(np.int32)[labels], notes
