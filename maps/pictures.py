@@ -51,8 +51,7 @@ def of_guide(browser: Browser, guide: str) -> Page:
 
 def of_editing(page: Page) -> None:
     page.locator("#edit").click()
-    page.locator("#zone").select_option(index=1)
-    page.locator("#grain").select_option(index=1)
+    page.locator("#zone").select_option(index=2)
     page.locator("#find").fill("Saint-Sulpice")
     page.keyboard.press("Enter")
     page.get_by_role("button", name="Move").click()
