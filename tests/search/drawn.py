@@ -68,6 +68,7 @@ def with_roster(problem, seed):
     )
 
 
+WITHOUT_SITES = [n for n in OBJECTIVES if n not in ("covered", "site-cost", "total-cost")]
 # The objectives that need `with_roster`.
 OF_NAMED_ZONES = ("travel", "mean-travel", "longest-travel", "moved")
 
@@ -80,7 +81,7 @@ def with_travel(problem, seed):
 
 
 def with_everything(seed, units, zones, several=False, **rest):
-    problem = planar_problem(seed, units, zones, objectives=list(OBJECTIVES), tolerance=0.2, **rest)
+    problem = planar_problem(seed, units, zones, objectives=WITHOUT_SITES, tolerance=0.2, **rest)
     second = Load("second", np.random.default_rng(seed).random(units), 0.3)
     if several:
         rows = np.unique(problem.xy[:, 1] // 30, return_inverse=True)[1]

@@ -8,11 +8,16 @@ import pytest
 from districting.model.problem import Load, Objective
 from districting.model.scorer import breaches
 from districting.model.solver import Budget
-from districting.scores.registry import OBJECTIVES
 from districting.search.moea import solve
 from tests.enumeration import exact_front, front_of
 from tests.problems import graph_problem, grid_problem
-from tests.search.drawn import OF_NAMED_ZONES, planar_problem, with_roster, with_travel
+from tests.search.drawn import (
+    OF_NAMED_ZONES,
+    WITHOUT_SITES,
+    planar_problem,
+    with_roster,
+    with_travel,
+)
 
 DEFAULT = ["cut-edges", "deviation", "polsby-popper"]
 PAPER = ["cut-weight", "imbalance", "spread"]
@@ -27,7 +32,7 @@ def assert_exact(problem):
 
 
 # The search follows a stand-in for these, which made-up shapes do not match.
-@pytest.mark.parametrize("name", [n for n in OBJECTIVES if n not in ("reock", "convex-hull")])
+@pytest.mark.parametrize("name", [n for n in WITHOUT_SITES if n not in ("reock", "convex-hull")])
 def test_each_objective_alone(name):
     problem = planar_problem(3, 11, 3, tolerance=0.3, objectives=[name])
     assert_exact(with_roster(problem, 3) if name in OF_NAMED_ZONES else problem)

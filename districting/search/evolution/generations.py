@@ -20,6 +20,8 @@ from districting.search.operators.tight_balance import needs_migrant
 _LARGE = 1_000_000
 # With this many units a search is always gaining, and says so in place of going on.
 _HUGE = 200_000
+# On fewer units than this, all islands have time to converge.
+_HURRIED = 1000
 _FROM_NEIGHBOURS = 0.15
 # A clear gain, as a share of an objective's best. One in the work's last 30% promises more.
 _CLEAR, _LATELY = 0.01, 0.7
@@ -75,6 +77,12 @@ def _migration_rate(instance: Instance, evolution: Evolution, number: int) -> fl
     return 0.0 if number % 2 and evolution.islands[number].stalled <= patience else migrants
 
 
+def _survivors(problem: Problem, number: int, population: int) -> int:
+    """With one objective, the islands that take migrants stay small, and so converge sooner."""
+    hurrying = len(problem.objectives) == 1 and len(problem) >= _HURRIED and number % 2 == 0
+    return max(population // 4, 2) if hurrying else population
+
+
 def _seed_from_neighbours(
     evolution: Evolution,
     counts: Sequence[int],
@@ -120,7 +128,8 @@ def island_tasks(
             island = Island()
         seeds = (seed, evolution.generations, number + 1)
         limit = _turns(steps, number, len(evolution.islands))
-        tasks.append((island, IslandTask(scalarisations, migrants, counts, seeds, limit)))
+        size = _survivors(problem, number, population)
+        tasks.append((island, IslandTask(scalarisations, migrants, counts, seeds, limit, size)))
     return tasks
 
 

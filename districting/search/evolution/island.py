@@ -37,6 +37,8 @@ class IslandTask(NamedTuple):
     seed: tuple[int, ...]
     # Only the first so many offspring are made.
     limit: int
+    # How many plans survive.
+    size: int
 
 
 class IslandResult(NamedTuple):
@@ -111,7 +113,7 @@ def advance(
 ) -> IslandResult:
     """An empty island gets its first plans; any other goes through one generation."""
     rng = np.random.default_rng(island_task.seed)
-    population = Population(instance, island.members, len(island_task.scalarisations))
+    population = Population(instance, island.members, island_task.size)
     offspring: list[Offspring] = []
 
     def make(task: OffspringTask) -> Offspring | None:
