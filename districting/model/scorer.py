@@ -108,9 +108,7 @@ def zone_pieces(problem: Problem, plan: Ints) -> Ints:
         return pieces
     counted = np.bincount(piece, ~np.any(loose, axis=0)) > 0
     attached = np.bincount(zone[counted], minlength=length)[1:]
-    return np.where(
-        attached > 0, attached, pieces.clip(max=None if problem.detached is None else 1)
-    )
+    return np.where(attached > 0, attached, pieces if problem.detached is None else pieces > 0)
 
 
 def zone_loads(problem: Problem, plan: Ints) -> Floats:
