@@ -61,8 +61,10 @@ def of_editing(page: Page) -> None:
 
 def of_returns(browser: Browser) -> None:
     *_, scoring = (words for words in commands("returns") if words[0] == "score")
-    districting("compare", *scoring[1:], "--plan", "BOROUGH", "--out", "returns.html")
-    page = Reader(browser).open("returns.html").page
+    same = scoring[1 : scoring.index("--plan")]
+    own = "--balance VOTERS --zones 10 --tolerance 10% --election Coderre,Bergeron --generations 5"
+    districting("run", *same, *own.split(), "--objectives", "cut-edges", "--out", "seats")
+    page = Reader(browser).open("seats/map.html").page
     page.locator("#shade").select_option(
         page.locator("#shade option", has_text="Coderre").first.get_attribute("value")
     )
@@ -80,6 +82,7 @@ def of_app(browser: Browser) -> None:
         user.press("Find plans")
         user.sees("Search longer")
         user.wait_for_plans()
+        user.page.wait_for_timeout(2000)
         save(user.page, "app")
 
 

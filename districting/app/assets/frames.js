@@ -119,7 +119,7 @@ async function followRun() {
     return runFrame.load(address, address === runFrame.address);
   }
   const { page } = runFrame;
-  if (!run || shown.busy || plans === shown.plans) return;
+  if (!run || (shown.busy && running) || plans === shown.plans) return;
   if (!page) {
     // The page could not be made of the plans so far.
     if (running || state.loading.includes(runFrame.node.title)) return;
