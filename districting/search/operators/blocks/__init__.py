@@ -153,7 +153,9 @@ class _Offspring:
         views = cells.relaxed(zones)
         view = views[rng.integers(len(views))]
         if task.parent:
-            plan = cells.rounded(task.parent.plan, task.parent.zones, task.seed)
+            # A plan with another number of zones has other rules, and is regrown anyway.
+            by_node = task.parent.plan
+            plan = cells.rounded(by_node, zones, task.seed) if parent else by_node[cells.a_node]
             task = task._replace(parent=task.parent._replace(plan=plan))
         if parent:
             if rng.random() < 0.7:
