@@ -170,7 +170,9 @@ def test_a_named_column_finds_the_header_above_a_row_of_units(tmp_path):
 def test_a_zone_with_no_home_is_named_where_others_have_one():
     plan = ["W", "W", "E"] * 3
     table = pd.DataFrame({"name": ["W", "E"], "home": ["a", None]})
-    assert "nor lon and lat: E." in scored(town(), plan, zone_table=table)[1]
+    assert "A home is chosen among the units for E." in scored(town(), plan, zone_table=table)[1]
+    untravelled = scored(town(), plan, zone_table=table, objectives="cut-edges")
+    assert "nor lon and lat: E." in untravelled[1]
     for whole in (table[["name"]], table.fillna("c")):
         assert "not measured" not in scored(town(), plan, zone_table=whole)[1]
 

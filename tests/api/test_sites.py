@@ -9,6 +9,8 @@ import pytest
 
 import districting
 from districting.errors import InputError, NoValidPlanError
+from districting.kernels.instance import Instance
+from districting.model.scorer import costs
 from tests.api.layers import problem_of, town, town_layer
 from tests.enumeration import _connected
 
@@ -140,6 +142,16 @@ def test_any_unit_may_be_a_site_and_a_bound_is_true(name, enumerating, monkeypat
     assert set(result.to_geodataframe()["zone_name"]) < set(IDS)
 
 
+def test_the_kernels_agree_with_the_plain_scores_of_sites():
+    goals = "covered:1,site-cost,total-cost"
+    whole = problem_of(sites=SCHOOLS, balance="pop", zones=3, objectives=goals, travel_price=0.01)
+    problem, plan = whole.resolved(np.array([0, 0, 1, 0, 0, 1, 3, 3, 3]))
+    instance = Instance(problem)
+    plans = instance.to_nodes(plan)[None]
+    found = instance.costs(plans, instance.measure(plans, 3), 3)[0]
+    assert found == pytest.approx(costs(problem, plan))
+
+
 def test_sites_at_even_loads():
     table = anywhere(3, True).query("deviation <= 0.05")
     result = run(sites="units", zones=3, objectives="mean-travel")
@@ -193,8 +205,8 @@ def test_each_region_has_sites_of_its_own():
 
 
 def test_a_saved_run_keeps_its_sites_and_repeats(tmp_path):
-    costs = pd.DataFrame(KM[:, ::2] * 10, IDS, SCHOOLS["name"].tolist())
-    options = {"zones": "3-4", "distances": costs, "start": TODAY}
+    ways = pd.DataFrame(KM[:, ::2] * 10, IDS, SCHOOLS["name"].tolist())
+    options = {"zones": "3-4", "distances": ways, "start": TODAY}
     result = run(**options, generations=None, time_limit=0.3, workers=2)
     result.save(tmp_path / "run", map=False)
     loaded = districting.load(tmp_path / "run")
