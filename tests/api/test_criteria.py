@@ -159,10 +159,10 @@ def test_a_foreign_plan_is_flagged_and_not_refused():
     assert [b.constraint for b in judged(ROWS, "xyz", zones=8).breaches] == ["zones", "size"]
 
 
-def test_a_foreign_plan_meets_the_start_by_name_or_else_by_place():
+def test_a_foreign_plan_meets_the_start_by_place_where_its_names_keep_little():
     swapped = judged(ROWS, ("35", "20", "10"), start="ward")
     renamed = judged(ROWS, "xyz", start="ward")
-    assert swapped.scores["moved"] == pytest.approx(84 / 90)
+    assert swapped.scores["moved"] == pytest.approx(25 / 90)
     assert renamed.scores["moved"] == pytest.approx(25 / 90)
 
 

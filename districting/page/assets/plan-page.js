@@ -193,6 +193,7 @@ export class PlanPage {
     this.chart.listAxes();
     this.chart.draw();
     this.refresh();
+    if (!stays) this.table.reveal(this.shown[0]);
     return true;
   }
 
