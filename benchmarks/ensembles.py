@@ -91,11 +91,11 @@ def gerrychain_steps(path, plan, seconds):
 def speed(options):
     path = options.shared / PENNSYLVANIA
     criteria = {"zones": 17, "tolerance": 0.01, **VOTES}
-    warm = districting.sample(units(path), rounds=2, **criteria)
-    theirs = gerrychain_steps(path, warm.plans.draw_1.tolist(), 15)
+    warm = districting.sample(units(path), rounds=4, chains=1, **criteria)
+    theirs = gerrychain_steps(path, warm.plans.iloc[:, -1].tolist(), 25)
     columns = ["s", "Moves per s", "Times GerryChain", "Draws", "Effective seats", "Worst R-hat"]
     print_header("Pennsylvania in 17 zones at ±1%", "Run", *columns)
-    print_row("GerryChain, ReCom, by CPU", 15, f"{theirs:.1f}", 1, "", "", "")
+    print_row("GerryChain, ReCom, by CPU", 25, f"{theirs:.1f}", 1, "", "", "")
     for name, limits in {
         "One core, by CPU": {"workers": 1, "time_limit": 20},
         f"{options.workers} cores, default": {"workers": options.workers},

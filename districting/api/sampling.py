@@ -122,7 +122,7 @@ def edge_weights(problem: Problem, spec: Spec) -> tuple[Floats, float | None]:
         2 * cut.sum() / (areas.of_unit.max() + 1)
         for cut, areas in zip(crossings, kinds, strict=True)
     )
-    # With so many links out of an area, this gives about one split a zone. Less slows the chains.
+    # With so many links out of an area, this gives a split or two a zone. Less slows the chains.
     usual = np.clip((3 / links) ** 1.25, _LIGHTEST, _HEAVIEST_DEFAULT)
     weight = spec.crossing_weight or float(f"{usual:.1g}")
     return weight ** np.mean(crossings, axis=0), weight

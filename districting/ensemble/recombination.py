@@ -30,6 +30,9 @@ SCRATCH_ROWS = 7
 _OUTSIDE, _FREE, _IN_TREE = range(3)
 # Entries of the counts that `walk` adds to.
 MOVES, TREES, WORK = range(3)
+# Knuth's, for 64 bits.
+_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
+_HALF = np.uint64(32)
 
 
 class Graph(NamedTuple):
@@ -63,10 +66,12 @@ def _wilson(graph: Graph, scratch: Ints, under: Floats, size: int, root: int, rn
     members, order, entries = scratch[_MEMBERS], scratch[_ORDER], scratch[_ENTRY]
     parent, state = scratch[_PARENT], scratch[_STATE]
     for place in range(size):
-        state[members[place]] = _FREE
-        under[members[place]] = load[members[place]]
+        node = members[place]
+        state[node], under[node] = _FREE, load[node]
     state[root], order[0], parent[root] = _IN_TREE, root, root
     grown, walked, weighted = 1, 0, len(weights) > 0
+    # The walk takes the top bits of a linear congruential generator, seeded for each tree.
+    bits = np.uint64(below(rng, 2**31 - 1)) << _HALF | np.uint64(below(rng, 2**31 - 1))
     for place in range(size):
         node = members[place]
         if state[node] == _IN_TREE:
@@ -74,7 +79,8 @@ def _wilson(graph: Graph, scratch: Ints, under: Floats, size: int, root: int, rn
         while True:
             walked += 1
             first, end = indptr[node], indptr[np.uint32(node + 1)]
-            entry = np.uint64(first + below(rng, end - first))
+            bits = bits * _MULTIPLIER + _INCREMENT
+            entry = first + ((bits >> _HALF) * np.uint64(end - first) >> _HALF)
             other = heads[entry]
             # To stay put instead changes no tree's chance.
             if weighted and weights[entry] < 1 and uniform(rng) >= weights[entry]:
@@ -91,7 +97,8 @@ def _wilson(graph: Graph, scratch: Ints, under: Floats, size: int, root: int, rn
             node, grown = parent[node], grown + 1
         high = grown - 1
         while low < high:
-            order[low], order[high] = order[high], order[low]
+            one, other = np.uint32(low), np.uint32(high)
+            order[one], order[other] = order[other], order[one]
             low, high = low + 1, high - 1
     for place in range(size - 1, 0, -1):
         node = order[np.uint32(place)]
@@ -204,10 +211,11 @@ def _recombine(
     for _ in range(tries):
         counts[TREES] += 1
         counts[WORK] += _wilson(graph, scratch, under, size, root, rng) + 4 * size
-        for place in range(1, size):
-            for _ in range(_ways(under[order[place]], total, least, most)):
-                cuts[ways] = order[place]
-                ways += 1
+        for node in order[1:size]:
+            if under[node] >= min(least, total - most):
+                for _ in range(_ways(under[node], total, least, most)):
+                    cuts[ways] = node
+                    ways += 1
         if ways:
             break
     for place in range(size):

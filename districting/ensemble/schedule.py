@@ -77,7 +77,7 @@ class Schedule:
         self.capacity = 2 * math.ceil(self.kept * 1.25 / 2)
         self.enough = min(_ENOUGH, self.kept * chains / 4)
         # At first, the steps between two draws take a few times the work of scoring one.
-        per_unit = np.clip(1.6e6 / (self.capacity * chains), 40, 160)
+        per_unit = np.clip(2.4e6 / (self.capacity * chains), 40, 240)
         self.draw_work = min(300 * units, 20_000) + units * per_unit
 
     def tasks(self, state: State, seed: int) -> list[Task]:
