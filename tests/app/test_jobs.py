@@ -1,5 +1,8 @@
 """Whole jobs in a real browser, against the real server."""
 
+import shutil
+from pathlib import Path
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -117,6 +120,18 @@ def test_a_file_of_several_layers_and_a_plan_in_a_column_of_a_table(browser, tmp
         accounts = pd.read_csv(SAMPLES / "montreal_accounts.csv").dropna(subset="District")
         owners = accounts["Owner"].nunique()
         manager.sees(f"{owners} zones, with {int(accounts['Revenue'].sum() / owners + 0.5):,}")
+
+
+def test_a_stored_projects_edits_and_layers_come_back(browser, tmp_path):
+    stored = shutil.copytree(Path(__file__).parent / "format_1", tmp_path / "project")
+    saved = pd.read_csv(stored / "plans/Council's choice.csv")
+    with Server(stored) as server, User(browser, server) as clerk:
+        clerk.wait_for_plans()
+        clerk.plans.get_by_role("checkbox", name="customers.csv").wait_for()
+        assert clerk.in_plans("districting.api.show('plan_3 edited')")
+        plan = clerk.plan()
+        assert [int(plan["zones"][zone]) for zone in plan["labels"]] == saved["zone"].tolist()
+        assert plan["pinned"] == np.flatnonzero(saved["pinned"] == "yes").tolist()
 
 
 def test_a_job_by_keyboard_alone(browser, server):
