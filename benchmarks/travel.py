@@ -25,7 +25,7 @@ SITES, OPTIMUM = ["Store_2", "Store_11", "Store_12", "Store_15"], 2_848_268_130
 def least_travel(problem):
     """By integer programming, within the zones' sizes and without contiguity."""
     costs, load = problem.inputs[COSTS], problem.load
-    (units, zones), (_, lower, upper) = costs.shape, problem.roster.bounds
+    (units, zones), (_, lower, upper) = costs.shape, problem.zone_specs.bounds
     rules = [
         LinearConstraint(kron(eye_array(units), np.ones((1, zones))), 1, 1),
         LinearConstraint(kron(load[None], eye_array(zones)), lower[:, 0], upper[:, 0]),

@@ -54,7 +54,7 @@ def valid_plans(problem):
         )
         for partition in _partitions((1 << len(units)) - 1, zones, blocks):
             plan = (np.array(partition)[:, None] >> units & 1).argmax(axis=0)
-            for numbers in permutations(range(zones)) if problem.roster else [range(zones)]:
+            for numbers in permutations(range(zones)) if problem.zone_specs else [range(zones)]:
                 numbered = np.array(numbers, dtype=np.int32)[plan]
                 if not breaches(problem, numbered):
                     yield numbered

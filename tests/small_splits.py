@@ -43,8 +43,8 @@ def small_problem(seed):
         shares = rng.uniform(1, 2, (zones, 1))
         target, numbers = shares / shares.sum() * loads.sum(), tuple(range(1, zones + 1))
         bounds = Bounds(target, target * (1 - tolerance), target * (1 + tolerance))
-        roster = ZoneSpecs(numbers, tuple(map(str, numbers)), bounds, np.full(zones, -1))
-        return replace(problem, roster=roster, zone_counts=(zones,))
+        specs = ZoneSpecs(numbers, tuple(map(str, numbers)), bounds, np.full(zones, -1))
+        return replace(problem, zone_specs=specs, zone_counts=(zones,))
     return problem
 
 
@@ -60,7 +60,7 @@ def fewest_splits(problem):
         if problem.contiguous:
             uncut = plans[:, problem.edges[:, 0]] == plans[:, problem.edges[:, 1]]
             fit &= uncut.sum(axis=1) >= len(problem) - zones
-        if problem.roster is None:
+        if problem.zone_specs is None:
             fit &= (np.diff(member.argmax(axis=2), axis=1) > 0).all(axis=1)
         plans, splits = plans[fit], (member[fit] @ areas > 0).sum(axis=(1, 2)) - areas.shape[1]
         valid = (splits[row] for row in np.argsort(splits) if not breaches(problem, plans[row]))

@@ -71,8 +71,8 @@ _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: 
 
 
 def _demands(problem: Problem) -> list[Demand]:
-    unequal = problem.roster is not None and any(
-        (side != side[0]).any() for side in problem.roster.bounds
+    unequal = problem.zone_specs is not None and any(
+        (side != side[0]).any() for side in problem.zone_specs.bounds
     )
     if problem.siting is not None:
         return [Demand.SITES]

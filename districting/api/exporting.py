@@ -249,9 +249,9 @@ def _numbers(problem: Problem, plan: ScoredPlan, given: Assignment) -> Ints:
     """Zones keep the numbers that the criteria give them, or else the plan's own."""
     if plan.facts.number is not None:
         return plan.facts.number.astype(np.int64)
-    roster = problem.roster
+    specs = problem.zone_specs
     for names, numbers in (
-        *([(roster.names, roster.numbers)] if roster and not Names(roster.names).numbered else []),
+        *([(specs.names, specs.numbers)] if specs and not Names(specs.names).numbered else []),
         (given.zone_names, given.zone_numbers),
     ):
         known = dict(zip(names, numbers, strict=True))

@@ -42,10 +42,10 @@ def failure_of(
     plan, faults = min(((plan, breaches(problem, plan)) for plan in outcome.plans), key=distance)
     problem = problem.at(zone_count(plan))
     error = NoValidPlanError(f"{opening} {_how_close(problem, plan, faults)}")
-    roster = problem.roster
-    error.closest = pd.DataFrame({"zone": np.array(roster.numbers)[plan] if roster else plan + 1})
-    if roster and roster.names != tuple(map(str, roster.numbers)):
-        error.closest["zone_name"] = np.array(roster.names, dtype=object)[plan]
+    specs = problem.zone_specs
+    error.closest = pd.DataFrame({"zone": np.array(specs.numbers)[plan] if specs else plan + 1})
+    if specs and specs.names != tuple(map(str, specs.numbers)):
+        error.closest["zone_name"] = np.array(specs.names, dtype=object)[plan]
     error.closest.insert(0, territory.id_column, territory.ids, allow_duplicates=True)
     return error
 

@@ -48,7 +48,7 @@ def rebalanced(
     problem = _under_own_names(build_problem(territory, unpinned), edit, spec)
     problem, start_for = _from_today(territory, plain, problem)
     problem = replace(problem, start=(start := start_for(found.plan())))
-    assert problem.roster is not None
+    assert problem.zone_specs is not None
     order = Names(found.plan().zone_names).find(edit.known_names)
     # A plan so far off that its zones pair otherwise with today's would have another `moved`.
     paired = [plan for plan in found.scored if np.array_equal(start_for(plan), start)]
@@ -66,7 +66,7 @@ def rebalanced(
         references = [*references, score_plan(problem, np.append(order, -1)[edit.labels], name)]
 
     # The run's own locks are kept as the edit has left them, under the zones' present names.
-    names = dict(zip(found.plan().zone_names, problem.roster.names, strict=True))
+    names = dict(zip(found.plan().zone_names, problem.zone_specs.names, strict=True))
     locks = {
         field: tuple(
             {unit: [names[zone] for zone in zones] for unit, zones in pairs.items()}
@@ -138,16 +138,16 @@ def _with_empty_zones(territory: Territory, spec: Spec, edit: Edit) -> Edit:
 
 
 def _under_own_names(problem: Problem, edit: Edit, spec: Spec) -> Problem:
-    roster = problem.roster
-    assert roster is not None
+    specs = problem.zone_specs
+    assert specs is not None
     # A table's zones keep its names, by which its sizes and homes are found again.
     if spec.zone_table is None:
-        names = Names(tuple(edit.zones[z] for z in Names(edit.known_names).find(roster.names)))
-        roster = replace(roster, names=names.names, numbers=names.numbers)
+        names = Names(tuple(edit.zones[z] for z in Names(edit.known_names).find(specs.names)))
+        specs = replace(specs, names=names.names, numbers=names.numbers)
     # For the page, where a second round of edits begins with the pins of the first.
     pins = np.zeros(len(edit.labels), dtype=np.int8)
     pins[edit.pinned], pins[np.isin(edit.labels, edit.locked)] = 1, 2
-    return replace(problem, roster=roster, inputs={**problem.inputs, "pins": pins})
+    return replace(problem, zone_specs=specs, inputs={**problem.inputs, "pins": pins})
 
 
 def _from_today(

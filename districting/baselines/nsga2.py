@@ -120,7 +120,7 @@ class Evolution:
         if not crossing.any():
             return copies
         receivers, donors = pairs[crossing].ravel(), pairs[crossing, ::-1].ravel()
-        most = None if self.problem.roster else int(self.counts[-1])
+        most = None if self.problem.zone_specs else int(self.counts[-1])
         inserted = self.random.integers(members.zones[donors])
         plans = np.array(
             [

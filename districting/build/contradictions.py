@@ -21,9 +21,9 @@ _MOST_VISITS = 20_000_000
 
 def check_areas(problem: Problem, parts: Parts, fixtures: Fixtures) -> None:
     """An area that is never split lies in one part, and is tied to one zone at most."""
-    if not problem.never_split or problem.groups is None or problem.roster is None:
+    if not problem.never_split or problem.groups is None or problem.zone_specs is None:
         return
-    tied, names = np.flatnonzero(fixtures.only >= 0), problem.roster.names
+    tied, names = np.flatnonzero(fixtures.only >= 0), problem.zone_specs.names
     for rows, place in ((np.arange(len(problem)), parts.of_unit), (tied, fixtures.only)):
         example = np.zeros(len(problem.group_names), dtype=np.intp)
         example[problem.groups[rows]] = rows
@@ -44,9 +44,9 @@ def check_areas(problem: Problem, parts: Parts, fixtures: Fixtures) -> None:
 def check_locks(territory: Territory, problem: Problem, fixtures: Fixtures) -> None:
     if not fixtures:
         return
-    assert problem.locks is not None and problem.roster is not None
+    assert problem.locks is not None and problem.zone_specs is not None
     rule, banned = problem.locks.rule, problem.locks.banned
-    names = problem.roster.names
+    names = problem.zone_specs.names
     if (homeless := np.asarray(banned.all(axis=1))[rule]).any():
         raise NoValidPlanError(
             f"{option('bar')} leaves no zone for "
@@ -83,8 +83,8 @@ def _causes(fixtures: Fixtures, units: Bools | None = None) -> str:
 
 
 def _check_loads(problem: Problem, fixtures: Fixtures, only: np.ndarray) -> None:
-    assert problem.locks is not None and problem.roster is not None
-    names, bounds = problem.roster.names, problem.roster.bounds
+    assert problem.locks is not None and problem.zone_specs is not None
+    names, bounds = problem.zone_specs.names, problem.zone_specs.bounds
     tied = np.column_stack([zone_sums(only, load.values, len(names)) for load in problem.loads])
     by_rule = np.column_stack(
         [zone_sums(problem.locks.rule, load.values) for load in problem.loads]
@@ -108,27 +108,27 @@ def _check_loads(problem: Problem, fixtures: Fixtures, only: np.ndarray) -> None
 
 
 def _check_frozen(problem: Problem, fixtures: Fixtures) -> None:
-    assert problem.roster is not None
+    assert problem.zone_specs is not None
     if fixtures.frozen.any():
         pieces = zone_pieces(problem, fixtures.only)
         if len(broken := np.flatnonzero((pieces > 1) & fixtures.frozen[: len(pieces)])):
             raise NoValidPlanError(
                 f"{option('freeze')} keeps zones that are not contiguous: "
-                f"{listing(problem.roster.names[zone] for zone in broken)}. Leave them out of "
+                f"{listing(problem.zone_specs.names[zone] for zone in broken)}. Leave them out of "
                 f"{option('freeze')}, or join their pieces with {option('links')}."
             )
 
 
 def _check_paths(territory: Territory, problem: Problem, fixtures: Fixtures) -> None:
     """A zone must reach all its tied units, by a path that it can hold, and enough load."""
-    assert problem.locks is not None and problem.roster is not None
+    assert problem.locks is not None and problem.zone_specs is not None
     indptr, indices, _ = problem.adjacency
     detached = np.zeros(len(problem), dtype=bool) if problem.detached is None else problem.detached
     tied = np.where(detached, -1, fixtures.only)
     zones = np.unique(tied[tied >= 0])
-    bounds, load = problem.roster.bounds, problem.loads[0]
+    bounds, load = problem.zone_specs.bounds, problem.loads[0]
     for zone in zones[~fixtures.frozen[zones]][: _MOST_VISITS // (len(indices) + len(indptr))]:
-        name, slack = problem.roster.names[zone], 1e-6 * bounds.target[zone, 0]
+        name, slack = problem.zone_specs.names[zone], 1e-6 * bounds.target[zone, 0]
         first, *others = np.flatnonzero(tied == zone).tolist()
         price = np.where(problem.locks.banned[problem.locks.rule, zone], np.inf, load.values)
         graph = csr_array((price[indices], indices, indptr), shape=(len(problem), len(problem)))

@@ -78,23 +78,27 @@ class Evaluator:
             self.notes += said
             return score_plan(*problem.resolved(codes), name)
         problem = problem.at(len(zone_names))
-        if problem.roster is None:
+        if problem.zone_specs is None:
             return score_plan(problem, labels, name, zone_names)
         zone = self._matched(problem, labels, zone_names)
         # Zones that match none take the numbers still free, and then further ones.
-        free = np.setdiff1d(np.arange(max(len(zone), len(problem.roster.names))), zone)
+        free = np.setdiff1d(np.arange(max(len(zone), len(problem.zone_specs.names))), zone)
         zone[zone < 0] = free[: (zone < 0).sum()]
         own = dict(zip(zone.tolist(), zone_names, strict=True))
         if self._request.table:
-            self.notes += _pairing_notes(name, own, Names(problem.roster.names))
-        if self._request.table and set(zone_names) == set(map(str, problem.roster.numbers)):
+            self.notes += _pairing_notes(name, own, Names(problem.zone_specs.names))
+        if self._request.table and set(zone_names) == set(map(str, problem.zone_specs.numbers)):
             # A run folder numbers the zones that the table names.
             own = {}
-        names = [own.get(n) or problem.roster.names[n] for n in range(zone.max() + 1)]
+        names = [own.get(n) or problem.zone_specs.names[n] for n in range(zone.max() + 1)]
         labels = np.append(zone, -1).astype(np.int32)[labels]
         # Today's zones that the criteria close may be the very ones that this plan keeps.
         start = self._request.start
-        if start and not self._request.table and len(start.zone_names) > len(problem.roster.names):
+        if (
+            start
+            and not self._request.table
+            and len(start.zone_names) > len(problem.zone_specs.names)
+        ):
             become = start_of(start, labels, names, problem.load)
             pairs = np.unique(np.column_stack([become, start.labels]), axis=0).tolist()
             was = {zone: start.zone_names[old] for zone, old in pairs}
@@ -105,10 +109,10 @@ class Evaluator:
         return score_plan(problem, labels, name, names)
 
     def _matched(self, problem: Problem, labels: Ints, zone_names: Sequence[str]) -> Ints:
-        """Each of the plan's zones among the roster's: by name, or else by where it lies."""
-        request, roster = self._request, problem.roster
-        assert roster is not None
-        named = Names(roster.names).find(zone_names)
+        """Each of the plan's zones among the request's: by name, or else by where it lies."""
+        request, specs = self._request, problem.zone_specs
+        assert specs is not None
+        named = Names(specs.names).find(zone_names)
         named[np.setdiff1d(np.arange(len(named)), np.unique(named, return_index=True)[1])] = -1
         # The zones of `within` alone are numbered by us, so a plan's names say nothing.
         if request.naming == ["within"]:
@@ -116,7 +120,7 @@ class Evaluator:
         if request.naming == ["start"] and problem.start is not None:
             own, start = (
                 Zoning(labels, name_keys(zone_names)),
-                Zoning(problem.start, name_keys(roster.names)),
+                Zoning(problem.start, name_keys(specs.names)),
             )
             paired = pair_zones(own, start, problem.load).successors
             return np.where((paired < 0) & ~np.isin(named, paired), named, paired)
@@ -152,10 +156,10 @@ def _by_place(problem: Problem, labels: Ints, named: Ints, *, keep: bool) -> Int
 
     Among equals a zone is its namesake, and with `keep` it always is.
     """
-    assert problem.roster is not None
+    assert problem.zone_specs is not None
     zones = len(named)
     assigned, share = labels >= 0, problem.load / problem.loads[0].total
-    cost = np.zeros((zones, len(problem.roster.names)))
+    cost = np.zeros((zones, len(problem.zone_specs.names)))
     if problem.locks is not None:
         cells = (labels[assigned], problem.locks.rule[assigned])
         ruled = coo_array((np.ones(assigned.sum()), cells), (zones, len(problem.locks.banned)))
@@ -170,8 +174,8 @@ def _by_place(problem: Problem, labels: Ints, named: Ints, *, keep: bool) -> Int
             cost[:, home] += zone_sums(labels, np.isinf(way) * 1.0, zones)
             ways[:, home] = zone_sums(labels, share * np.nan_to_num(way, posinf=0.0), zones)
         cost += ways / (2 * ways.sum() or 1.0)
-    elif problem.roster.facts.size is not None or problem.roster.facts.region is None:
-        wanted = problem.roster.bounds.target[:, 0] / problem.loads[0].total
+    elif problem.zone_specs.facts.size is not None or problem.zone_specs.facts.region is None:
+        wanted = problem.zone_specs.bounds.target[:, 0] / problem.loads[0].total
         cost += (zone_sums(labels, share, zones)[:, None] - wanted) ** 2 / 4
     cost[np.flatnonzero(named >= 0), named[named >= 0]] -= 1e-12
     zone = named.copy() if keep else np.full(zones, -1)

@@ -125,12 +125,12 @@ def possible_counts(territory: Territory, problem: Problem, notes: list[Note]) -
     )
 
 
-def check_roster(
+def check_zone_specs(
     territory: Territory, problem: Problem, parts: Parts, part_of_zone: Ints, *, from_table: bool
 ) -> None:
     """Refuse if the whole, or one part with its own zones, cannot meet the zones' bounds."""
-    assert problem.roster is not None
-    target, lower, upper = problem.roster.bounds
+    assert problem.zone_specs is not None
+    target, lower, upper = problem.zone_specs.bounds
     order = np.argsort(parts.of_unit, kind="stable")
     members = np.split(order, np.cumsum(np.bincount(parts.of_unit))[:-1])
     # A frozen zone that is out of bounds is the plainest cause, so it goes first.

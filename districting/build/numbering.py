@@ -79,11 +79,13 @@ def _reading_order(x: Floats, y: Floats, half_height: Floats) -> Ints:
 
 def _kinds(problem: Problem, zones: int) -> Ints:
     """Zones of one kind have the same bounds and locks, and can swap numbers."""
-    if problem.roster is None:
+    if problem.zone_specs is None:
         return np.zeros(zones, dtype=np.intp)
     if travel.is_given(problem):
         return np.arange(zones)
-    facts = np.column_stack([*problem.roster.bounds, problem.roster.homes, problem.seats(zones)])
+    facts = np.column_stack(
+        [*problem.zone_specs.bounds, problem.zone_specs.homes, problem.seats(zones)]
+    )
     banned = np.zeros((1, zones), dtype=bool) if problem.locks is None else problem.locks.banned
     kinds: dict[bytes, int] = {}
     keys = (a.tobytes() + b.tobytes() for a, b in zip(facts, np.packbits(banned, 0).T, strict=True))

@@ -222,8 +222,8 @@ class Request:
             return problem
         if len(problem.zone_counts) > 1:
             return self._by_count(problem, to_search=to_search)
-        roster_names = self._names(problem.zone_counts[0], names)
-        return self._with_roster(problem, roster_names, to_search=to_search)
+        zone_names = self._names(problem.zone_counts[0], names)
+        return self._with_zone_specs(problem, zone_names, to_search=to_search)
 
     def _with_table(
         self,
@@ -238,7 +238,7 @@ class Request:
         own = copy(self)
         own.table, own.start, own.notes = table, None, []
         own.pins, own.bars, own.freeze = pins, bars, freeze
-        return own._with_roster(problem, Names(table.names), to_search=to_search)
+        return own._with_zone_specs(problem, Names(table.names), to_search=to_search)
 
     def _bounds_with(self, problem: Problem, table: ZoneTable, homes: Ints) -> Bounds:
         own = copy(self)
@@ -260,7 +260,9 @@ class Request:
         for count in problem.zone_counts:
             said, single = len(self.notes), replace(problem, zone_counts=(count,))
             try:
-                each.append(self._with_roster(single, self._names(count, ()), to_search=to_search))
+                each.append(
+                    self._with_zone_specs(single, self._names(count, ()), to_search=to_search)
+                )
             except DistrictingError as refusal:
                 refusals[count] = refusal
                 del self.notes[said:]
@@ -278,9 +280,9 @@ class Request:
         return replace(each[-1], zone_counts=counts, by_count=tuple(each))
 
     def _sketch(self, problem: Problem) -> Problem:
-        """Enough of a start and a roster to tell which objectives can be measured."""
-        roster = ZoneSpecs((), (), problem.bounds(1), self.table.homes) if self.table else None
-        return replace(problem, roster=roster, start=self.start.labels if self.start else None)
+        """Enough of a start and of the zones' specs to tell which objectives can be measured."""
+        specs = ZoneSpecs((), (), problem.bounds(1), self.table.homes) if self.table else None
+        return replace(problem, zone_specs=specs, start=self.start.labels if self.start else None)
 
     def _names(self, count: int, fallback: Sequence[str]) -> Names:
         if self.table is not None:
@@ -292,7 +294,7 @@ class Request:
             return zones.start_names(own, loads, count, named)
         return Names(tuple(fallback) or tuple(str(zone + 1) for zone in range(count)))
 
-    def _with_roster(self, problem: Problem, names: Names, *, to_search: bool) -> Problem:
+    def _with_zone_specs(self, problem: Problem, names: Names, *, to_search: bool) -> Problem:
         territory, table = self.territory, self.table
         if self.start is not None:
             start = zones.start_zones(self.start.labels, self.start.zone_names, names, self.notes)
@@ -336,13 +338,13 @@ class Request:
             facts = facts._replace(region=np.array(self.regions.names, dtype=object)[region])
         problem = replace(
             problem,
-            roster=ZoneSpecs(names.numbers, names.names, bounds, homes, facts),
+            zone_specs=ZoneSpecs(names.numbers, names.names, bounds, homes, facts),
             locks=as_locks(fixtures, parts.of_unit, part_of_zone),
         )
         if to_search:
             contradictions.check_areas(problem, parts, fixtures)
             sized = bool(table and table.has_sizes)
-            feasibility.check_roster(territory, problem, parts, part_of_zone, from_table=sized)
+            feasibility.check_zone_specs(territory, problem, parts, part_of_zone, from_table=sized)
             problem, fixtures = radius.within_reach(territory, problem, fixtures)
             contradictions.check_locks(territory, problem, fixtures)
             self._note_shares(parts, part_of_zone)

@@ -44,8 +44,8 @@ def within_reach(
     radius = _radius(problem)
     if radius is None and not np.isinf(problem.inputs.get(travel.COSTS, 0.0)).any():
         return problem, fixtures
-    assert problem.roster is not None
-    zones = len(problem.roster.names)
+    assert problem.zone_specs is not None
+    zones = len(problem.zone_specs.names)
     if len(problem) * zones > MOST_CELLS:
         raise InputError(
             f"A bound on {travel.LONGEST} takes at most {MOST_CELLS:,} pairs of unit and zone. "

@@ -52,8 +52,8 @@ def _zones(display: Display, problem: Problem, plan: ScoredPlan) -> Iterator[dic
     named = home_names(display, plan)
     sizes = np.bincount(plan.labels + 1, minlength=len(plan.zone_names) + 1)[1:]
     strays, deviation = _cut_off(problem, plan), deviations(plan)
-    roster = problem.roster
-    homes = dict(zip(roster.names, roster.homes.tolist(), strict=True)) if roster else {}
+    specs = problem.zone_specs
+    homes = dict(zip(specs.names, specs.homes.tolist(), strict=True)) if specs else {}
     for zone, name in enumerate(plan.zone_names):
         loads = {
             load: {

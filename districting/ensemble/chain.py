@@ -81,7 +81,7 @@ class Sampler:
             return plans
         if problem.start is not None or problem.number_by is not None:
             return np.array([renumbered(problem, plan) for plan in plans])
-        if problem.roster is not None:
+        if problem.zone_specs is not None:
             return plans
         count, units = plans.shape
         first = np.full((count, self.target.zones), units)

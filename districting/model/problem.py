@@ -288,7 +288,7 @@ class Problem:
     edges: Ints
     # The first load is the one that `deviation`, `imbalance`, `inertia` and the like weigh by.
     loads: tuple[Load, ...]
-    # The numbers of zones allowed, ascending. With a roster there is just one.
+    # The numbers of zones allowed, ascending. With `zone_specs` there is just one.
     zone_counts: tuple[int, ...]
     objectives: tuple[Objective, ...]
     contiguous: bool = True
@@ -307,10 +307,10 @@ class Problem:
     perimeter: Floats | None = None
     outer: Bools | None = None
 
-    # `locks` and `start` name zones, so they come with a roster.
-    roster: ZoneSpecs | None = None
+    # `locks` and `start` name zones, so they come with `zone_specs`.
+    zone_specs: ZoneSpecs | None = None
     locks: Locks | None = None
-    # Today's zone of each unit, or -1 where it has none among the roster's.
+    # Today's zone of each unit, or -1 where it has none among the request's.
     start: Ints | None = None
     # The area of each unit, from 0: those that `never_split` keeps whole, or else the first kind.
     groups: Ints | None = None
@@ -377,12 +377,12 @@ class Problem:
         """The targets and limits for a plan with this many zones."""
         if (own := self.at(zones)) is not self:
             return own.bounds(zones)
-        if self.roster is not None and zones == len(self.roster.numbers):
-            return self.roster.bounds
-        if self.roster is not None and self.roster.facts.size is not None:
+        if self.zone_specs is not None and zones == len(self.zone_specs.numbers):
+            return self.zone_specs.bounds
+        if self.zone_specs is not None and self.zone_specs.facts.size is not None:
             # Zones keep the sizes that their table gives them, and one that it lacks has none.
-            spare = (self.roster.bounds.target.mean(axis=0), 0.0, np.inf)
-            pairs = zip(self.roster.bounds, spare, strict=True)
+            spare = (self.zone_specs.bounds.target.mean(axis=0), 0.0, np.inf)
+            pairs = zip(self.zone_specs.bounds, spare, strict=True)
             return Bounds(*(_fitted(side, zones, each) for side, each in pairs))
         target = np.tile([load.total / zones for load in self.loads], (zones, 1))
         limits = [load.limits(target[:, column]) for column, load in enumerate(self.loads)]
@@ -390,7 +390,7 @@ class Problem:
         return Bounds(target, lower, upper)
 
     def facts(self, zones: int) -> ZoneFacts:
-        own = self.at(zones).roster
+        own = self.at(zones).zone_specs
         if own is not None and zones == len(own.names):
             return own.facts
         return ZoneFacts() if own is None or own.facts.size is None else own.facts.fitted(zones)
@@ -400,8 +400,8 @@ class Problem:
         return np.ones(zones) if seats is None else seats
 
     def zone_names(self, zones: int) -> tuple[str, ...]:
-        if self.roster is not None and zones == len(self.roster.names):
-            return self.roster.names
+        if self.zone_specs is not None and zones == len(self.zone_specs.names):
+            return self.zone_specs.names
         return tuple(str(zone + 1) for zone in range(zones))
 
     @cached_property

@@ -182,7 +182,10 @@ def _unit_breaches(problem: Problem, plan: Ints) -> Iterator[Breach]:
 
 
 def _site_breaches(problem: Problem) -> Iterator[Breach]:
-    candidates, sites = problem.candidates, problem.roster.facts.site if problem.roster else None
+    candidates, sites = (
+        problem.candidates,
+        problem.zone_specs.facts.site if problem.zone_specs else None,
+    )
     if candidates is None or sites is None:
         return
     closed = np.setdiff1d(np.flatnonzero(candidates.must_stay), sites)
@@ -263,13 +266,13 @@ def _splits(problem: Problem, plan: Ints) -> Iterator[Split]:
 
 def _identities(problem: Problem, zones: int) -> tuple[str, ...] | None:
     """Regions alone give zones numbers of our own, which say nothing."""
-    roster = problem.roster
-    if roster is None:
+    specs = problem.zone_specs
+    if specs is None:
         return None
-    placed = (roster.homes >= 0).any() or travel.is_given(problem)
-    if problem.start is None and roster.facts.size is None and not placed:
+    placed = (specs.homes >= 0).any() or travel.is_given(problem)
+    if problem.start is None and specs.facts.size is None and not placed:
         return None
-    return (roster.names + ("",) * zones)[:zones]
+    return (specs.names + ("",) * zones)[:zones]
 
 
 def goals_of(problem: Problem) -> list[Objective]:

@@ -19,11 +19,11 @@ def has_homes(problem: Problem) -> bool:
     """Whether travel can be measured to every zone."""
     if problem.candidates is not None:
         return True
-    if problem.roster is None:
+    if problem.zone_specs is None:
         return False
     if HOMES in problem.inputs and COSTS not in problem.inputs:
         return not np.isnan(problem.inputs[HOMES]).any()
-    placed = problem.xy is not None and (problem.roster.homes >= 0).all()
+    placed = problem.xy is not None and (problem.zone_specs.homes >= 0).all()
     return COSTS in problem.inputs or bool(placed)
 
 
@@ -55,8 +55,8 @@ def unit_of(problem: Problem) -> str:
 def home_xy(problem: Problem) -> Floats:
     if HOMES in problem.inputs:
         return problem.inputs[HOMES]
-    assert problem.xy is not None and problem.roster is not None
-    return problem.xy[problem.roster.homes]
+    assert problem.xy is not None and problem.zone_specs is not None
+    return problem.xy[problem.zone_specs.homes]
 
 
 def scale_of(problem: Problem) -> float:
@@ -86,9 +86,9 @@ class Ways:
 
     @classmethod
     def of(cls, problem: Problem) -> "Ways":
-        if problem.candidates and problem.roster and problem.roster.facts.site is not None:
+        if problem.candidates and problem.zone_specs and problem.zone_specs.facts.site is not None:
             return cls.to_sites(
-                problem.candidates, problem.roster.facts.site, problem.load, problem.xy
+                problem.candidates, problem.zone_specs.facts.site, problem.load, problem.xy
             )
         if COSTS in problem.inputs:
             return cls(unit_of(problem), problem.load, problem.inputs[COSTS])

@@ -60,7 +60,7 @@ class ResultData:
             objectives=tuple(goal.name for goal in problem.objectives),
             scored=tuple(scored),
             references=tuple(references),
-            zone_numbers=None if problem.roster is None else problem.roster.numbers,
+            zone_numbers=None if problem.zone_specs is None else problem.zone_specs.numbers,
             marks=ProblemSummary.of(problem),
             record=record,
         )

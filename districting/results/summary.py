@@ -137,7 +137,7 @@ class ProblemSummary:
 
     @classmethod
     def of(cls, problem: Problem) -> ProblemSummary:
-        roster, areas = problem.roster, None
+        specs, areas = problem.zone_specs, None
         if problem.groups is not None:
             names = problem.group_names or [str(n) for n in range(problem.groups.max() + 1)]
             areas = np.array(names, dtype=object)[problem.groups]
@@ -146,8 +146,8 @@ class ProblemSummary:
             loads=np.column_stack([load.values for load in problem.loads]),
             maximised=tuple(goal.name for goal in goals if goal.maximise),
             own=tuple(goal.name for goal in goals if goal.custom),
-            zone_names=() if roster is None else roster.names,
-            homes=_no_units() if roster is None else roster.homes,
+            zone_names=() if specs is None else specs.names,
+            homes=_no_units() if specs is None else specs.homes,
             locks=problem.locks,
             start=problem.start,
             areas=areas,

@@ -88,7 +88,7 @@ def held(territory, notes=None, **criteria):
     problem = problem_of(
         territory, notes, balance="pop", within="state", tolerance="none", **criteria
     )
-    regions = problem.roster.facts.region.tolist()
+    regions = problem.zone_specs.facts.region.tolist()
     return [regions.count(name) for name in "ABC"]
 
 

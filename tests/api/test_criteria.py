@@ -65,9 +65,9 @@ def test_units_with_no_area_are_free():
 
 
 def test_a_start_gains_or_loses_zones_and_keeps_the_others_numbers():
-    assert problem_of(start="ward", zones=4).roster.numbers == (10, 20, 35, 36)
+    assert problem_of(start="ward", zones=4).zone_specs.numbers == (10, 20, 35, 36)
     fewer = problem_of(start="ward", zones=2, balance="pop")
-    assert fewer.roster.numbers == (10, 35)
+    assert fewer.zone_specs.numbers == (10, 35)
     assert np.flatnonzero(fewer.start < 0).tolist() == [2, 5]
 
 

@@ -192,8 +192,8 @@ def test_the_problem_allows_exactly_the_plans_that_the_words_do(case):
     if problem.most_zones:
         assert problem.zone_counts[0] <= max(map(max, expected)) <= problem.zone_counts[-1]
         expected = [plan for plan in expected if plan.max() in problem.zone_counts]
-    if problem.roster:
-        found = {tuple(np.array(problem.roster.numbers)[plan]) for plan in valid_plans(problem)}
+    if problem.zone_specs:
+        found = {tuple(np.array(problem.zone_specs.numbers)[plan]) for plan in valid_plans(problem)}
     else:
         found = {tuple(plan) for plan in valid_plans(problem)}
         expected = [pd.factorize(plan)[0] for plan in expected]

@@ -280,4 +280,4 @@ def test_an_edited_number_wins_over_the_name_beside_it(territory, tmp_path):
 
 def test_a_row_of_totals_is_no_zone(territory):
     table = pd.DataFrame({"name": ["Quay", "Mill", "Total"], "share": [1, 1, 2]})
-    assert problem_of(territory, zone_table=table).roster.names == ("Quay", "Mill")
+    assert problem_of(territory, zone_table=table).zone_specs.names == ("Quay", "Mill")

@@ -73,7 +73,7 @@ def test_straight_lines_are_in_metres_for_travel_and_in_km_for_the_rest():
 def test_two_homes_in_one_unit_and_one_outside():
     notes = []
     problem = problem_of(notes=notes, zone_table=points((0.5, -0.2), (0.9, 0.5)))
-    assert problem.ids[problem.roster.homes].tolist() == ["b", "a"]
+    assert problem.ids[problem.zone_specs.homes].tolist() == ["b", "a"]
     said = " ".join(note.message for note in notes)
     assert "outside the territory: West (0.2 km)" in said and "holds b instead" in said
     assert problem_of(zone_table=points((0.5, 0.5), (0.9, 0.5)), no_contiguity=True).locks is None

@@ -94,7 +94,7 @@ def test_unequal_zones_locks_and_whole_areas_are_honoured(name):
     rule[[0, 63]] = 1, 2
     problem = replace(
         even,
-        roster=ZoneSpecs((1, 2, 3), ("a", "b", "c"), bounds, np.full(3, -1)),
+        zone_specs=ZoneSpecs((1, 2, 3), ("a", "b", "c"), bounds, np.full(3, -1)),
         locks=Locks(rule, np.array([[0, 0, 0], [1, 1, 0], [0, 1, 1]], dtype=bool)),
         groups=np.arange(64) // 2,
         never_split=True,

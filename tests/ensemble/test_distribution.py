@@ -58,7 +58,7 @@ def trees(plan, weights, node):
 def exact(problem, weights=None, node=range(9)):
     weights = np.ones(len(SQUARES.edges)) if weights is None else weights
     plans = connected_plans()
-    if problem.roster is not None:
+    if problem.zone_specs is not None:
         plans = [tuple(way[z] for z in plan) for plan in plans for way in permutations(range(3))]
     excess = problem.bounds(3).excess
     near = (
@@ -84,7 +84,7 @@ def walked(criteria, chances, draws, thinning):
     task = Task(np.array(next(iter(chances))), (1,), draws, thinning, thinning)
     plans = Chain(sampler, task, np.zeros(1, np.int32)).draw(task)
     assert len(chances) >= 6
-    return distance(plans, chances, numbered=problem.roster is not None)
+    return distance(plans, chances, numbered=problem.zone_specs is not None)
 
 
 SIZES = pd.DataFrame({"name": list("xyz"), "minimum": [5, 10, 14], "capacity": [14, 20, 26]})

@@ -126,7 +126,7 @@ def test_every_offspring_is_contiguous_and_truly_scored(
     problem = with_everything(seed, units, zones, seed % 2, no_enclaves=strict)
     if not named_zones:
         plain_goals = [goal for goal in problem.objectives if goal.name not in OF_NAMED_ZONES]
-        problem = replace(problem, roster=None, locks=None, start=None, objectives=plain_goals)
+        problem = replace(problem, zone_specs=None, locks=None, start=None, objectives=plain_goals)
     instance = Instance(problem)
     parents = [assess(instance, grown(instance, zones, seed + n)[None], zones)[0] for n in (0, 1)]
     scalarisation = draw_scalarisations(instance, parents, 1, np.random.default_rng(seed))[0]

@@ -52,7 +52,7 @@ def planar_problem(seed, units, zones, **rest):
     )
 
 
-def with_roster(problem, seed):
+def with_zone_specs(problem, seed):
     """Adds homes, each locked into its zone, and a start plan that need not be valid."""
     rng, zones = np.random.default_rng(seed), problem.zone_counts[0]
     homes = rng.choice(len(problem), zones, replace=False)
@@ -62,14 +62,14 @@ def with_roster(problem, seed):
     numbers = tuple(range(1, zones + 1))
     return replace(
         problem,
-        roster=ZoneSpecs(numbers, tuple(map(str, numbers)), problem.bounds(zones), homes),
+        zone_specs=ZoneSpecs(numbers, tuple(map(str, numbers)), problem.bounds(zones), homes),
         locks=Locks(rule, banned),
         start=rng.integers(zones, size=len(problem)).astype(np.int32),
     )
 
 
 WITHOUT_SITES = [n for n in OBJECTIVES if n not in ("covered", "site-cost", "total-cost")]
-# The objectives that need `with_roster`.
+# The objectives that need `with_zone_specs`.
 OF_NAMED_ZONES = ("travel", "mean-travel", "longest-travel", "moved")
 
 
@@ -88,4 +88,4 @@ def with_everything(seed, units, zones, several=False, **rest):
         inputs = problem.inputs | people_and_votes(seed, units, 2)
         problem = replace(problem, inputs=inputs, areas=(*problem.area_kinds, Areas("rows", rows)))
     problem = replace(problem, loads=(*problem.loads, second))
-    return with_travel(with_roster(problem, seed), seed)
+    return with_travel(with_zone_specs(problem, seed), seed)

@@ -12,7 +12,7 @@ from districting.model.scorer import breaches, costs
 from districting.search.operators import bisection
 from districting.search.operators.scalarisation import Scalarisation
 from districting.search.operators.task import OffspringTask, Variation
-from tests.search.drawn import with_roster
+from tests.search.drawn import with_zone_specs
 from tests.search.test_few_splits import GO_ON, counties, searched
 
 SIDE, ZONES = 32, 6
@@ -44,8 +44,8 @@ def test_the_fewest_splits_that_exact_balance_allows(seed):
 def unequal(problem):
     target = np.tile([1.0, 3.0], 3)[:, None] * problem.load.sum() / 12
     numbers, bounds = tuple(range(1, ZONES + 1)), Bounds(target, target, target)
-    roster = ZoneSpecs(numbers, tuple(map(str, numbers)), bounds, np.full(ZONES, -1))
-    return replace(problem, roster=roster)
+    specs = ZoneSpecs(numbers, tuple(map(str, numbers)), bounds, np.full(ZONES, -1))
+    return replace(problem, zone_specs=specs)
 
 
 def with_homes(problem):
@@ -53,9 +53,9 @@ def with_homes(problem):
     rule = np.zeros(len(problem), dtype=np.int32)
     rule[homes] = np.arange(1, ZONES + 1)
     banned = np.vstack([np.zeros(ZONES, dtype=bool), ~np.eye(ZONES, dtype=bool)])
-    problem = with_roster(problem, 0)
-    roster = replace(problem.roster, homes=homes)
-    return replace(problem, roster=roster, locks=Locks(rule, banned), start=None)
+    problem = with_zone_specs(problem, 0)
+    specs = replace(problem.zone_specs, homes=homes)
+    return replace(problem, zone_specs=specs, locks=Locks(rule, banned), start=None)
 
 
 @pytest.mark.parametrize(

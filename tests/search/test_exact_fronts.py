@@ -15,8 +15,8 @@ from tests.search.drawn import (
     OF_NAMED_ZONES,
     WITHOUT_SITES,
     planar_problem,
-    with_roster,
     with_travel,
+    with_zone_specs,
 )
 
 DEFAULT = ["cut-edges", "deviation", "polsby-popper"]
@@ -35,7 +35,7 @@ def assert_exact(problem):
 @pytest.mark.parametrize("name", [n for n in WITHOUT_SITES if n not in ("reock", "convex-hull")])
 def test_each_objective_alone(name):
     problem = planar_problem(3, 11, 3, tolerance=0.3, objectives=[name])
-    assert_exact(with_roster(problem, 3) if name in OF_NAMED_ZONES else problem)
+    assert_exact(with_zone_specs(problem, 3) if name in OF_NAMED_ZONES else problem)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -50,13 +50,13 @@ def test_a_range_of_zone_counts():
 
 def test_homes_and_a_start_plan():
     names = ["travel", "moved", "deviation"]
-    assert_exact(with_roster(planar_problem(5, 11, 3, tolerance=0.4, objectives=names), 5))
+    assert_exact(with_zone_specs(planar_problem(5, 11, 3, tolerance=0.4, objectives=names), 5))
 
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_travel_to_points_and_by_a_table_of_costs(seed):
     names = ["travel", "mean-travel", "longest-travel"]
-    problem = with_roster(planar_problem(5, 10, 3, tolerance=0.5, objectives=names), 5)
+    problem = with_zone_specs(planar_problem(5, 10, 3, tolerance=0.5, objectives=names), 5)
     assert_exact(with_travel(problem, seed))
 
 

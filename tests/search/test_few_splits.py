@@ -17,7 +17,7 @@ from districting.search.operators.areas.working_plan import WorkingPlan
 from districting.search.operators.scalarisation import Scalarisation
 from districting.search.operators.task import OffspringTask, Variation
 from tests.problems import grid_problem
-from tests.search.drawn import planar_problem, with_everything, with_roster
+from tests.search.drawn import planar_problem, with_everything, with_zone_specs
 from tests.small_splits import fewest_splits, small_problem
 
 GOALS = ["splits", "cut-edges"]
@@ -85,23 +85,23 @@ def unequal(problem):
     shares = np.tile([1.0, 3.0], 6)[:, None]
     target = shares / shares.sum() * problem.load.sum()
     numbers, bounds = tuple(range(1, 13)), Bounds(target, 0.97 * target, 1.03 * target)
-    roster = ZoneSpecs(numbers, tuple(map(str, numbers)), bounds, np.full(12, -1))
-    return replace(problem, roster=roster)
+    specs = ZoneSpecs(numbers, tuple(map(str, numbers)), bounds, np.full(12, -1))
+    return replace(problem, zone_specs=specs)
 
 
 def within_halves(problem):
     half = (problem.groups >= 18).astype(np.int32)
     banned = np.arange(12) // 6 != np.arange(2)[:, None]
-    return replace(with_roster(problem, 0), locks=Locks(half, banned), start=None)
+    return replace(with_zone_specs(problem, 0), locks=Locks(half, banned), start=None)
 
 
 def with_homes(problem):
     homes = np.array([(4 * strip + 1) * 24 + x for strip in range(6) for x in (1, 22)])
     rule = np.zeros(len(problem), dtype=np.int32)
     rule[homes] = np.arange(1, 13)
-    problem = with_roster(problem, 0)
-    roster, locks = replace(problem.roster, homes=homes), replace(problem.locks, rule=rule)
-    return replace(problem, roster=roster, locks=locks, start=None)
+    problem = with_zone_specs(problem, 0)
+    specs, locks = replace(problem.zone_specs, homes=homes), replace(problem.locks, rule=rule)
+    return replace(problem, zone_specs=specs, locks=locks, start=None)
 
 
 def with_second_load(problem):

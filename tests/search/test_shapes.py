@@ -21,7 +21,7 @@ def test_travel_grows_no_tentacles_across_empty_units():
     problem = replace(
         problem,
         objectives=(OBJECTIVES["travel"],),
-        roster=ZoneSpecs((1, 2, 3, 4), tuple("abcd"), problem.bounds(4), homes),
+        zone_specs=ZoneSpecs((1, 2, 3, 4), tuple("abcd"), problem.bounds(4), homes),
         locks=Locks(rule, np.vstack([np.zeros(4, dtype=bool), ~np.eye(4, dtype=bool)])),
     )
     (plan,) = solve(problem, Budget(generations=5)).plans

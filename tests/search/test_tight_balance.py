@@ -18,7 +18,7 @@ from districting.search.operators.tight_balance.multipart_cuts import WHOLE, fin
 from districting.search.operators.tight_balance.ranked import ranked
 from tests.enumeration import exact_front, front_of, valid_plans
 from tests.problems import graph_problem, grid_problem
-from tests.search.drawn import planar_problem, with_roster
+from tests.search.drawn import planar_problem, with_zone_specs
 from tests.search.test_moea import stopping_at
 
 FEW = {"islands": 2, "population": 4}
@@ -114,10 +114,10 @@ def test_a_front_reaches_down_to_one_person():
 
 
 def unequal(problem):
-    problem = with_roster(problem, 1)
+    problem = with_zone_specs(problem, 1)
     target = np.round(problem.load.sum() * np.array([[0.2], [0.2], [0.25], [0.35]]))
-    bounds = problem.roster.bounds._replace(target=target, lower=target - 1, upper=target + 1)
-    return replace(problem, roster=replace(problem.roster, bounds=bounds), start=None)
+    bounds = problem.zone_specs.bounds._replace(target=target, lower=target - 1, upper=target + 1)
+    return replace(problem, zone_specs=replace(problem.zone_specs, bounds=bounds), start=None)
 
 
 def in_pairs(problem):

@@ -96,7 +96,7 @@ def _copies(territory: Territory, spec: Spec, option: Option, item: Any) -> list
         return [_table(option.name, pd.DataFrame({"unit": territory.ids[units], "zone": zones}))]
     if option.name == "detach":
         detached = read_detached(territory, [item], [])
-        ids = [] if detached is None else territory.ids[detached]
+        ids = territory.ids[slice(0) if detached is None else detached]
         return [_table(option.name, pd.DataFrame({"unit": ids}))] * bool(len(ids))
     if not isinstance(item, pd.DataFrame):
         return [item]

@@ -167,10 +167,10 @@ class Repair:
     def matched(self, plan: Ints, zones: int) -> Ints:
         """Where zones have identities, give each part the one it fits best. No unit moves."""
         problem = self.problem
-        if problem.roster is None:
+        if problem.zone_specs is None:
             return plan
         loads = np.bincount(plan, problem.load, zones)
-        misfit = np.abs(loads[:, None] - problem.roster.bounds.target[:, 0])
+        misfit = np.abs(loads[:, None] - problem.zone_specs.bounds.target[:, 0])
         if problem.start is not None:
             known = problem.start >= 0
             np.subtract.at(misfit, (plan[known], problem.start[known]), problem.load[known])

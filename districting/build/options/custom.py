@@ -165,10 +165,10 @@ def _of_sums(
 
 
 def _of_plan(declared: _Declared, extra: tuple[Any, ...], problem: Problem, plan: Ints) -> float:
-    roster = problem.roster
+    specs = problem.zone_specs
     zones = plan.astype(np.int64) + 1
-    if roster is not None and plan.max() < len(roster.numbers):
-        zones = np.array([0, *roster.numbers])[zones]
+    if specs is not None and plan.max() < len(specs.numbers):
+        zones = np.array([0, *specs.numbers])[zones]
     return _finite(declared, lambda: declared(zones, *extra), "as f(plan) or f(plan, units)")
 
 

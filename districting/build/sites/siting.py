@@ -232,12 +232,12 @@ def _problem_of(
     frozen = [name_of[key] for key in keys.tolist() if claims.frozen[key]]
     locks = pairs(pinned, claims.only[pinned]), pairs(*claims.bars.T), frozen
     own = request.with_table(own, table, *locks, to_search)
-    assert own.roster is not None
+    assert own.zone_specs is not None
     numbers = _numbers(found, keys)
     homes = np.array(candidates.names, dtype=object)[sites]
     if found.rows is not None:
         homes = np.where(found.rows[rows] < 0, homes, "")
-    facts = own.roster.facts._replace(
+    facts = own.zone_specs.facts._replace(
         site=sites,
         code=codes,
         continues=continues,
@@ -247,7 +247,7 @@ def _problem_of(
     )
     return replace(
         own,
-        roster=replace(own.roster, numbers=tuple(numbers.tolist()), facts=facts),
+        zone_specs=replace(own.zone_specs, numbers=tuple(numbers.tolist()), facts=facts),
         zone_counts=own.zone_counts if len(codes) in problem.zone_counts else problem.zone_counts,
     )
 

@@ -172,8 +172,8 @@ def _save(
     from districting.page import plan_map
     from districting.results.summary import ProblemSummary
 
-    best, roster = standings.best_plans(), standings.problem.roster
-    numbers = np.array(roster.numbers) if roster else np.arange(1, len(territory) + 1)
+    best, specs = standings.best_plans(), standings.problem.zone_specs
+    numbers = np.array(specs.numbers) if specs else np.arange(1, len(territory) + 1)
     plans = pd.DataFrame({plan.name: numbers[plan.labels] for plan in best})
     plans.insert(0, territory.id_column, territory.ids, allow_duplicates=True)
     for name, frame in (("table", standings.table()), ("runs", standings.runs()), ("plans", plans)):

@@ -41,8 +41,8 @@ def covered_within(text: str) -> Objective:
         return float(problem.load[within].sum() / (problem.loads[0].total or 1.0))
 
     def term(problem: Problem) -> UnitSum:
-        assert problem.roster is not None
-        zones = range(len(problem.roster.names))
+        assert problem.zone_specs is not None
+        zones = range(len(problem.zone_specs.names))
         ways = np.column_stack([trips(problem, np.full(len(problem), zone)) for zone in zones])
         gains = in_reach(ways, reach) * problem.load[:, None]
         return by_zone(-gains, 1 / (problem.loads[0].total or 1.0))

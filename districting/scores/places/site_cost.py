@@ -10,8 +10,8 @@ from districting.scores.common import needs
 
 
 def _costs(problem: Problem) -> Floats:
-    assert problem.roster is not None and problem.candidates is not None
-    return np.nan_to_num(problem.candidates.cost[problem.roster.facts.site])
+    assert problem.zone_specs is not None and problem.candidates is not None
+    return np.nan_to_num(problem.candidates.cost[problem.zone_specs.facts.site])
 
 
 def site_cost(problem: Problem, plan: Ints) -> float:

@@ -21,7 +21,7 @@ def travel(problem: Problem, plan: Ints) -> float:
 def lacks_homes(problem: Problem) -> str | None:
     if has_homes(problem):
         return None
-    if problem.roster is None or (problem.roster.homes < 0).any():
+    if problem.zone_specs is None or (problem.zone_specs.homes < 0).any():
         return f"a home unit for every zone, or its lon and lat ({option('zone_table')})"
     return lacks_coordinates(problem)
 

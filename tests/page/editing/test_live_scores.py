@@ -31,7 +31,7 @@ PLANS = six_by_six_plans()
 FORMAT_1 = Path(__file__).parents[2] / "report" / "format_1"
 CASES = {
     "plain": {"zones": 4, "no_enclaves": True, "similar": "income,voters"},
-    "rostered": {
+    "named zones": {
         "zone_table": "schools.csv",
         "start": "today",
         "keep_together": "county",
