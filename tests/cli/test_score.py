@@ -51,7 +51,8 @@ def test_every_score_that_the_input_allows(score):
     assert (west["zone"], west["units"], west["deviation"]) == ("1", 8, -1 / 80)
 
 
-def test_the_tables(score):
+def test_the_tables(score, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
     rows = [
         line.split() for line in score("--balance people --plan halves --plan steps").split("\n")
     ]
