@@ -3,7 +3,8 @@
 import inspect
 import os
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
@@ -64,6 +65,25 @@ def make_budget(spec: Spec, progress: Callable[[Progress], None] | None = None) 
     )
 
 
+def check_territory(territory: object) -> None:
+    if not isinstance(territory, Territory):
+        raise InputError(
+            f"Expected a Territory, not a {type(territory).__name__}. "
+            "Make one with districting.read(...)."
+        )
+
+
+@contextmanager
+def notes_on_refusal(notes: list[Note], say: Callable[[str], None]) -> Iterator[None]:
+    """What was assumed may be why the request is impossible."""
+    try:
+        yield
+    except NoValidPlanError:
+        for note in dict.fromkeys(notes):
+            say(note.message)
+        raise
+
+
 @spelt_out
 def partition(
     territory: Territory,
@@ -87,11 +107,7 @@ def partition(
     is impossible or nothing valid is found.
     """
     refuse_unknown(options, inspect.signature(partition).parameters)
-    if not isinstance(territory, Territory):
-        raise InputError(
-            f"Expected a Territory, not a {type(territory).__name__}. "
-            "Make one with districting.read(...)."
-        )
+    check_territory(territory)
     spec = Spec.of({**options, "param": parameters}, territory.table)
     budget = make_budget(spec, progress)
     return search(
@@ -126,13 +142,8 @@ def search(
         near = partial(search, territory, budget=budget, given=given, **ways)
         return rebalanced(territory, spec, near, references_of(territory, spec, notes))
     say = say or (lambda message: None)
-    try:
+    with notes_on_refusal(notes, say):
         problem = build_problem(territory, spec, notes)
-    except NoValidPlanError:
-        # What was assumed may be why the request is impossible.
-        for note in dict.fromkeys(notes):
-            say(note.message)
-        raise
     references = references_of(territory, spec, notes)
     custom.compile_all(problem)
     kept = recorded(territory, spec)

@@ -13,7 +13,7 @@ import numpy as np
 from districting.api.checkpoint_key import run_key
 from districting.api.ensemble import Ensemble
 from districting.api.failure import failure_of
-from districting.api.partitioning import make_budget
+from districting.api.partitioning import check_territory, make_budget, notes_on_refusal
 from districting.api.references import references_of
 from districting.api.runs.earlier import runs_among
 from districting.api.runs.recording import recorded
@@ -78,11 +78,7 @@ def sample(
     is found to start from.
     """
     refuse_unknown(options, inspect.signature(sample).parameters)
-    if not isinstance(territory, Territory):
-        raise InputError(
-            f"Expected a Territory, not a {type(territory).__name__}. "
-            "Make one with districting.read(...)."
-        )
+    check_territory(territory)
     spec = Spec.of(options, territory.table)
     budget = make_budget(spec, progress)
     return draw(territory, spec, budget, checkpoint=checkpoint, client=client, say=on_note)
@@ -186,12 +182,8 @@ def draw(
     spec, say = spec.only_for("sample"), say or (lambda message: None)
     check_request(spec)
     notes: list[Note] = []
-    try:
+    with notes_on_refusal(notes, say):
         problem = with_homes(build_problem(territory, spec, notes), "An ensemble")
-    except NoValidPlanError:
-        for note in dict.fromkeys(notes):
-            say(note.message)
-        raise
     # What steers a search is no matter here.
     notes = [note for note in notes if note.kind != "objectives"] + _unsteered(spec, problem)
     spec = _recommended_only(territory, spec, notes)
