@@ -23,7 +23,8 @@ def grouped(pairs: Any) -> tuple[Ints, Ints]:
 
 
 def distinct(*pairs: Any) -> Ints:
-    return grouped(np.vstack([np.reshape(some, (-1, 2)) for some in pairs]))[0]
+    every = np.sort(np.concatenate([keys(some) for some in pairs]))
+    return from_keys(every[np.diff(every, prepend=-1) != 0])
 
 
 def sums(group: Ints, values: Floats, groups: int = 0) -> Floats:
@@ -38,7 +39,8 @@ def values_at(wanted: Ints, pairs: Ints, values: Floats, default: float = 0.0) -
 
 
 def among(pairs: Ints, others: Ints) -> Any:
-    return np.isin(keys(pairs), keys(others))
+    known, sought = np.append(np.sort(keys(others)), np.iinfo(np.int64).max), keys(pairs)
+    return known[np.searchsorted(known, sought)] == sought
 
 
 def components(count: int, pairs: Ints) -> Ints:

@@ -31,10 +31,10 @@ def as_frame(territory: Territory, table: ZoneTable) -> pd.DataFrame:
         columns["cost"] = table.cost
     if table.must_stay is not None:
         columns["open"] = np.where(table.must_stay, "yes", "")
-    if table.sites is None or territory.shapes is None:
+    if table.sites is None or territory.packed_shapes is None:
         return pd.DataFrame(columns)
     points = np.where(table.sites.units < 0, None, shapely.points(np.nan_to_num(table.sites.xy)))
-    return gpd.GeoDataFrame(columns, geometry=points, crs=territory.shapes.crs)
+    return gpd.GeoDataFrame(columns, geometry=points, crs=territory.packed_shapes.crs)
 
 
 def rows_for(territory: Territory, spec: Spec, names: Sequence[str]) -> dict[str, Any]:

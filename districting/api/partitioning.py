@@ -21,6 +21,7 @@ from districting.bounds import proven_bounds
 from districting.build import build_problem
 from districting.build.options import custom, objectives
 from districting.errors import InputError, NoValidPlanError
+from districting.memory import release_freed
 from districting.model.problem import Problem
 from districting.model.scorer import ScoredPlan
 from districting.model.solver import Budget, Outcome, Progress, available_cores
@@ -201,6 +202,7 @@ def search(
     with stop_on_signals(budget):
         outcome = watched(partial(solve, problem), budget)
         interrupted = bool(budget.stop[0])
+        release_freed(len(territory))
         if (chosen := choose(outcome)) is None:
             raise failure_of(territory, problem, outcome, interrupted)
         plan = chosen.recommended

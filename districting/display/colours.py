@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from districting.arrays import Ints
+from districting.model.zones import is_cut
 
 # Of the first eight, any two stay about 20 or more apart in CIELAB, with protanopia, deuteranopia
 # or tritanopia too. Of all twelve, about 17.
@@ -51,9 +52,8 @@ def zone_colours(
         spare = (colour for colour in range(len(PALETTE)) if colour not in kept.values())
         return [kept[zone] if zone in kept else next(spare) for zone in range(zones)]
     neighbours: list[set[int]] = [set() for _ in range(zones)]
-    sides = labels[pairs]
-    sides = sides[(sides[:, 0] != sides[:, 1]) & (sides.min(axis=1) >= 0)]
-    for one, other in np.unique(sides, axis=0).tolist():
+    sides = labels[pairs[is_cut(pairs, labels)]]
+    for one, other in np.unique(sides[sides.min(axis=1) >= 0], axis=0).tolist():
         neighbours[one].add(other)
         neighbours[other].add(one)
     colours = [-1] * zones

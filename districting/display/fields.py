@@ -123,7 +123,7 @@ class Display:
         return Field(key, own or label, form, unit, meaning, best, own or short)
 
     def _unit(self, template: str) -> str:
-        shapes, trip = self.territory.shapes, self.anchor.travel_unit
+        shapes, trip = self.territory.packed_shapes, self.anchor.travel_unit
         length = "m" if shapes is not None and shapes.crs is not None else None
         way = trip if COSTS in self.summary.inputs else length
         units = {"load": self.load().label, "length": length, "trip": trip, "way": way}

@@ -19,10 +19,10 @@ from districting.model.shapes import members
 from districting.model.zones import is_cut
 from districting.naming import counted, naturally, option
 from districting.notes import Note
-from districting.results.boundaries import of_points
 from districting.results.summary import area_names
 from districting.spec.declaration import Names
 from districting.spec.paths import is_lost
+from districting.territory.geometry.locating import is_of_points
 
 _WIDTH, _INDENT = 96, "    "
 
@@ -117,7 +117,7 @@ def _borders(export: PlanExport) -> tuple[dict[int, list[str]], list[str]]:
         return {}, []
     notes: list[Note] = []
     rings = {}
-    if territory.shapes is None or of_points(territory):
+    if territory.packed_shapes is None or is_of_points(territory):
         notes.append(Note("roads", "The units are not polygons, so no border is described."))
     elif export.streets is None and is_lost(Names.FILE, roads):
         message = f"{roads} is gone, so no border is described. Give {option('roads')} again."

@@ -48,7 +48,7 @@ _CENSUS_ID = re.compile(r"\d{5}[\w-]{6,10}")
 
 
 def require_shapes(territory: Territory, purpose: str) -> None:
-    if territory.geometry is None:
+    if territory.packed_geometry is None:
         raise InputError(
             f"{territory.name} is a graph with no shapes, which {purpose} needs. Export to .csv.",
             field="out",
@@ -224,7 +224,7 @@ def drawn(
     fields = (display.score(key) for key in _HEADLINE if key in shown)
     scores = [f"{field.label} {field.with_unit(plan.scores[field.key])}" for field in fields]
     return draw_plan(
-        territory.geometry if territory.shapes is None else territory.shapes,
+        territory.geometry if territory.packed_shapes is None else territory.shapes,
         plan.labels,
         plan.zone_names,
         display.colours(plan),
@@ -232,7 +232,7 @@ def drawn(
         caption=" · ".join([display.words.counted(len(plan.zone_names)), *scores]),
         axes=axes,
         outlined=outlined,
-        homes=None if territory.shapes is None else homes_of(display, plan),
+        homes=None if territory.packed_shapes is None else homes_of(display, plan),
         levels=[
             Borders(
                 level_word(display, each), each.of_unit, level_labels(display, each), each.above

@@ -48,6 +48,8 @@ def as_texts(values: Iterable[Any]) -> Texts:
     """Trimmed text, with 3.0 as '3' and a missing value as ''."""
     cells = values.tolist() if isinstance(values, pd.Series | np.ndarray) else list(values)
     result = np.empty(len(cells), dtype=object)
+    if isinstance(kind := getattr(values, "dtype", None), np.dtype) and kind.kind in "iu":
+        cells = list(map(str, cells))
     result[:] = [cell.strip() if isinstance(cell, str) else _text(cell) for cell in cells]
     return result
 

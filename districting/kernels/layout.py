@@ -20,7 +20,7 @@ def matrix(columns: Sequence[np.ndarray], dtype: type = np.float64) -> np.ndarra
 
 
 def _or_zeros(values: np.ndarray | None, rows: int) -> np.ndarray:
-    return np.zeros(rows) if values is None else values
+    return np.broadcast_to(0.0, rows) if values is None else values
 
 
 class Layout:
@@ -36,11 +36,11 @@ class Layout:
         self.terms = terms
         self.rows = np.zeros((len(terms), table.WITH_PERIMETER + 1), dtype=np.int64)
         self.node_weights = [
-            np.ones(units),
+            np.broadcast_to(1.0, units),
             *(_or_zeros(c, units) for c in (problem.perimeter, problem.outer)),
         ]
         self.node_weights += [load.values for load in problem.loads]
-        self.edge_weights = [np.ones(edges), _or_zeros(problem.border, edges)]
+        self.edge_weights = [np.broadcast_to(1.0, edges), _or_zeros(problem.border, edges)]
         self.labels = [_or_zeros(problem.locks.rule if problem.locks else None, units)]
         self.labels.append(floating_units(problem))
         self.box = np.empty((units, 0))

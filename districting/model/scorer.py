@@ -99,7 +99,7 @@ def components(units: int, edges: Ints) -> Ints:
 
 def zone_pieces(problem: Problem, plan: Ints) -> Ints:
     """The number of connected pieces of each zone. Water or detached units alone are no piece."""
-    piece = components(len(plan), problem.edges[~is_cut(problem.edges, plan)])
+    piece = components(len(plan), problem.edges.compress(~is_cut(problem.edges, plan), axis=0))
     zone, length = np.empty(piece.max() + 1, dtype=np.intp), zone_count(plan) + 1
     zone[piece] = plan + 1
     pieces = np.bincount(zone, minlength=length)[1:]

@@ -1,17 +1,17 @@
 """The convex hulls of a plan's zones, from the units on their borders."""
 
+import hashlib
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from districting.arrays import Bools, Floats, Ints
-
-Geometries = NDArray[np.object_]
+from districting.arrays import Bools, Floats, Geometries, Ints
 
 _AGREEMENT = 1e-9
+# A plan is asked for by each score, and again by its table of zones.
+_PLANS_KEPT = 64
 
 
 class Layer(Protocol):
@@ -29,6 +29,13 @@ class Layer(Protocol):
     def perimeter(self) -> Floats | None: ...
     @property
     def outer(self) -> Bools | None: ...
+
+
+class Shapes(Protocol):
+    """An array of geometries, or what makes them on demand."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, rows: Any, /) -> Geometries: ...
 
 
 def members(labels: Ints, zones: int) -> Sequence[Ints]:
@@ -51,23 +58,32 @@ def outlines(layer: Layer, labels: Ints) -> tuple[Floats, Bools]:
 class Hulls:
     """Each unit's hull is found when first needed, since most never lie on a zone's border."""
 
-    def __init__(self, shapes: Geometries) -> None:
-        self._shapes, self._known = shapes.copy(), np.zeros(len(shapes), dtype=bool)
-        self._last: tuple[bytes, Geometries] | None = None
+    def __init__(self, shapes: Shapes) -> None:
+        self._shapes, self._known = shapes, np.zeros(len(shapes), dtype=bool)
+        self._hulls = np.full(len(shapes), None)
+        self._on_the_rim: Bools | None = None
+        self._recent: dict[tuple[bytes, int], Geometries] = {}
 
     def of_units(self, rows: Ints) -> Geometries:
         new = rows[~self._known[rows]]
-        self._shapes[new], self._known[new] = shapely.convex_hull(self._shapes[new]), True
-        return self._shapes[rows]
+        self._hulls[new], self._known[new] = shapely.convex_hull(self._shapes[new]), True
+        return self._hulls[rows]
 
     def of_zones(self, layer: Layer, labels: Ints, zones: int) -> Geometries:
-        key, last = labels.tobytes(), self._last
-        if last is None or last[0] != key or len(last[1]) != zones:
-            exposed = outlines(layer, labels)[1]
-            heaps = (self.of_units(rows[exposed[rows]]) for rows in members(labels, zones))
+        key = hashlib.sha256(labels.tobytes()).digest(), zones
+        if (hulls := self._recent.get(key)) is None:
+            if self._on_the_rim is None:
+                self._on_the_rim = outlines(layer, np.zeros_like(labels))[1]
+            exposed = self._on_the_rim.copy()
+            for pairs in (layer.edges, layer.seams):
+                exposed[pairs[labels[pairs[:, 0]] != labels[pairs[:, 1]]]] = True
+            rows = np.flatnonzero(exposed)
+            of_units = self.of_units(rows)
+            heaps = (of_units[own] for own in members(labels[rows], zones))
             hulls = shapely.convex_hull([shapely.geometrycollections(heap) for heap in heaps])
-            last = self._last = key, hulls
-        return last[1]
+            # Threads share it, so it is replaced and never changed.
+            self._recent = dict([*self._recent.items(), (key, hulls)][-_PLANS_KEPT:])
+        return hulls
 
 
 def fill(area: Floats, cover: Floats) -> Floats:

@@ -16,7 +16,7 @@ def zone_sums(plan: Ints, values: Floats, zones: int | None = None) -> Floats:
 
 
 def is_cut(pairs: Ints, plan: Ints) -> np.ndarray:
-    return plan[pairs[:, 0]] != plan[pairs[:, 1]]
+    return plan.take(pairs[:, 0]) != plan.take(pairs[:, 1])
 
 
 def zone_perimeters(problem: Problem, plan: Ints) -> Floats:
@@ -30,11 +30,12 @@ def zone_perimeters(problem: Problem, plan: Ints) -> Floats:
 
 def zones_per_area(areas: Ints, plan: Ints) -> Ints:
     zones, assigned = zone_count(plan), plan >= 0
-    areas, plan = areas[assigned], plan[assigned]
+    if not assigned.all():
+        areas, plan = areas[assigned], plan[assigned]
     # Most units share their zone with any one unit of their area, and need no sorting.
     some_zone = np.full(areas.max(initial=-1) + 1, -1)
     some_zone[areas] = plan
-    others = plan != some_zone[areas]
+    others = plan != some_zone.take(areas)
     pairs = np.unique(areas[others].astype(np.int64) * zones + plan[others])
     return (some_zone >= 0) + np.bincount(pairs // max(zones, 1), minlength=len(some_zone))
 

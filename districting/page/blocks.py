@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from districting.arrays import Floats, Ints
 from districting.display.arcs import OUTSIDE, Arcs
 
-_ARCS_AT_ONCE = 100_000
+_ARCS_AT_ONCE = 20_000
 # Detail is kept down to this share of the narrower unit's width.
 _DETAIL = 1 / 12
 
@@ -41,9 +40,8 @@ def blocks(
         rows = inner[begin : begin + _ARCS_AT_ONCE]
         left, right = arcs.left[rows], arcs.right[rows]
         tolerance = _DETAIL * np.sqrt(np.minimum(areas[left], areas[right]))
-        lines = shapely.simplify(arcs.lines[rows], tolerance, preserve_topology=False)
-        counts = shapely.get_num_coordinates(lines)
-        points = on_grid(shapely.get_coordinates(lines))
+        lines = arcs[rows].within(tolerance)
+        counts, points = lines.counts, on_grid(lines.points)
         steps, last = np.diff(points, axis=0, prepend=last), points[-1:]
         starts = np.cumsum(counts) - counts
         # A cell's first point is given whole, and each other as a step from the one before.

@@ -104,7 +104,7 @@ def plan_payload(
         "units": identities(territory),
         "cellOfUnit": None if drawn else cells,
         # A sketch's borders are made up, so it shows the graph's own edges.
-        "edges": territory.edges.ravel() if drawn and territory.shapes is None else [],
+        "edges": territory.edges.ravel() if drawn and territory.packed_shapes is None else [],
         "loadNames": load_names,
         "loadLabels": [display.load(column).label for column in range(len(load_names))],
         "trip": _field(display.trip) if display.anchor.ways else None,

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 from districting.arrays import Floats, Ints
 from districting.territory.core import Territory
 from districting.territory.geometry.points import voronoi_cells
+from districting.territory.packed import Packed
 
 _PIVOTS = 24
 # Cells are made for metres, and a graph's coordinates may be in anything.
@@ -21,7 +22,7 @@ def sketched(territory: Territory) -> Territory:
     """The territory with a Voronoi cell around each node, laid out first if it has no place."""
     xy = _layout(len(territory), territory.edges) if territory.xy is None else territory.xy
     xy = (xy - xy.mean(axis=0)) * _WIDTH / (np.ptp(xy, axis=0).max() or 1.0)
-    return replace(territory, xy=xy, shapes=gpd.GeoSeries(_cells(xy)), border=None)
+    return replace(territory, xy=xy, packed_shapes=Packed(gpd.GeoSeries(_cells(xy))), border=None)
 
 
 def _layout(units: int, edges: Ints) -> Floats:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 from pyproj import Transformer
 
 from districting import pairs
@@ -14,6 +13,7 @@ from districting.display.arcs import OUTSIDE, Arcs, unit_arcs
 from districting.page.blocks import blocks
 from districting.page.sketch import sketched
 from districting.territory.core import Territory
+from districting.territory.geometry.locating import is_of_points
 
 # Past this many units a page draws cells: sets of units that nothing on the page tells apart.
 MOST_UNITS_DRAWN = 100_000
@@ -50,15 +50,14 @@ def topology(
     a cell can be opened to its units.
     """
     kind = _kind(territory)
-    if territory.shapes is None:
+    if territory.packed_shapes is None:
         territory = sketched(territory)
-    assert territory.shapes is not None and territory.xy is not None
-    unit_areas, borders = shapely.area(territory.shapes.to_numpy()), unit_arcs(territory)
+    assert territory.packed_shapes is not None and territory.xy is not None
+    unit_areas, borders = territory.packed_shapes.measures.area, unit_arcs(territory)
     areas = pairs.sums(cells, unit_areas)
     arcs = borders.between(cells).simplified(areas, _MOST_POINTS)
-    corners = shapely.get_coordinates(arcs.lines)
     centres = territory.xy if units_are_drawn(territory) else territory.xy[:0]
-    metric = np.vstack([corners, centres, markers(territory.xy)])
+    metric = np.vstack([arcs.points, centres, markers(territory.xy)])
     metres = np.ptp(metric, axis=0).max()
     mercator = _web_mercator(territory, metric)
     project = mercator or (lambda xy: (xy - metric[0]) * _PLACELESS_WIDTH / metres)
@@ -87,7 +86,7 @@ def topology(
         # Small differences deflate better than row numbers do.
         "left": np.diff(arcs.left, prepend=0),
         "right": np.where(arcs.right == OUTSIDE, 0, arcs.right - arcs.left),
-        "counts": shapely.get_num_coordinates(arcs.lines),
+        "counts": arcs.counts,
         "dx": dx,
         "dy": dy,
         "links": _links_without_a_border(territory, cells, arcs),
@@ -98,11 +97,9 @@ def topology(
 
 
 def _kind(territory: Territory) -> str:
-    if territory.shapes is None:
+    if territory.packed_shapes is None:
         return "layout" if territory.xy is None else "nodes"
-    if territory.geometry is not None and shapely.get_dimensions(territory.geometry.iloc[0]) == 0:
-        return "points"
-    return "polygons"
+    return "points" if is_of_points(territory) else "polygons"
 
 
 def _links_without_a_border(territory: Territory, cells: Ints, arcs: Arcs) -> Ints:
@@ -115,8 +112,8 @@ def _links_without_a_border(territory: Territory, cells: Ints, arcs: Arcs) -> In
 
 def _web_mercator(territory: Territory, points: Floats) -> Callable[[Floats], Floats] | None:
     """What puts these points on a basemap, whole across the antimeridian, if they have a place."""
-    assert territory.shapes is not None
-    crs = territory.shapes.crs
+    assert territory.packed_shapes is not None
+    crs = territory.packed_shapes.crs
     if crs is None or crs.geodetic_crs is None:
         return None
     to_degrees = Transformer.from_crs(crs, 4326, always_xy=True).transform

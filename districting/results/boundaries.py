@@ -9,11 +9,12 @@ import pyogrio
 import shapely
 from pyproj.exceptions import ProjError
 
-from districting.arrays import Ints
+from districting.arrays import Geometries, Ints
 from districting.errors import listing
 from districting.model.scorer import ScoredPlan
-from districting.results.zones import Geometries, dissolved
+from districting.results.zones import dissolved
 from districting.territory.core import Territory
+from districting.territory.geometry.locating import is_of_points
 
 # GDAL's default of 7 moves a vertex by a centimetre, which can make a thin shape invalid.
 RFC_7946 = {"RFC7946": "YES", "COORDINATE_PRECISION": 13}
@@ -22,19 +23,14 @@ _LONGEST_SIDE = 200.0
 _MOST_VERTICES_ADDED = 200_000
 
 
-def of_points(territory: Territory) -> bool:
-    own = territory.geometry
-    return own is not None and not shapely.get_dimensions(own.to_numpy()).any()
-
-
 def zone_polygons(territory: Territory, labels: Ints, zones: int) -> gpd.GeoSeries | None:
     """The zones in the input's CRS. A zone of points is the land that is nearest to them."""
-    own, cells = territory.geometry, territory.shapes
+    own, cells = territory.packed_geometry, territory.packed_shapes
     if own is None:
         return None
-    if cells is None or not of_points(territory):
-        return gpd.GeoSeries(dissolved(own.to_numpy(), labels, zones), crs=own.crs)
-    shapes = dissolved(cells.to_numpy(), labels, zones)
+    if cells is None or not is_of_points(territory):
+        return gpd.GeoSeries(dissolved(own, labels, zones), crs=own.crs)
+    shapes = dissolved(cells, labels, zones)
     if cells.crs is None:
         metres = 1.0 if own.crs is None else own.crs.axis_info[0].unit_conversion_factor
         shapes = shapely.transform(shapes, lambda xy: xy / metres)
@@ -50,7 +46,7 @@ def zone_polygons(territory: Territory, labels: Ints, zones: int) -> gpd.GeoSeri
 
 def warn_of_shared_places(territory: Territory, plan: ScoredPlan) -> None:
     """No boundary can part points that stand in one place."""
-    if territory.xy is None or not of_points(territory):
+    if territory.xy is None or not is_of_points(territory):
         return
     place = np.unique(territory.xy, axis=0, return_inverse=True)[1].ravel()
     zones = np.bincount(np.unique(np.column_stack([place, plan.labels]), axis=0)[:, 0])

@@ -17,7 +17,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from districting.arrays import Ints
+from districting.arrays import Geometries, Ints
 from districting.errors import listing
 from districting.files.fields import DATE, stored_as
 from districting.model.levels import Level
@@ -36,7 +36,9 @@ from districting.results.columns import (
 from districting.results.sites import site_table
 from districting.results.summary import ProblemSummary
 from districting.results.zones import zone_layer
+from districting.territory.chunks import by_chunks
 from districting.territory.core import Territory
+from districting.territory.packed import Packed
 
 UNITS, ZONES = "units", "zones"
 # SQLite allows 2,000.
@@ -109,29 +111,42 @@ def _held(fields: dict[str, _Field], driver: str) -> dict[str, _Field]:
     return held
 
 
-def _geometry_options(geometry: gpd.GeoSeries) -> dict[str, Any]:
-    kinds = set(geometry.geom_type.dropna())
+def _geometry_options(geometry: Packed) -> dict[str, Any]:
+    def described(some: Geometries) -> tuple[Any, set[str], bool]:
+        return (
+            shapely.to_wkb(some),
+            {*gpd.GeoSeries(some).geom_type.dropna()},
+            shapely.has_z(some).any(),
+        )
+
+    records, of_chunks, raised = zip(*by_chunks(described, geometry), strict=True)
+    kinds = set[str]().union(*of_chunks)
     single = {kind.removeprefix("Multi") for kind in kinds}
     # ArcGIS opens no layer that mixes single and multipart shapes.
     mixed = len(kinds) > 1 and len(single) == 1
     kind = "Unknown" if len(single) != 1 else f"Multi{single.pop()}" if mixed else kinds.pop()
     crs = geometry.crs
     return {
-        "geometry": shapely.to_wkb(geometry.to_numpy()),
-        "geometry_type": f"{kind} Z" if kind != "Unknown" and geometry.has_z.any() else kind,
+        "geometry": np.concatenate(records),
+        "geometry_type": f"{kind} Z" if kind != "Unknown" and any(raised) else kind,
         "promote_to_multi": mixed,
         "crs": crs and (f"EPSG:{code}" if (code := crs.to_epsg()) else crs.to_wkt()),
     }
 
 
 def _write(
-    columns: dict[str, Any], geometry: gpd.GeoSeries | None, path: Path, layer: str, **options: Any
+    columns: dict[str, Any],
+    geometry: gpd.GeoSeries | Packed | None,
+    path: Path,
+    layer: str,
+    **options: Any,
 ) -> None:
+    geometry = Packed(geometry) if isinstance(geometry, gpd.GeoSeries) else geometry
     driver = FORMATS[path.suffix].driver
     if driver == "GeoJSON" and geometry is not None:
-        if (degrees := in_degrees(geometry)) is not None:
+        if (degrees := in_degrees(geometry.series)) is not None:
             options |= RFC_7946
-            geometry = degrees
+            geometry = Packed(degrees)
         else:
             warnings.warn(
                 "GeoJSON should be in longitude and latitude, but the units have no CRS that "
@@ -139,7 +154,7 @@ def _write(
                 f"Give {option('crs')} to the run.",
                 stacklevel=5,
             )
-            geometry = gpd.GeoSeries(shapely.orient_polygons(geometry.to_numpy()))
+            geometry = Packed(gpd.GeoSeries(shapely.orient_polygons(geometry[:])))
     fields = {name: _field(pd.Series(column)) for name, column in columns.items()}
     if driver != "GPKG":
         fields = _held(fields, driver)
@@ -221,7 +236,7 @@ def write_units(
     columns = dict(zip(fields, values, strict=False)) | own
     extras = unit_extras(territory, plan, levels)
     columns |= giving_way(extras, (*_RESERVED, *columns), form.name_bytes)
-    _write(columns, territory.geometry, path, UNITS, **options)
+    _write(columns, territory.packed_geometry, path, UNITS, **options)
     return list(zip(names, [*fields, *[None] * (len(names) - len(fields))], strict=True))
 
 
@@ -255,7 +270,8 @@ def write_sites(
         return
     table, points = site_table(territory, marks, plan, references), None
     xy = marks.candidates.xy[table.index]
-    if territory.shapes is not None and territory.geometry is not None and np.isfinite(xy).all():
-        points = gpd.GeoSeries(shapely.points(xy), crs=territory.shapes.crs)
-        points = points.to_crs(crs) if (crs := territory.geometry.crs) and points.crs else points
+    own, plane = territory.packed_geometry, territory.packed_shapes
+    if own is not None and plane is not None and np.isfinite(xy).all():
+        points = gpd.GeoSeries(shapely.points(xy), crs=plane.crs)
+        points = points.to_crs(own.crs) if own.crs and points.crs else points
     _write(dict(table.reset_index(drop=True).items()), points, path, "sites")

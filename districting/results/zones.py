@@ -1,5 +1,6 @@
 """Zones as shapes and as rows of a table."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -8,14 +9,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from districting.arrays import Floats, Ints
+from districting.arrays import Floats, Geometries, Ints
 from districting.model.problem import ZoneFacts
 from districting.model.scorer import ScoredPlan
-from districting.model.shapes import Geometries, Hulls, circle_areas, fill, members, outlines
+from districting.model.shapes import Hulls, Shapes, circle_areas, fill, members, outlines
 from districting.model.travel import LONGEST, MEAN, tally_name
 from districting.model.zones import zone_sums
 from districting.results.columns import EXACT, field_names, is_named
 from districting.scores.registry import OBJECTIVES
+from districting.territory.chunks import in_chunks
 from districting.territory.core import Territory
 
 _AGREEMENT = 1e-9
@@ -35,13 +37,14 @@ def _union(shapes: Geometries) -> shapely.Geometry:
     return shapely.union_all(shapes)
 
 
-def dissolved(shapes: Geometries, labels: Ints, zones: int) -> Geometries:
+def dissolved(shapes: Shapes, labels: Ints, zones: int) -> Geometries:
     """One geometry per zone, or None for a zone with no unit."""
-    merged = np.full(zones, None, dtype=object)
-    for zone, rows in enumerate(members(labels, zones)):
-        if len(rows):
-            merged[zone] = _union(shapes[rows])
-    return merged
+
+    def merged(some: Sequence[Ints]) -> Geometries:
+        return np.array([_union(shapes[rows]) if len(rows) else None for rows in some], object)
+
+    # A thread takes several zones at a time where they are small.
+    return in_chunks(merged, members(labels, zones), max(zones * 4096 // max(len(labels), 1), 1))
 
 
 _hulls: WeakKeyDictionary[Territory, Hulls] = WeakKeyDictionary()
@@ -49,10 +52,10 @@ _hulls: WeakKeyDictionary[Territory, Hulls] = WeakKeyDictionary()
 
 def hulls_of(territory: Territory) -> Hulls | None:
     """One for each territory, so that all its plans share the work."""
-    if territory.shapes is None or territory.area is None or territory.border is None:
+    if territory.packed_shapes is None or territory.area is None or territory.border is None:
         return None
     if territory not in _hulls:
-        _hulls[territory] = Hulls(territory.shapes.to_numpy())
+        _hulls[territory] = Hulls(territory.packed_shapes)
     return _hulls[territory]
 
 

@@ -49,8 +49,8 @@ def zone_borders(
     territory: Territory, plan: Ints, roads: Any, notes: list[Note]
 ) -> dict[int, list[Ring]]:
     """The rings of each zone that has units. Below 0 in `plan` is no zone."""
-    assert territory.shapes is not None
-    shapes = territory.shapes.to_numpy()
+    assert territory.packed_shapes is not None
+    shapes = territory.packed_shapes[:]
     outlines = {int(zone): _outline(shapes[plan == zone]) for zone in np.unique(plan[plan >= 0])}
     step = max(_STEP_METRES, sum(shape.length for shape in outlines.values()) / _MOST_STEPS)
     tracer = _Tracer(territory, plan, Streets(territory, roads, notes), step)
@@ -66,11 +66,11 @@ def _outline(shapes: Any) -> Any:
 
 class _Tracer:
     def __init__(self, territory: Territory, plan: Ints, streets: Streets, step: float) -> None:
-        assert territory.shapes is not None
+        assert territory.packed_shapes is not None
         self.plan, self.streets, self.step = plan, streets, step
-        self.shapes, self.unit_names = territory.shapes.to_numpy(), territory.unit_names
+        self.shapes, self.unit_names = territory.packed_shapes[:], territory.unit_names
         self.units = shapely.STRtree(self.shapes)
-        crs = territory.shapes.crs
+        crs = territory.packed_shapes.crs
         self.to_degrees = Transformer.from_crs(crs, 4326, always_xy=True) if crs else None
 
     def rings(self, zone: int, outline: Any) -> list[Ring]:

@@ -82,7 +82,7 @@ def read_sites(
     wanted = wanted & (shapely.get_dimensions(points.to_numpy()) == 0) & ~points.is_empty.to_numpy()
     if not wanted.any():
         return None
-    if territory.shapes is None or territory.xy is None:
+    if territory.packed_shapes is None or territory.xy is None:
         message = f"{territory.name} has no shapes, so the homes in {table.name} cannot be placed."
         notes.append(Note("zone-table", f"{message} Give each as a unit's id, under home."))
         return None
@@ -91,7 +91,7 @@ def read_sites(
     xy = np.column_stack([shapely.get_x(placed), shapely.get_y(placed)])
     gaps, units = np.full(len(xy), np.inf), np.full(len(xy), -1)
     known = np.isfinite(xy).all(axis=1)
-    (_, units[known]), gaps[known] = shapely.STRtree(territory.shapes.to_numpy()).query_nearest(
+    (_, units[known]), gaps[known] = shapely.STRtree(territory.packed_shapes[:]).query_nearest(
         placed[known], all_matches=False, return_distance=True
     )
     if (astray := gaps > max(_ASTRAY_METRES, np.ptp(territory.xy, axis=0).max())).any():

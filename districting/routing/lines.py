@@ -141,11 +141,11 @@ def _of_extract(
 
 
 def _in_degrees(territory: Territory, area: Floats) -> Box:
-    assert territory.shapes is not None
-    if territory.shapes.crs is None:
+    assert territory.packed_shapes is not None
+    if territory.packed_shapes.crs is None:
         return _WORLD
     box = shapely.segmentize(shapely.box(*area.ravel()), np.ptp(area, axis=0).max() / 16)
-    bounds = gpd.GeoSeries([box], crs=territory.shapes.crs).to_crs(4326).total_bounds
+    bounds = gpd.GeoSeries([box], crs=territory.packed_shapes.crs).to_crs(4326).total_bounds
     simple = np.isfinite(bounds).all() and bounds[2] - bounds[0] < 180
     return tuple(bounds.tolist()) if simple else _WORLD
 

@@ -15,8 +15,8 @@ from districting.territory.geometry.projection import could_be_degrees
 
 def on_plane(territory: Territory, shapes: gpd.GeoSeries, name: str, notes: list[Note]) -> Any:
     """An array of the shapes. A point that has no place on the plane gets infinite coordinates."""
-    assert territory.shapes is not None and territory.geometry is not None
-    own, plane = territory.geometry.crs, territory.shapes.crs
+    assert territory.packed_shapes is not None and territory.packed_geometry is not None
+    own, plane = territory.packed_geometry.crs, territory.packed_shapes.crs
     if plane is None:
         if shapes.crs is not None and shapes.crs != own:
             raise InputError(

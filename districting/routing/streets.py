@@ -27,9 +27,9 @@ class Streets:
     """The named lines of a source of roads."""
 
     def __init__(self, territory: Territory, source: Any, notes: list[Note]) -> None:
-        assert territory.shapes is not None
+        assert territory.packed_shapes is not None
         self.names: list[str] = []
-        low, high = np.reshape(territory.shapes.total_bounds, (2, 2))
+        low, high = np.reshape(territory.packed_shapes.extent, (2, 2))
         area = np.array([low - NEAR_METRES, high + NEAR_METRES])
         lines = read_lines(territory, source, area, notes, travel=False)
         own = np.array([_name(tags) for tags in lines.tags], dtype=object)

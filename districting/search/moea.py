@@ -9,6 +9,7 @@ from typing import Any
 from districting.arrays import Floats, Ints
 from districting.errors import InputError
 from districting.kernels.instance import Instance
+from districting.memory import release_freed
 from districting.model.problem import Problem
 from districting.model.solver import Budget, Outcome, Progress
 from districting.search.evolution.generations import (
@@ -173,6 +174,8 @@ def solve(
                 break
             run.evolution = latest
             run.save(when_due=True)
+            del tasks, results, kept, offspring
+            release_freed(len(problem))
     if budget.stop[0] or (checkpoint and checkpoint.keep):
         run.save(when_due=False)
     details = run.details | {"moves_tried": latest.work}

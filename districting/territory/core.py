@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import cached_property, wraps
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     import geopandas as gpd
     import pandas as pd
     from libpysal.graph import Graph
+
+    from districting.territory.packed import Packed
 
 _NAME_COLUMN = re.compile(r"(?<!zone_)name|^nom|label|title", re.IGNORECASE)
 
@@ -41,6 +43,29 @@ class TableMatch(NamedTuple):
     matched_units: int
 
 
+Class = TypeVar("Class", bound=type)
+
+
+def _taking_series(cls: Class) -> Class:
+    """Lets the constructor and `replace` be given `geometry` and `shapes`, as they are read."""
+    made: Callable[..., None] = vars(cls)["__init__"]
+
+    @wraps(made)
+    def init(self: Any, *given: Any, **named: Any) -> None:
+        for name in named.keys() & {"geometry", "shapes"}:
+            named[f"packed_{name}"] = named.pop(name)
+        made(self, *given, **named)
+        for name in ("packed_geometry", "packed_shapes"):
+            if hasattr(series := vars(self)[name], "geom_type"):
+                from districting.territory.packed import Packed
+
+                vars(self)[name] = Packed(series)
+
+    cls.__init__ = init  # type: ignore[misc]
+    return cls
+
+
+@_taking_series
 @dataclass(frozen=True, eq=False, repr=False)
 class Territory:
     """Units in input order and the graph that joins them. Lengths are in metres."""
@@ -62,10 +87,9 @@ class Territory:
     area: Floats | None = None
     perimeter: Floats | None = None
     outer: Bools | None = None
-    # The input's own geometry in its own CRS, repaired where it was invalid.
-    geometry: gpd.GeoSeries | None = None
-    # Valid polygons in the metric CRS of `xy`; for a point layer, its Voronoi cells.
-    shapes: gpd.GeoSeries | None = None
+    # `geometry` and `shapes`. What must work on a state's blocks takes them from here, in parts.
+    packed_geometry: Packed | None = None
+    packed_shapes: Packed | None = None
     # The edges that were added to join islands.
     bridges: Ints = field(default_factory=_no_pairs)
     notes: tuple[Note, ...] = ()
@@ -82,6 +106,16 @@ class Territory:
     name_column: str | None = None
     # The tables that were matched by id, if it was read and not loaded with a run.
     matches: tuple[TableMatch, ...] = ()
+
+    @property
+    def geometry(self) -> gpd.GeoSeries | None:
+        """The input's own geometry in its own CRS, repaired where it was invalid."""
+        return None if self.packed_geometry is None else self.packed_geometry.series
+
+    @property
+    def shapes(self) -> gpd.GeoSeries | None:
+        """Valid polygons in the metric CRS of `xy`; for a point layer, its Voronoi cells."""
+        return None if self.packed_shapes is None else self.packed_shapes.series
 
     @cached_property
     def unit_names(self) -> Texts:

@@ -62,7 +62,7 @@ def _from_column(territory: Territory, column: str, notes: list[Note]) -> Floats
 def _from_points(territory: Territory, source: Any, notes: list[Note]) -> Floats:
     from districting.territory.geometry.locating import units_at
 
-    if territory.shapes is None:
+    if territory.packed_shapes is None:
         raise InputError(f"{territory.name} has no shapes to place points in. Give a column.")
     rows = units_at(territory, source, option("incumbents"), notes, _ASTRAY_METRES)
     if len(outside := np.flatnonzero(rows < 0)):

@@ -55,14 +55,13 @@ def _in_parts(
     territory: Territory, labels: Ints, zone_names: Sequence[str], plan_name: str
 ) -> list[Note]:
     """The units whose parts are not joined through their zone."""
-    if territory.shapes is None:
+    if (shapes := territory.packed_shapes) is None:
         return []
     import shapely
 
     from districting.territory.geometry.borders import default_snap
 
-    shapes, count = territory.shapes.to_numpy(), len(territory)
-    several = (shapely.get_num_geometries(shapes) > 1) & (labels >= 0)
+    count, several = len(territory), (np.diff(shapes.rings.of_unit) > 1) & (labels >= 0)
     if not several.any():
         return []
     edges = territory.edges[labels[territory.edges[:, 0]] == labels[territory.edges[:, 1]]]
@@ -73,7 +72,7 @@ def _in_parts(
     # A unit in one part keeps its row number, and the parts of the others are numbered on.
     node = np.where(several[owner], count + np.arange(len(parts)), owner)
     loose = np.flatnonzero(several[owner])
-    reach = default_snap(shapely.area(shapes))
+    reach = default_snap(shapes.measures.area)
     one, other = shapely.STRtree(parts).query(parts[loose], "dwithin", reach)
     touching = np.column_stack([loose[one], other])
     touching = touching[labels[owner[touching[:, 0]]] == labels[owner[touching[:, 1]]]]

@@ -37,7 +37,9 @@ class Preparation:
     def joined(self, territory: Territory) -> Territory:
         """Also reads what is to be gathered."""
         spec = self._spec
-        if territory.geometry is not None and len(set(territory.ids) - {""}) < len(territory):
+        if territory.packed_geometry is not None and len(set(territory.ids) - {""}) < len(
+            territory
+        ):
             # The ids need to be unique only among the chosen units.
             own = [each for each in self._conditions if self._is_known(territory, each.column)]
             territory = self._chosen_by(territory, own)

@@ -13,6 +13,7 @@ from districting import pairs
 from districting.arrays import Ints
 from districting.errors import InputError, concerning
 from districting.files.graphs import GraphFile, is_graph_file, read_graph
+from districting.memory import release_freed
 from districting.naming import option
 from districting.spec import Spec
 from districting.territory.columns import column_name
@@ -41,8 +42,13 @@ def read_units(
             table, notes = graph.nodes, graph.notes
         else:
             table, geometry, notes = attributes_and_geometry(source, spec.id, layer, spec.encoding)
-        units = replace(units_of(table, spec.id, name, notes), geometry=geometry)
+        units = replace(units_of(table, spec.id, name, notes), packed_geometry=geometry)
         territory = _prepared(spec, preparation, units, graph)
+        del units, table, geometry
+        if territory.packed_geometry is not None:
+            release_freed(len(territory))
+            territory = replace(territory, packed_geometry=territory.packed_geometry.compacted())
+            release_freed(len(territory))
         if spec.name is not None:
             with concerning("name"):
                 territory = replace(territory, name_column=column_name(territory, spec.name))
@@ -146,12 +152,8 @@ def fingerprint(territory: Territory) -> str:
             digest.update(values.to_numpy(dtype=np.float64).tobytes())
         else:
             digest.update("\0".join(map(str, values.tolist())).encode(errors="replace"))
-    if territory.geometry is not None:
-        import shapely
-
-        own = territory.geometry.to_numpy()
-        for part in np.array_split(own, 1 + len(own) // 4096):
-            digest.update(shapely.get_coordinates(part).tobytes())
+    if territory.packed_geometry is not None:
+        digest.update(territory.packed_geometry.coordinates().data)
     for array in (territory.edges, territory.edge_weight):
         digest.update(b"" if array is None else array.tobytes())
     return digest.hexdigest()

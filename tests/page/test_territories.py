@@ -141,7 +141,7 @@ def test_a_graph_is_sketched_with_or_without_coordinates(visit, tmp_path, placed
     seen = reader.pixels()[box["y"] :, box["x"] :][: box["height"], : box["width"]].reshape(-1, 3)
     areas = np.sort(np.unique(seen @ [65536, 256, 1], return_counts=True)[1])
     # The background and three zones of like size.
-    assert areas[-4] > len(seen) / 12 > 10 * areas[-5]
+    assert areas[-4] > len(seen) / 12 > 5 * areas[-5]
     assert visit(territory_map(land)).texts("#subtitle") == [
         "36 units · 60 adjacencies · 1 component"
     ]

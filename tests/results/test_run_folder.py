@@ -18,6 +18,7 @@ import districting
 from districting import InputError
 from districting.notes import Note
 from districting.spec import Spec
+from districting.territory.packed import Packed
 from tests.results.made import HALVES, IDS, ROW, STEPS, result_of, square_result, squares
 
 FORMAT_1 = Path(__file__).parents[1] / "report" / "format_1"
@@ -37,9 +38,9 @@ def assert_same(one, other):
         # How the units were read is stored in the record's spec.
         for name in {field.name for field in dataclasses.fields(one)} - {"request"}:
             assert_same(getattr(one, name), getattr(other, name))
-    elif isinstance(one, gpd.GeoSeries):
-        assert one.crs == other.crs
-        assert shapely.equals(one.to_numpy(), other.to_numpy()).all()
+    elif isinstance(one, Packed):
+        assert one.series.crs == other.series.crs
+        assert shapely.equals(one[:], other[:]).all()
     elif isinstance(one, pd.DataFrame):
         pd.testing.assert_frame_equal(one, other, check_dtype=False, check_column_type=False)
     elif isinstance(one, np.ndarray | pd.Index):

@@ -95,13 +95,13 @@ def _zone_table(run: Run) -> pd.DataFrame:
 def _with_sites(run: Run, table: pd.DataFrame, territory: Territory) -> pd.DataFrame:
     """The run's points are on the plane of its own units, so they hold only for those."""
     xy = run.marks.inputs.get(HOMES)
-    if xy is None or territory.shapes is None or not np.array_equal(run.ids, territory.ids):
+    if xy is None or territory.packed_shapes is None or not np.array_equal(run.ids, territory.ids):
         return table
     assert territory.xy is not None
     is_unit = (xy == territory.xy[run.marks.homes]).all(axis=1)
     points = np.where(np.isnan(xy).any(axis=1), None, shapely.points(xy))
     table = table.assign(home=table["home"].where(is_unit, ""))
-    return gpd.GeoDataFrame(table, geometry=points, crs=territory.shapes.crs)
+    return gpd.GeoDataFrame(table, geometry=points, crs=territory.packed_shapes.crs)
 
 
 def _costs(run: Run, costs: Floats, homes: tuple[str, ...]) -> pd.DataFrame:

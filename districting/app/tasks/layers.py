@@ -93,16 +93,16 @@ def overlay(context: Context, options: dict[str, Any], file: str, label: str) ->
         territory_of(spec_of(options, context.folder)),
         _places(file, side_files(context.folder)),
     )
-    if territory.shapes is None or territory.shapes.crs is None:
+    if territory.packed_shapes is None or territory.packed_shapes.crs is None:
         raise InputError(f"{territory.name} has no place on Earth, so nothing can be laid over it.")
     notes = []
     if frame.crs is None:
-        assert territory.geometry is not None
+        assert territory.packed_geometry is not None
         in_degrees = (np.abs(frame.total_bounds) <= 180).all()
-        frame = frame.set_crs(4326 if in_degrees else territory.geometry.crs)
+        frame = frame.set_crs(4326 if in_degrees else territory.packed_geometry.crs)
         notes.append(f"It states no coordinate system, and is read as {frame.crs.name}.")
-    shapes = frame.geometry.to_crs(territory.shapes.crs)
-    west, south, east, north = territory.shapes.total_bounds
+    shapes = frame.geometry.to_crs(territory.packed_shapes.crs)
+    west, south, east, north = territory.packed_shapes.extent
     width = max(east - west, north - south)
     around = shapely.box(west, south, east, north).buffer(_MARGIN * width)
     rows = np.sort(shapes.sindex.query(around))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from districting.arrays import Ints, Texts
 from districting.build.plans.reading import read_plan
@@ -44,7 +45,7 @@ def _kinds(
     for item in given:
         kind, labels = labels_of(territory, item, notes, blanks=True)
         blank = labels == ""
-        names, named = np.unique(labels[~blank], return_inverse=True)
+        named, names = pd.factorize(labels[~blank], sort=True)
         # A unit with no area is an area of its own, which nothing can split.
         of_unit = (len(names) + np.cumsum(blank) - 1).astype(np.int32)
         of_unit[~blank] = named

@@ -78,7 +78,7 @@ def _check_free(name: str, own: Collection[str], problem: Problem) -> None:
 
 def _defaults(territory: Territory, spec: Spec, problem: Problem) -> list[str]:
     # The cells around points are an artefact, and their shapes say little.
-    points = territory.geometry is not None and territory.geometry.geom_type.iloc[0] == "Point"
+    points = (own := territory.packed_geometry) is not None and own[:1][0].geom_type == "Point"
     shapes = ["travel", "spread"] if points else ["travel", "polsby-popper", "spread"]
     shape = [name for name in shapes if not OBJECTIVES[name].lacks(problem)][:1]
     asked = [goal.name for goal in _asked_for(spec) if not goal.report_only]

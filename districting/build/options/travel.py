@@ -93,7 +93,7 @@ def _homeless(table: ZoneTable) -> list[Note]:
 
 
 def _over_roads(territory: Territory, spec: Spec, table: ZoneTable, notes: list[Note]) -> Floats:
-    if territory.shapes is None:
+    if territory.packed_shapes is None:
         raise InputError(
             f"{option('roads')} needs units on a map, and {territory.name} has no shapes. Use "
             f"{option('distances')}."

@@ -63,7 +63,7 @@ def plans_by_place(
     every: bool,
 ) -> list[Assignment]:
     """By place, if the source has polygons and they are not the units. Or else none."""
-    if territory.shapes is None or is_sure(territory, match):
+    if territory.packed_shapes is None or is_sure(territory, match):
         return []
     title = "the layer"
     if isinstance(source, str):
@@ -90,7 +90,7 @@ def plans_by_place(
 
 def rows_by_position(territory: Territory, source: str, table: Table) -> Match | None:
     """For points that each have a zone, as accounts have an owner: the unit that each lies in."""
-    if territory.shapes is None:
+    if territory.packed_shapes is None:
         return None
     said: list[Note] = []
     try:
@@ -121,14 +121,14 @@ def are_other_shapes(territory: Territory, geometry: gpd.GeoSeries, rows: Ints) 
 
     Districts 1 to 15 are not the units 1 to 15, although their ids match.
     """
-    assert territory.shapes is not None
+    assert territory.packed_shapes is not None
     some = np.flatnonzero(rows >= 0)
     some = some[:: 1 + len(some) // _SAMPLE]
     try:
         theirs = laid_over(territory, geometry.iloc[some], "", [])
     except InputError:
         return False
-    if not shapely.intersects(theirs, shapely.box(*territory.shapes.total_bounds)).any():
+    if not shapely.intersects(theirs, shapely.box(*territory.packed_shapes.extent)).any():
         return False
     if is_of_points(territory):
         assert territory.xy is not None
@@ -136,7 +136,7 @@ def are_other_shapes(territory: Territory, geometry: gpd.GeoSeries, rows: Ints) 
         alone = np.bincount(row, minlength=len(theirs)) == 1
         same = alone & shapely.intersects_xy(theirs, *territory.xy[rows[some]].T)
     else:
-        ours = territory.shapes.to_numpy()[rows[some]]
+        ours = territory.packed_shapes[rows[some]]
         larger = np.maximum(shapely.area(ours), shapely.area(theirs))
         same = shapely.area(shapely.intersection(ours, theirs)) > 0.6 * larger
     return bool(same.mean() <= 0.5)
@@ -200,7 +200,7 @@ def by_place(
     said: list[Note] = []
     polygons = laid_over(territory, geometry, source, said)
     if is_of_points(territory):
-        assert territory.geometry is not None
+        assert territory.packed_geometry is not None
         spots = in_plane(territory, with_crs(territory, territory.geometry, source, []), source)
         tree = shapely.STRtree(shapely.centroid(spots))
         polygon, unit = tree.query(polygons, predicate="dwithin", distance=0.01)

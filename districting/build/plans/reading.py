@@ -330,7 +330,9 @@ def _of_other_units(
     match: Match | None,
 ) -> list[Assignment]:
     """A run's plans by place, if its units are not ours. Or else none."""
-    if territory.shapes is None or (is_sure(territory, match) and not has_row_numbers(territory)):
+    if territory.packed_shapes is None or (
+        is_sure(territory, match) and not has_row_numbers(territory)
+    ):
         return []
     try:
         units = own_units()

@@ -105,13 +105,13 @@ def _layout(territory: "Territory") -> Iterator[tuple[str, str]]:
     from districting import pairs
 
     count, edges, bridges = len(territory), territory.edges, territory.bridges
-    if territory.geometry is None or territory.shapes is None:
+    if territory.packed_geometry is None or territory.packed_shapes is None:
         yield "Units", f"{count:,} nodes in {territory.name}"
         yield "CRS", "none: a graph" + (" with positions" if territory.xy is not None else "")
     else:
         kind = "points" if any(note.kind == "points" for note in territory.notes) else "polygons"
         yield "Units", f"{count:,} {kind} in {territory.name}"
-        own, plane = territory.geometry.crs, territory.shapes.crs
+        own, plane = territory.packed_geometry.crs, territory.packed_shapes.crs
         code = ":".join(own.to_authority() or ["custom"]) if own else ""
         measured = f"; measured in {plane.name}" if plane and plane != own else ""
         yield "CRS", (f"{own.name} ({code})" if own else "none stated") + measured

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from districting.arrays import Floats, Ints
+from districting.arrays import Floats, Geometries, Ints
 from districting.exports.landmarks import AREA_LINE, REGION_LINE, Homes
 from districting.exports.report.pdf import GREY, PALE, WHITE, Pdf
 from districting.exports.report.typesetting import INK, POINT, shortened
-from districting.results.zones import Geometries, dissolved
+from districting.results.zones import dissolved
 from districting.territory.core import Territory
 
 # The least that shows in print, in millimetres.

@@ -2,6 +2,7 @@
 
 import io
 import json
+import pickle
 import re
 import warnings
 from collections.abc import Callable
@@ -24,6 +25,7 @@ from districting.files.sources.file import File
 from districting.files.sources.formats import Format, fitting_suffix, format_of
 from districting.files.sources.paths import NoSuchPartError
 from districting.files.sources.replies import check_download
+from districting.memory import MANY_UNITS
 from districting.naming import option
 from districting.notes import Note
 
@@ -188,10 +190,19 @@ def _gdal(call: Any, source: str, name: str, **options: Any) -> tuple[Any, list[
                 f"{name} cannot be read: it is truncated, damaged or not a map layer ({cause}). "
                 "Get the file again, or save it as a GeoPackage."
             ) from error
+    if isinstance(result, pd.DataFrame) and len(result) > MANY_UNITS:
+        _renew_texts(result)
     said = dict.fromkeys(str(w.message) for w in caught if w.category is RuntimeWarning)
     # Each JSON driver is offered the option that only one of them has.
     said = {text: None for text in said if "support open option" not in text}
     return result, [Note("file", f"{name}: {listing(said, 3)}")] if said else []
+
+
+def _renew_texts(frame: pd.DataFrame) -> None:
+    """They were made between the rows' WKB, and Python cannot give that memory back around them."""
+    for place, kind in enumerate(frame.dtypes):
+        if pd.api.types.is_string_dtype(kind):
+            frame.isetitem(place, pickle.loads(pickle.dumps(frame.iloc[:, place])))
 
 
 def _read_arrow(file: File, *, shapes: bool) -> pd.DataFrame:

@@ -17,10 +17,10 @@ import pandas as pd
 import shapely
 from pyproj.exceptions import ProjError
 
+from districting.arrays import Geometries, Ints
 from districting.model.levels import Level
 from districting.model.problem import Areas, Bounds, Locks, Tally, ZoneFacts
 from districting.model.scorer import Breach, ScoredPlan, Split
-from districting.model.shapes import Geometries
 from districting.model.sites import Candidates
 from districting.model.travel import COSTS, HOMES, MEAN, Ways
 from districting.model.words import Words
@@ -29,7 +29,9 @@ from districting.results.summary import Limit, ProblemSummary
 from districting.scores.registry import OBJECTIVES
 from districting.scores.shape.cut_weight import edge_weights
 from districting.spec.values import several
+from districting.territory.chunks import by_chunks, in_chunks
 from districting.territory.core import Territory
+from districting.territory.packed import Packed, Rings
 
 Arrays = dict[str, np.ndarray]
 Stored = Mapping[str, np.ndarray]
@@ -37,7 +39,7 @@ Stored = Mapping[str, np.ndarray]
 _GRAPH = ("edges", "border", "edge_weight", "seams", "seam_border", "bridges")
 _MEASURES = ("xy", "area", "perimeter", "outer", "water")
 _MARKS = ("loads", "homes", "start")
-_UNITS_AT_A_TIME = 50_000
+_UNITS_AT_A_TIME, _SAMPLE = 10_000, 2000
 _ELECTORAL = ("election", "majority", "incumbents")
 
 
@@ -88,34 +90,44 @@ def unpack_wkb(prefix: str, arrays: Stored) -> Geometries:
     return shapely.from_wkb([record.tobytes() for record in records])
 
 
-def _pack_shapes(geometry: gpd.GeoSeries, shapes: gpd.GeoSeries) -> Arrays:
+def _pack_shapes(geometry: Packed, shapes: Packed) -> Arrays:
     """Only the shapes that projecting the input does not give: repairs and Voronoi cells."""
-    own = shapes.to_numpy()
-    same = np.zeros(len(own), dtype=bool)
-    for start in range(0, len(own), _UNITS_AT_A_TIME):
-        rows = slice(start, start + _UNITS_AT_A_TIME)
-        same[rows] = shapely.equals_exact(own[rows], _projected(geometry.iloc[rows], shapes.crs))
+
+    def differing(rows: Ints) -> Ints:
+        projected = _projected(gpd.GeoSeries(geometry[rows], crs=geometry.crs), shapes.crs)
+        return rows[~shapely.equals_exact(shapes[rows], projected)]
+
+    rows = np.arange(len(shapes))
+    # Reading knows which it altered, and a sample shows whether it projected as loading will.
+    if shapes.altered is not None:
+        sample = rows[~shapes.altered][:: 1 + len(rows) // _SAMPLE]
+        rows = rows if len(differing(sample)) else rows[shapes.altered]
+    rows = in_chunks(differing, rows, _UNITS_AT_A_TIME)
     return {
         "shape_crs": as_array(shapes.crs and shapes.crs.to_wkt()),
-        "shape_rows": np.flatnonzero(~same),
-        **pack_wkb("shape", own[~same]),
+        "shape_rows": rows,
+        **pack_wkb("shape", shapes[rows]),
     }
 
 
-def _unpack_shapes(arrays: Stored, geometry: gpd.GeoSeries) -> gpd.GeoSeries:
-    crs = as_value(arrays["shape_crs"])
-    shapes = shapely.force_2d(_projected(geometry, crs))
-    shapes[arrays["shape_rows"]] = unpack_wkb("shape", arrays)
-    return gpd.GeoSeries(shapes, crs=crs)
+def _unpack_shapes(arrays: Stored, geometry: gpd.GeoSeries) -> Packed:
+    crs, stored = as_value(arrays["shape_crs"]), np.full(len(geometry), None)
+    stored[arrays["shape_rows"]] = unpack_wkb("shape", arrays)
+
+    def piece(rows: Ints) -> Rings:
+        shapes = shapely.force_2d(_projected(geometry.iloc[rows], crs))
+        return Rings.of(np.where(shapely.is_missing(stored[rows]), shapes, stored[rows]))
+
+    return Packed(Rings.joined(by_chunks(piece, np.arange(len(stored)), _UNITS_AT_A_TIME)), crs)
 
 
 def pack_territory(territory: Territory) -> Arrays:
     arrays = {"ids": as_array(territory.ids), **_present(territory, _GRAPH + _MEASURES)}
-    if territory.geometry is not None:
+    if (geometry := territory.packed_geometry) is not None:
         # A GeoPackage rewords a CRS, and makes one up where there is none.
-        arrays["crs"] = as_array(territory.geometry.crs and territory.geometry.crs.to_wkt())
-        if territory.shapes is not None:
-            arrays |= _pack_shapes(territory.geometry, territory.shapes)
+        arrays["crs"] = as_array(geometry.crs and geometry.crs.to_wkt())
+        if territory.packed_shapes is not None:
+            arrays |= _pack_shapes(geometry, territory.packed_shapes)
     return arrays
 
 
@@ -128,9 +140,9 @@ def unpack_territory(arrays: Stored, units: pd.DataFrame) -> dict[str, Any]:
     fields: dict[str, Any] = {name: arrays[name] for name in _GRAPH + _MEASURES if name in arrays}
     if "crs" in arrays:
         geometry = gpd.GeoSeries(units.geometry.to_numpy(), crs=as_value(arrays["crs"]))
-        fields["geometry"] = geometry
+        fields["packed_geometry"] = Packed(geometry).compacted()
         if "shape_rows" in arrays:
-            fields["shapes"] = _unpack_shapes(arrays, geometry)
+            fields["packed_shapes"] = _unpack_shapes(arrays, geometry)
     return fields | {"ids": unit_ids(arrays)}
 
 

@@ -5,8 +5,6 @@ import re
 import shutil
 from pathlib import Path
 
-import shapely
-
 from districting.errors import InputError, listing
 from districting.files.writing import explained
 from districting.naming import option
@@ -29,9 +27,8 @@ def check_saving(territory: Territory, out: Path) -> list[str]:
             field="id",
         )
     least = 2 * sum(map(len, territory.ids))
-    if territory.geometry is not None:
-        vertices = shapely.get_num_coordinates(territory.geometry.to_numpy()).sum()
-        least += _BYTES_PER_VERTEX * int(vertices)
+    if territory.packed_geometry is not None:
+        least += _BYTES_PER_VERTEX * int(territory.packed_geometry.vertices)
     with explained(out):
         nearest = next(filter(os.path.exists, (out.absolute(), *out.absolute().parents)))
         usage = shutil.disk_usage(nearest)

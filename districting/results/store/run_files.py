@@ -14,6 +14,7 @@ from districting.errors import InputError
 from districting.files.gdal_paths import gdal_output
 from districting.files.spreadsheet import write_csv
 from districting.files.writing import PathLike
+from districting.memory import release_freed
 from districting.results import layers, record
 from districting.results.result import ResultData, assignments
 from districting.results.store import (
@@ -90,6 +91,7 @@ def save(result: ResultData, out: PathLike, draw: Callable[[], folium.Map] | Non
         write_csv(assignments(result), stage / folder.PLANS)
         write_csv(result.scores, stage / folder.SCORES)
         fields = None
+        release_freed(len(result.territory))
         with optional(stage / folder.LAYERS, missing) as path:
             fields = _write_layers(result, path)
         arrays = plan_arrays(result) | units.pack(result.territory, fields)
@@ -98,6 +100,8 @@ def save(result: ResultData, out: PathLike, draw: Callable[[], folium.Map] | Non
             if folder.is_users(stage.parent, folder.ZONES):
                 raise FileExistsError("a file of yours has that name")
             write_csv(result.zones, path)
+        del arrays
+        release_freed(len(result.territory))
         if draw is not None:
             with optional(stage / folder.MAP, missing) as path, path.open("wb") as file:
                 draw().save(file, close_file=False)

@@ -57,8 +57,8 @@ def pack(territory: Territory, fields: Fields | None) -> Arrays:
     for place, (_, field) in enumerate(columns):
         if field is None:
             arrays |= _pack_column(f"column_{place}", territory.table.iloc[:, place])
-    if fields is None and territory.geometry is not None:
-        arrays |= arrays_file.pack_wkb("unit", territory.geometry.to_numpy())
+    if fields is None and territory.packed_geometry is not None:
+        arrays |= arrays_file.pack_wkb("unit", territory.packed_geometry[:])
     stored = stored_as(territory.table)
     if stored.feature_ids is not None:
         arrays["feature_ids"] = stored.feature_ids

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from districting.arrays import Floats, Ints
+from districting.arrays import Floats, Geometries, Ints
 from districting.model.problem import Objective, Problem, Wording
-from districting.model.shapes import Geometries, circle_areas, fill
+from districting.model.shapes import circle_areas, fill
 from districting.model.terms import Guided, ZoneSum
 from districting.model.zones import zone_count, zone_sums
 from districting.scores.common import needs

@@ -127,7 +127,7 @@ def _shares(
     polygons = laid_over(territory, geometry, name, notes)
     if not is_of_points(territory):
         return polygon_shares(territory, polygons, name, load)
-    assert territory.geometry is not None
+    assert territory.packed_geometry is not None
     spots = in_plane(territory, with_crs(territory, territory.geometry, name, []), name)
     shares = shares_among_points(territory, polygons, shapely.centroid(spots), load)
     empty = np.setdiff1d(np.arange(len(polygons)), shares.row)

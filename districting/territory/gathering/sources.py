@@ -125,7 +125,9 @@ def _read(item: Any, name: str, request: _Request) -> Source:
     except NoPositionsError:
         return _of_table(pd.DataFrame(item) if isinstance(item, pd.Series) else item, name, request)
     keyed = any(fits(on, layer.table.columns) for on in request.options.unused_on)
-    bare = request.territory.geometry is None and fits(request.territory.id_column, layer.table)
+    bare = request.territory.packed_geometry is None and fits(
+        request.territory.id_column, layer.table
+    )
     if keyed or bare:
         return _of_table(item, name, request)
     request.notes.extend(notes)

@@ -16,6 +16,7 @@ from districting.arrays import Bools, Floats, Ints
 from districting.territory.geometry.neighbours import nearby, touching
 from districting.territory.geometry.projection import Projection
 from districting.territory.geometry.segments import Segments, match_segments
+from districting.territory.packed import Packed
 
 # Metres. Below this, a distance is rounding error.
 NOISE = 1e-6
@@ -44,15 +45,15 @@ def default_snap(areas: Floats) -> float:
     return min(float(f"{np.sqrt(np.median(areas)) / 1000:.1g}"), 1.0)
 
 
-def find_borders(shapes: Any, snap: float, projection: Projection, *, queen: bool) -> Borders:
-    sides, lengths, loose = match_segments(shapes)
+def find_borders(shapes: Packed, snap: float, projection: Projection, *, queen: bool) -> Borders:
+    sides, lengths, loose = match_segments(shapes.rings)
     exact, group = pairs.grouped(sides)
     exact_length = pairs.sums(group, lengths)
     del sides, lengths, group
     slack = max(snap / 20, 1e-3)
     reach = max(snap, NOISE if projection.transformer is None else 4 * slack)
     loose = loose.bent(projection, slack)
-    areas = shapely.area(shapes)
+    areas, perimeters, _, bounds = shapes.measures
     # A contact shorter than this is a corner that was drawn inexactly.
     speck = min(reach, np.sqrt(np.median(areas)) / 20)
     near = _near(loose, reach)
@@ -69,7 +70,7 @@ def find_borders(shapes: Any, snap: float, projection: Projection, *, queen: boo
     bordering = np.vstack([exact, facing[flush | long_enough], overlaps[deep]])
     # Units that share a segment surely touch, and testing them all would take most of the time.
     doubtful = np.arange(len(shapes)) if queen else np.union1d(loose.unit, overlaps)
-    in_contact, close = doubtful[touching(shapes[doubtful])], nearby(shapes, loose, reach)
+    in_contact, close = doubtful[touching(shapes[doubtful])], nearby(bounds, loose, reach)
     neighbours = pairs.distinct(exact, in_contact, close)
     edges = neighbours[pairs.among(neighbours, bordering)]
     length = (
@@ -77,7 +78,7 @@ def find_borders(shapes: Any, snap: float, projection: Projection, *, queen: boo
         + pairs.values_at(edges, facing, facing_length)
         + pairs.values_at(edges, overlaps, overlap_length)
     )
-    length = _within_perimeters(edges, length, shapely.length(shapes))
+    length = _within_perimeters(edges, length, perimeters)
     kept = edges
     if queen:
         apart = close[~pairs.among(close, np.vstack([edges, in_contact]))]
@@ -176,8 +177,17 @@ def _by_unit_pair(loose: Segments, near: _Near) -> tuple[Ints, Floats, Floats, B
     return units, length, gap, np.bincount(group, near.least_gap < NOISE) > 0
 
 
+def _boxes_meeting(bounds: Floats, lines: Any) -> Ints:
+    """A row of units and one of lines."""
+    tree, found = shapely.STRtree(lines), []
+    for first in range(0, len(bounds), _BATCH):
+        found.append(tree.query(shapely.box(*bounds[first : first + _BATCH].T)))
+        found[-1][0] += first
+    return np.hstack(found)
+
+
 def _overlaps(
-    shapes: Any, loose: Segments, near: _Near, bare: Floats, speck: float
+    packed: Packed, loose: Segments, near: _Near, bare: Floats, speck: float
 ) -> tuple[Ints, Floats, Floats, Floats]:
     """Overlapping pairs with their border and area, and each segment's length in other units."""
     open_ = np.flatnonzero(_matters(bare, loose.length, speck))
@@ -185,9 +195,11 @@ def _overlaps(
     # Trimmed, so that a segment which merely ends at another unit is not cut against it.
     trim = (some.end - some.start) * 1e-6
     lines = Segments(some.start + trim, some.end - trim, some.unit).lines()
-    host, line = shapely.STRtree(lines).query(shapes)
+    host, line = _boxes_meeting(packed.measures.bounds, lines)
     foreign = host != some.unit[line]
     host, line = host[foreign], line[foreign]
+    shapes, needed = np.full(len(packed), None), np.union1d(host, some.unit[line])
+    shapes[needed] = packed[needed]
     hosts = shapes[np.unique(host)]
     shapely.prepare(hosts)
     hit = shapely.intersects(shapes[host], lines[line])

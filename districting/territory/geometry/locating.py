@@ -14,9 +14,9 @@ from districting.errors import InputError
 from districting.files.places import read_places
 from districting.naming import option
 from districting.notes import Note
+from districting.territory.chunks import in_chunks
 from districting.territory.core import Territory
 from districting.territory.geometry.projection import could_be_degrees
-from districting.territory.geometry.threads import in_chunks
 from districting.territory.units import located
 
 # A change of CRS may round a point on the territory's edge to just outside it.
@@ -54,12 +54,12 @@ def units_at(
     if not isinstance(points, gpd.GeoSeries):
         points = other_layer(points, name, notes).geometry
     points = with_crs(territory, points, name, notes)
-    assert territory.geometry is not None and territory.shapes is not None
+    assert territory.packed_geometry is not None and territory.packed_shapes is not None
     spots = points.to_numpy().copy()
     wide = shapely.get_type_id(spots) > shapely.GeometryType.POINT
     spots[wide] = shapely.point_on_surface(spots[wide])
     points = gpd.GeoSeries(spots, crs=points.crs)
-    cells, own = territory.shapes.to_numpy(), territory.geometry.to_numpy()
+    cells, own = territory.packed_shapes[:], territory.packed_geometry[:]
     # A border is straight in the units' own CRS, which is also where a GIS would test it.
     if not is_of_points(territory):
         hosts, spots = own, _moved(points, _crs_of(territory), name)
@@ -79,7 +79,7 @@ def units_at(
 
 
 def require_shapes(territory: Territory, name: str) -> None:
-    if territory.shapes is None or territory.geometry is None:
+    if territory.packed_shapes is None or territory.packed_geometry is None:
         raise InputError(
             f"{territory.name} is a graph, with no shapes to lay {name} over. Give the units as a "
             "map layer, or a table by their ids."
@@ -87,7 +87,7 @@ def require_shapes(territory: Territory, name: str) -> None:
 
 
 def is_of_points(territory: Territory) -> bool:
-    return territory.geometry is not None and not shapely.get_dimensions(territory.geometry.iloc[0])
+    return territory.packed_geometry is not None and territory.packed_geometry.are_points
 
 
 def with_crs(
@@ -95,7 +95,7 @@ def with_crs(
 ) -> gpd.GeoSeries:
     """With the likeliest CRS if they state none. Refuses what cannot be laid over the units."""
     require_shapes(territory, name)
-    assert territory.geometry is not None
+    assert territory.packed_geometry is not None
     own = _crs_of(territory)
     if shapes.crs is not None and own is None:
         if shapes.crs.is_geographic:
@@ -112,7 +112,7 @@ def with_crs(
     like_degrees = could_be_degrees(corners).sum() > np.isfinite(corners[:, 0]).sum() / 2
     in_metres = (
         own.is_projected
-        and not could_be_degrees(territory.geometry.total_bounds.reshape(2, 2)).any()
+        and not could_be_degrees(territory.packed_geometry.extent.reshape(2, 2)).any()
     )
     if shapes.crs is None:
         in_degrees = like_degrees and in_metres
@@ -138,17 +138,17 @@ def with_crs(
 
 def in_plane(territory: Territory, shapes: gpd.GeoSeries, name: str) -> Any:
     """Shapes from `with_crs`, in the metres of `territory.shapes`. None where there is no place."""
-    assert territory.shapes is not None
-    if territory.shapes.crs is not None:
-        return _moved(shapes, territory.shapes.crs, name)
+    assert territory.packed_shapes is not None
+    if territory.packed_shapes.crs is not None:
+        return _moved(shapes, territory.packed_shapes.crs, name)
     own = _crs_of(territory)
     scale = 1.0 if own is None else own.axis_info[0].unit_conversion_factor
     return shapely.transform(_moved(shapes, own, name), lambda xy: xy * scale)
 
 
 def _crs_of(territory: Territory) -> CRS | None:
-    assert territory.shapes is not None and territory.geometry is not None
-    return territory.geometry.crs or (territory.shapes.crs and _DEGREES)
+    assert territory.packed_shapes is not None and territory.packed_geometry is not None
+    return territory.packed_geometry.crs or (territory.packed_shapes.crs and _DEGREES)
 
 
 def _moved(shapes: gpd.GeoSeries, crs: CRS | None, name: str) -> Any:

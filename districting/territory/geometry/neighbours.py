@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from districting import pairs
-from districting.arrays import Ints
+from districting.arrays import Floats, Ints
 from districting.territory.geometry.segments import Segments
 
 
@@ -16,13 +16,13 @@ def touching(shapes: Any) -> Ints:
     return _pairs("build_fuzzy_contiguity", shapes)
 
 
-def nearby(shapes: Any, loose: Segments, reach: float) -> Ints:
+def nearby(bounds: Floats, loose: Segments, reach: float) -> Ints:
     """The pairs that may face each other across a gap: both have outline that none shares.
 
     Their boxes are grown, since buffering their outlines would take longer than all the rest.
     """
     units, unit = np.unique(loose.unit, return_inverse=True)
-    low, high = np.hsplit(shapely.bounds(shapes[units]), 2)
+    low, high = np.hsplit(bounds[units], 2)
     # Segments that were bent to follow a projection may leave their unit's box.
     np.minimum.at(low, unit, loose.start)
     np.maximum.at(high, unit, loose.start)

@@ -10,10 +10,10 @@ from districting.arrays import Bools, Floats, Ints
 from districting.errors import InputError
 from districting.files import limits
 from districting.notes import Note
+from districting.territory.chunks import in_chunks
 from districting.territory.core import Territory
 from districting.territory.geometry.locating import in_plane, with_crs
 from districting.territory.geometry.shapes import valid_polygons
-from districting.territory.geometry.threads import in_chunks
 
 # A side that is straight in degrees is a curve on the plane.
 _STEP_DEGREES = 0.02
@@ -55,8 +55,8 @@ def laid_over(territory: Territory, shapes: gpd.GeoSeries, name: str, notes: lis
 
 def overlaps(territory: Territory, polygons: Any, name: str) -> Pieces:
     """`polygons` come from `laid_over`."""
-    assert territory.shapes is not None
-    units = territory.shapes.to_numpy()
+    assert territory.packed_shapes is not None
+    units = territory.packed_shapes[:]
     polygon, unit = _candidates(polygons, units, name)
     areas = shapely.area(polygons)[polygon], shapely.area(units)[unit]
     larger = np.where(areas[0] >= areas[1], polygons[polygon], units[unit])

@@ -1,7 +1,6 @@
 """A GeoDataFrame's geometry to a territory: shapes, measures and contiguity."""
 
 from dataclasses import replace
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -34,7 +33,7 @@ from districting.territory.geometry.shapes import (
     sample_points,
 )
 from districting.territory.geometry.streets import street_snap
-from districting.territory.geometry.threads import in_chunks
+from districting.territory.packed import Packed
 
 
 def with_geometry(
@@ -68,23 +67,23 @@ def with_geometry(
         xy = projection.forward(places)
         check_placed(xy, ids)
         notes += stray_note(places, projection, ids)
-        shapes, borders, said = _of_points(xy, ids, queen)
+        shapes, borders, said = _of_points(xy, projection, ids, queen)
     else:
         own, shapes, repairs = clean_polygons(own, ids, projection)
-        borders, said = _of_polygons(shapes, ids, projection, queen, snap, cross_streets)
+        shapes, borders, said = _of_polygons(shapes, ids, projection, queen, snap, cross_streets)
         said = [note for note in said if rule != "strict" or note.kind != "snapped"]
-        xy = shapely.get_coordinates(in_chunks(shapely.centroid, shapes))
+        xy = shapes.measures.centroid
         notes += repairs
     territory = replace(
         territory,
         edges=borders.edges,
         border=borders.length,
         xy=xy,
-        area=shapely.area(shapes),
-        perimeter=shapely.length(shapes),
+        area=shapes.measures.area,
+        perimeter=shapes.measures.perimeter,
         outer=borders.outer,
-        geometry=gpd.GeoSeries(own, crs=source),
-        shapes=gpd.GeoSeries(shapes, crs=projection.crs),
+        packed_geometry=Packed(gpd.GeoSeries(own, crs=source)),
+        packed_shapes=shapes,
         notes=(*territory.notes, *notes, *said),
     )
     if rule == "strict" and not of_points:
@@ -93,14 +92,14 @@ def with_geometry(
 
 
 def _of_polygons(
-    shapes: Any,
+    shapes: Packed,
     ids: Texts,
     projection: Projection,
     queen: bool,
     snap: float | None,
     cross_streets: bool,
-) -> tuple[Borders, list[Note]]:
-    areas, by_default = shapely.area(shapes), snap is None
+) -> tuple[Packed, Borders, list[Note]]:
+    areas, by_default = shapes.measures.area, snap is None
     if snap is None:
         snap = default_snap(areas)
     elif snap > (width := np.sqrt(np.median(areas))):
@@ -109,9 +108,9 @@ def _of_polygons(
             f"the width of the gaps, and join farther units with {option('links')}.",
             field="snap",
         )
-    multipart = shapely.get_num_geometries(shapes) > 1
+    multipart = np.diff(shapes.rings.of_unit) > 1
     borders = find_borders(shapes, snap, projection, queen=queen)
-    inner = cut_out_inner_units(shapes, borders)
+    shapes, inner = cut_out_inner_units(shapes, borders)
     if len(inner):
         borders = find_borders(shapes, snap, projection, queen=queen)
     streets = []
@@ -127,7 +126,7 @@ def _of_polygons(
             )
         streets.append(Note("streets", message))
     crossed = bool(streets) and cross_streets
-    wide = borders.overlap_area > shapely.area(shapes[borders.overlaps]).min(axis=1) / 10
+    wide = borders.overlap_area > shapes.measures.area[borders.overlaps].min(axis=1) / 10
     notes = [
         *streets,
         *unit_note("repaired", "Cut a hole for units drawn on top of another", ids[inner]),
@@ -150,7 +149,7 @@ def _of_polygons(
             "Each stays whole, so its zone may look disconnected.",
         ),
     ]
-    return borders, notes
+    return shapes, borders, notes
 
 
 def _plain(metres: float) -> float:
@@ -159,13 +158,16 @@ def _plain(metres: float) -> float:
     return int(short) if short.is_integer() else short
 
 
-def _of_points(xy: Floats, ids: Texts, queen: bool) -> tuple[Any, Borders, list[Note]]:
+def _of_points(
+    xy: Floats, projection: Projection, ids: Texts, queen: bool
+) -> tuple[Packed, Borders, list[Note]]:
     from districting.territory.geometry.points import voronoi_cells
 
-    cells, coincident = voronoi_cells(xy)
+    polygons, coincident = voronoi_cells(xy)
+    cells = Packed(gpd.GeoSeries(polygons, crs=projection.crs))
     borders = find_borders(cells, 1e-5, Projection(None), queen=queen)
     # On a lattice, rounding gives diagonal cells a speck of a border.
-    real = borders.length > shapely.length(cells[borders.edges]).min(axis=1) * 1e-5
+    real = borders.length > cells.measures.perimeter[borders.edges].min(axis=1) * 1e-5
     kept = real | queen
     borders = replace(borders, edges=borders.edges[kept], length=(borders.length * real)[kept])
     notes = [

@@ -1,18 +1,22 @@
 """Outlines as straight segments, and the segments that two units share vertex for vertex."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from districting.arrays import Bools, Floats, Ints
+from districting.territory.chunks import by_chunks
 from districting.territory.geometry.projection import Projection
-from districting.territory.geometry.threads import in_chunks
+from districting.territory.packed import Rings
 
-# So many segments at a time stay in the processor's cache.
-_CACHED = 2**15
+# In place of the unit across a segment: that there is none, and that no segment starts at a point.
+LOOSE, NO_SEGMENT = -1, -2
+# So many segments, and so many units' segments, at a time stay in the processor's cache.
+_CACHED, _CACHED_UNITS = 2**15, 2**11
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,62 +61,115 @@ class Segments:
         return split
 
 
-def match_segments(shapes: Any) -> tuple[Ints, Floats, Segments]:
-    """The two units and the length of each shared stretch, and the segments left loose."""
-    # As complex numbers, points are compared and gathered in one step. Adding 0 turns -0 into 0.
-    spots = shapely.get_coordinates(shapes).view(np.complex128).ravel()
-    spots += 0
-    sizes, is_shell, is_ccw = in_chunks(_rings, shapes).T
-    unit = np.repeat(np.arange(len(shapes), dtype=np.int32), shapely.get_num_coordinates(shapes))
-    backward = np.repeat(is_shell != is_ccw, sizes)
-    is_start = np.append(spots[1:] != spots[:-1], False)
-    is_start[sizes.cumsum() - 1] = False
+class Sides(NamedTuple):
+    """Some units' segments in order. Each runs from a point to the next."""
 
-    def ends(rows: Ints) -> tuple[Any, Any]:
-        return spots[rows + backward[rows]], spots[rows + ~backward[rows]]
-
-    def shared_length(twins: Ints) -> Floats:
-        (start, end), (twin_start, twin_end) = ends(twins[:, 0]), ends(twins[:, 1])
-        shared = (start == twin_end) & (end == twin_start) & (np.diff(unit[twins]).ravel() != 0)
-        return abs(end - start) * shared
-
-    twins = _twins(spots, np.flatnonzero(is_start).astype(np.uint32))
-    lengths = in_chunks(shared_length, twins, _CACHED)
-    twins, lengths = twins[lengths > 0], lengths[lengths > 0]
-    is_start[twins] = False
-    loose = np.flatnonzero(is_start)
-    start, end = (points.view(np.float64).reshape(-1, 2) for points in ends(loose))
-    # A border's segments follow each other, and summing them here leaves far fewer to sort.
-    sides = unit[twins]
-    firsts = np.flatnonzero(np.diff(sides, axis=0, prepend=-1).any(axis=1))
-    return sides[firsts], np.add.reduceat(lengths, firsts), Segments(start, end, unit[loose])
+    start: Ints
+    unit: Ints
+    # The unit that has it too, or LOOSE.
+    across: Ints
+    # Whether its own unit is on its right.
+    backward: Bools
 
 
-def _rings(shapes: Any) -> Ints:
-    """Per ring: its number of points, whether it is a shell, whether it runs anticlockwise."""
-    rings, polygon = shapely.get_rings(shapely.get_parts(shapes), return_index=True)
-    is_shell = np.diff(polygon, prepend=-1) > 0
-    return np.column_stack([shapely.get_num_coordinates(rings), is_shell, shapely.is_ccw(rings)])
+class Matching:
+    """Which segments two units share vertex for vertex."""
 
+    def __init__(self, rings: Rings) -> None:
+        self._rings, self._first_points = rings, rings.first_points
+        # As complex numbers, points are compared and gathered in one step.
+        self.spots = spots = rings.points.view(np.complex128).ravel()
+        self._backward = np.empty(len(spots), dtype=bool)
+        self._across = np.full(len(spots), NO_SEGMENT, dtype=np.int32)
+        self._units = np.arange(len(rings.multi), dtype=np.int32)
+        self._bits, keys = np.uint64(len(spots).bit_length()), np.empty(len(spots), np.uint64)
+        list(by_chunks(lambda units: self._key(units, keys), self._units, _CACHED_UNITS))
+        # With its place in its low bits, a key is sorted several times faster than an index is.
+        keys.sort()
+        keys = keys[: np.searchsorted(keys, ~np.uint64(0))]
+        unit = np.repeat(self._units, np.diff(self._first_points))
+        list(by_chunks(lambda places: self._pair(keys, places, unit), range(len(keys)), _CACHED))
 
-def _twins(spots: Any, starts: Ints) -> Ints:
-    """Pairs of segments whose ends hash alike, in either order, where no third does."""
-
-    def key(rows: Ints) -> Any:
-        bits = spots[np.stack([rows, rows + 1])].view(np.uint64)
+    def _hashes(self, starts: Ints) -> Any:
+        """Alike for a segment and its reverse. Adding 0 turns -0 into 0."""
+        bits = (self.spots[np.stack([starts, starts + 1])] + 0).view(np.uint64)
         return _mixed(_mixed(bits[:, ::2].copy()) + bits[:, 1::2]).sum(axis=0)
 
-    keys = in_chunks(key, starts, _CACHED)
-    starts = starts[keys.argsort()]
-    keys.sort()
-    same = np.concatenate([[False], keys[1:] == keys[:-1], [False]])
-    del keys
-    first = np.flatnonzero(same[1:-1] & ~same[:-2] & ~same[2:])
-    one, other = starts[first], starts[first + 1]
-    partner = np.zeros(len(spots), dtype=np.uint32)
-    partner[np.minimum(one, other)] = np.maximum(one, other)
-    earlier = np.flatnonzero(partner).astype(np.uint32)
-    return np.column_stack([earlier, partner[earlier]])
+    def _key(self, units: Ints, keys: Any) -> None:
+        rings = self._rings
+        shells = rings.of_part[rings.of_unit[units[0]] : rings.of_unit[units[-1] + 1] + 1]
+        edges = rings.of_ring[shells[0] : shells[-1] + 1]
+        own, firsts, sizes = slice(edges[0], edges[-1]), edges[:-1] - edges[0], np.diff(edges)
+        if not len(spots := self.spots[own]):
+            return
+        arms = spots - np.repeat(spots[firsts], sizes)
+        swept = np.append(arms.real[:-1] * arms.imag[1:] - arms.imag[:-1] * arms.real[1:], 0)
+        backward = np.add.reduceat(swept, firsts) > 0
+        backward[shells[:-1] - shells[0]] ^= True
+        self._backward[own] = np.repeat(backward, sizes)
+        moves = np.append(spots[1:] != spots[:-1], False)
+        moves[firsts - 1] = False
+        starts = np.flatnonzero(moves) + edges[0]
+        self._across[starts], keys[own] = LOOSE, ~np.uint64(0)
+        keys[starts] = self._hashes(starts) >> self._bits << self._bits | starts.astype(np.uint64)
+
+    def _pair(self, keys: Any, places: range, unit: Ints) -> None:
+        """Link the segments that hash alike, where no third does, and that are truly reverses."""
+        if not places:
+            return
+        # Each set of like keys belongs to the chunk that it begins in.
+        mask = (np.uint64(1) << self._bits) - np.uint64(1)
+        first, end = (
+            at and np.searchsorted(keys, keys[at - 1] | mask, side="right")
+            for at in (places.start, places.stop)
+        )
+        hashes, starts = keys[first:end] & ~mask, (keys[first:end] & mask).astype(np.intp)
+        if len(third := np.flatnonzero(hashes[2:] == hashes[:-2])):
+            crowd = np.unique(third[:, None] + np.arange(3))
+            whole = self._hashes(starts[crowd])
+            hashes[crowd], starts[crowd] = np.sort(whole), starts[crowd][whole.argsort()]
+        same = np.concatenate([[False], hashes[1:] == hashes[:-1], [False]])
+        twin = np.flatnonzero(same[1:-1] & ~same[:-2] & ~same[2:])
+        one, other = starts[twin], starts[twin + 1]
+        (start, stop), (twin_start, twin_stop) = self.ends(one), self.ends(other)
+        shared = (start == twin_stop) & (stop == twin_start) & (unit[one] != unit[other])
+        one, other = one[shared], other[shared]
+        self._across[one], self._across[other] = unit[other], unit[one]
+
+    def ends(self, starts: Ints) -> tuple[Any, Any]:
+        """Of these segments, turned to have their units on the left."""
+        backward = self._backward[starts]
+        return self.spots[starts + backward], self.spots[starts + ~backward]
+
+    def by_chunks(self, function: Callable[[Sides], tuple[Any, ...]]) -> list[Any]:
+        """The arrays that `function` gives for a few units at a time. A shared side comes once."""
+
+        def of_units(units: Ints) -> tuple[Any, ...]:
+            edges = self._first_points[units[0] : units[-1] + 2]
+            unit, across = np.repeat(units, np.diff(edges)), self._across[edges[0] : edges[-1]]
+            once = np.flatnonzero((across > unit) | (across == LOOSE))
+            start = once + edges[0]
+            return function(Sides(start, unit[once], across[once], self._backward[start]))
+
+        parts = by_chunks(of_units, self._units, _CACHED_UNITS)
+        return [np.concatenate(each) for each in zip(*parts, strict=True)]
+
+
+def match_segments(rings: Rings) -> tuple[Ints, Floats, Segments]:
+    """The two units and the length of each shared stretch, and the segments left loose."""
+    matching = Matching(rings)
+
+    def stretches(sides: Sides) -> tuple[Ints, Floats, Ints, Ints]:
+        loose = sides.across == LOOSE
+        start, units = sides.start[~loose], np.column_stack([sides.unit, sides.across])[~loose]
+        # A border's segments follow each other, and summing them here leaves far fewer to sort.
+        firsts = np.flatnonzero(np.diff(units, axis=0, prepend=-1).any(axis=1))
+        lengths = np.add.reduceat(abs(matching.spots[start + 1] - matching.spots[start]), firsts)
+        return units[firsts], lengths, sides.start[loose], sides.unit[loose]
+
+    units, lengths, loose, owners = matching.by_chunks(stretches)
+    start, end = ((each + 0).view(np.float64).reshape(-1, 2) for each in matching.ends(loose))
+    return units, lengths, Segments(start, end, owners)
 
 
 def _mixed(words: Any) -> Any:

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from districting.arrays import Bools, Floats, Texts
+from districting.arrays import Bools, Floats, Ints, Texts
 from districting.errors import InputError, listing
 from districting.naming import option
 from districting.notes import Note, unit_note
+from districting.territory.chunks import by_chunks, in_chunks
 from districting.territory.geometry.borders import Borders
 from districting.territory.geometry.projection import Projection
-from districting.territory.geometry.threads import in_chunks
+from districting.territory.packed import POLYGONAL, Packed, Rings
 
-_POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 # Sides longer than this are curves on the ground, and get more vertices.
 _LONGEST_DEGREES = 0.5
 
@@ -59,26 +59,24 @@ def sample_points(geometry: Any) -> Floats:
 
 def clean_polygons(
     geometry: Any, ids: Texts, projection: Projection
-) -> tuple[Any, Any, list[Note]]:
+) -> tuple[Any, Packed, list[Note]]:
     """The input's geometry repaired, and the same in metres."""
     own, flat = geometry.copy(), geometry.copy()
     raised = shapely.has_z(flat) | shapely.has_m(flat)
     flat[raised] = shapely.force_2d(flat[raised])
     if projection.seam is not None:
         flat = shapely.transform(flat, projection.unwrap)
-    mixed = ~np.isin(shapely.get_type_id(flat), _POLYGONAL)
+    mixed = ~np.isin(shapely.get_type_id(flat), POLYGONAL)
     broken = _repair(flat, mixed)
     _refuse_flat(shapely.is_empty(flat), ids)
     if projection.seam is not None:
         # Halves that meet at the antimeridian were merged just now, which mends nothing.
         broken &= mixed | ~shapely.is_valid(own)
     own[broken] = valid_polygons(own[broken])
-    shapes = flat
-    if projection.transformer is not None or projection.scale != 1:
-        shapes = in_chunks(lambda some: _project(some, projection), flat)
-        check_placed(shapely.bounds(shapes), ids)
-        broken |= _repair(shapes, np.zeros(len(shapes), dtype=bool))
-        _refuse_flat(shapely.is_empty(shapes), ids)
+    shapes, repaired = _in_metres(flat, ids, projection)
+    broken |= repaired
+    resized = np.diff(shapes.rings.first_points) != shapely.get_num_coordinates(own)
+    shapes.altered = broken | raised | resized | (projection.seam is not None)
     notes = [
         *unit_note("repaired", "Repaired invalid polygons", ids[broken & ~mixed]),
         *unit_note("repaired", "Kept only the polygons of geometry collections", ids[mixed]),
@@ -86,6 +84,25 @@ def clean_polygons(
     if raised.any():
         notes.append(Note("heights", "Z values are ignored: lengths and areas are on the plane."))
     return own, shapes, notes
+
+
+def _in_metres(flat: Any, ids: Texts, projection: Projection) -> tuple[Packed, Bools]:
+    """Also which of them projection left in need of repair."""
+    broken, bounds = np.zeros(len(flat), dtype=bool), np.zeros((len(flat), 4))
+    if projection.transformer is None and projection.scale == 1:
+        return Packed(Rings.of(flat), projection.crs), broken
+
+    def placed(rows: Ints) -> Rings:
+        shapes = _project(flat[rows], projection)
+        bounds[rows] = shapely.bounds(shapes)
+        if np.isfinite(bounds[rows]).all():
+            broken[rows] = _repair(shapes, broken[rows])
+        return Rings.of(shapes)
+
+    rings = Rings.joined(by_chunks(placed, np.arange(len(flat))))
+    check_placed(bounds, ids)
+    _refuse_flat(np.diff(rings.of_unit) == 0, ids)
+    return Packed(rings, projection.crs), broken
 
 
 def check_placed(coordinates: Floats, ids: Texts) -> None:
@@ -117,7 +134,7 @@ def _repair(shapes: Any, also: Bools) -> Bools:
 def valid_polygons(shapes: Any) -> Any:
     """Valid shapes with nothing but their polygons."""
     fixed = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
-    for row in np.flatnonzero(~np.isin(shapely.get_type_id(fixed), _POLYGONAL)):
+    for row in np.flatnonzero(~np.isin(shapely.get_type_id(fixed), POLYGONAL)):
         parts = shapely.get_parts(fixed[row])
         while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
             parts = shapely.get_parts(parts)
@@ -125,19 +142,17 @@ def valid_polygons(shapes: Any) -> Any:
     return fixed
 
 
-def cut_out_inner_units(shapes: Any, borders: Borders) -> Any:
-    """Give a unit the hole it lacks for each unit drawn on top of it. Returns the inner rows."""
-    areas = shapely.area(shapes[borders.overlaps])
+def cut_out_inner_units(shapes: Packed, borders: Borders) -> tuple[Packed, Ints]:
+    """Give a unit the hole it lacks for each unit drawn on top of it. Also the inner rows."""
+    areas = shapes.measures.area[borders.overlaps]
     order = areas.argsort(axis=1)
     inner, outer = np.take_along_axis(borders.overlaps, order, axis=1).T
     nested = borders.overlap_area > 0.999 * areas.min(axis=1)
     nested &= areas.min(axis=1) < 0.99 * areas.max(axis=1)
-    whole, cut = shapes.copy(), []
-    for host in np.unique(outer[nested]):
-        guests = inner[nested & (outer == host)]
-        rest = shapely.difference(whole[host], shapely.union_all(whole[guests]))
-        # A unit that others cover entirely, such as a total row, has to keep some area.
-        if rest.area > 0.001 * whole[host].area:
-            shapes[host] = rest
-            cut.extend(guests)
-    return np.unique(np.array(cut, dtype=np.int64))
+    hosts = np.unique(outer[nested])
+    holes = [shapely.union_all(shapes[inner[nested & (outer == host)]]) for host in hosts]
+    rest = shapely.difference(shapes[hosts], np.array(holes, dtype=object))
+    # A unit that others cover entirely, such as a total row, has to keep some area.
+    kept = shapely.area(rest) > 0.001 * shapes.measures.area[hosts]
+    cut = np.unique(inner[nested & np.isin(outer, hosts[kept])])
+    return shapes.replaced(hosts[kept], rest[kept]) if len(cut) else shapes, cut

@@ -1,25 +1,24 @@
 """Layers of blocks or parcels that are drawn without the streets between them."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 
 from districting import pairs
 from districting.arrays import Ints
+from districting.territory.packed import Packed
 
 _SAMPLE = 500
 # More units than this in the average group make islands, not blocks.
 _MOST_IN_A_BLOCK = 50
 
 
-def street_snap(shapes: Any, edges: Ints, snap: float) -> float | None:
+def street_snap(packed: Packed, edges: Ints, snap: float) -> float | None:
     """The snap distance that crosses the streets, if most units stand on one."""
-    block = pairs.components(len(shapes), edges)
+    block = pairs.components(len(packed), edges)
     sizes = np.bincount(block)
-    if len(sizes) < max(3, len(shapes) / _MOST_IN_A_BLOCK) or sizes.max() > len(shapes) / 2:
+    if len(sizes) < max(3, len(packed) / _MOST_IN_A_BLOCK) or sizes.max() > len(packed) / 2:
         return None
-    areas = shapely.area(shapes)
+    shapes, areas = packed[:], packed.measures.area
     unit_width, block_width = np.sqrt([np.median(areas), np.median(pairs.sums(block, areas))])
     widest = min(block_width / 2, unit_width)
     sample = np.unique(np.linspace(0, len(shapes) - 1, _SAMPLE).astype(np.int64))

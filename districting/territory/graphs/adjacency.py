@@ -118,10 +118,19 @@ def _bridges(territory: Territory, component: Ints, barred: Ints) -> Ints:
 
     from districting.territory.graphs.islands import find_bridges
 
-    shapes, shore = territory.shapes, _shore(territory)
-    places = shapely.points(territory.xy) if shapes is None else shapes.to_numpy()
+    shapes, shore = territory.packed_shapes, _shore(territory)
+    places = shapely.points(territory.xy) if shapes is None else np.full(len(shapes), None)
+    if shapes is not None:
+        # Inland units are never the nearest, unless the way to the shore is barred or is water.
+        near = shore | (np.bincount(component, shore) == 0)[component]
+        near |= bool(len(barred)) or territory.water is not None
+        near[territory.edges[near[territory.edges].any(axis=1)]] = True
+        places[near] = shapes[near]
     if territory.water is None:
-        return find_bridges(places, component, shore, barred)
+        rows = np.flatnonzero(shapely.is_geometry(places))
+        return rows[find_bridges(places[rows], component[rows], shore[rows], barred)].astype(
+            np.int32
+        )
     # Land is joined to land first, or a bridge would lead through the water again.
     land, among_land = np.flatnonzero(~territory.water), np.cumsum(~territory.water) - 1
     islands = np.unique(component[land], return_inverse=True)[1]

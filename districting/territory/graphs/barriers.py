@@ -31,10 +31,10 @@ class Barriers:
     """The barriers, and for each unit a spot on the side that holds most of it."""
 
     def __init__(self, territory: Territory, shapes: Any) -> None:
-        assert territory.shapes is not None and territory.xy is not None
-        self._cells = territory.shapes.to_numpy()
+        assert territory.packed_shapes is not None and territory.xy is not None
+        self._cells = territory.packed_shapes[:]
         near = np.unique(
-            shapely.STRtree(shapes).query([shapely.box(*territory.shapes.total_bounds)])[1]
+            shapely.STRtree(shapes).query([shapely.box(*territory.packed_shapes.extent)])[1]
         )
         self._shapes = shapes[near]
         # The share of each unit that lies beyond a barrier, seen from its larger side.

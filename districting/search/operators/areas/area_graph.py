@@ -80,18 +80,22 @@ def areas_at_stake(problem: Problem, term: Term | None) -> Ints | None:
     return term.areas if groups is None or not np.array_equal(groups, term.areas) else None
 
 
+def counted_areas(instance: Instance) -> list[tuple[int | None, int, Ints]]:
+    """Each kind of area in each score that is optimised or required, as `AreaGraph` begins."""
+    required = [(None, score) for _, score in instance.required]
+    scores: list[tuple[int | None, Score]] = [*enumerate(instance.objectives)]
+    scores += [pair for pair in required if pair[1] not in instance.objectives]
+    return [
+        (objective, place, areas)
+        for objective, score in scores
+        for term, place in score.parts
+        if place is not None and (areas := areas_at_stake(instance.problem, term)) is not None
+    ]
+
+
 def area_graphs(instance: Instance) -> list[AreaGraph]:
-    """One for each kind of area in each score that is optimised or required."""
     if instance not in _AREA_GRAPHS:
-        required = [(None, score) for _, score in instance.required]
-        scores: list[tuple[int | None, Score]] = [*enumerate(instance.objectives)]
-        scores += [pair for pair in required if pair[1] not in instance.objectives]
-        graphs = [
-            _area_graph(instance, objective, place, areas)
-            for objective, score in scores
-            for term, place in score.parts
-            if place is not None and (areas := areas_at_stake(instance.problem, term)) is not None
-        ]
+        graphs = [_area_graph(instance, *each) for each in counted_areas(instance)]
         # On a graph of whole precincts, their own splits need no care.
         contracted = len(instance.atom) < len(instance.problem)
         most = _SOLE_NODES * len(instance.atom) if contracted else np.inf

@@ -11,7 +11,7 @@ from districting.kernels.level import AREAS, LOAD
 from districting.kernels.operators import repair_contiguity
 from districting.kernels.rng import rng_at
 from districting.model.scorer import components
-from districting.search.operators.areas.area_graph import area_graphs, sums_by
+from districting.search.operators.areas.area_graph import counted_areas, sums_by
 
 # Cells serve if they have this many nodes on average, and if the areas that are heavier than half
 # a zone, and so stay as their nodes, hold no more than this share of the load.
@@ -81,7 +81,7 @@ class Cells:
 
 def _cells(instance: Instance) -> Cells | None:
     problem, level = instance.problem, instance.level
-    if not area_graphs(instance) or not all(instance.terms):
+    if not counted_areas(instance) or not all(instance.terms):
         return None
     zones, alike = problem.zone_counts[-1], np.ones(len(level.ends), dtype=bool)
     for column, labels in enumerate(level.labels.T):
