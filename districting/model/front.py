@@ -58,8 +58,10 @@ def thinned(
     """
     if len(points) <= most and twins is None:
         return np.arange(len(points))
+    # On many columns any plan is far from all the others, which must not crowd out the views.
+    whole = 3 / max(len(views), 3)
     columns = [list(view) for view in (*views, range(points.shape[1]))]
-    weights, across = np.array([*views.values(), 1.0])[:, None], points.T.copy()
+    weights, across = np.array([*views.values(), whole])[:, None], points.T.copy()
     needed = {row for view in vital for row in non_dominated(points[:, view]).tolist()}
     gaps, waiting = np.full((len(columns), len(points)), np.inf), list(dict.fromkeys(first))
     kept: list[int] = []

@@ -23,10 +23,10 @@ DEFAULT = ["cut-edges", "deviation", "polsby-popper"]
 PAPER = ["cut-weight", "imbalance", "spread"]
 
 
-def assert_exact(problem, generations=None):
+def assert_exact(problem):
     truth = exact_front(problem)
     assert truth, "a problem with no valid plan tests nothing"
-    plans = solve(problem, Budget(seed=1, generations=generations)).plans
+    plans = solve(problem, Budget(seed=1)).plans
     assert not any(breaches(problem, plan) for plan in plans)
     np.testing.assert_allclose(front_of(problem, plans), truth, atol=1e-6)
 
@@ -41,9 +41,7 @@ def test_each_objective_alone(name):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("names", [DEFAULT, PAPER, ["inertia", "splits", "heterogeneity"]])
 def test_three_objectives(names, seed):
-    # Here the search stops by itself with six of the front's seven points.
-    generations = 40 if (names, seed) == (PAPER, 1) else None
-    assert_exact(planar_problem(seed, 12, 3, tolerance=0.3, objectives=names), generations)
+    assert_exact(planar_problem(seed, 12, 3, tolerance=0.3, objectives=names))
 
 
 def test_a_range_of_zone_counts():

@@ -85,6 +85,18 @@ class Tuning(NamedTuple):
 
 
 TUNING = Tuning()
+# To bring a good plan within a narrower tolerance: all zones at once, so that load can cross them,
+# and cool and on the finest level alone, so that their shapes survive.
+TIGHTENING = Tuning(
+    sweeps=(100.0, 200.0),
+    first_temperature=(0.3, 0.5),
+    penalty_growth=(0.1, 0.3),
+    nodes_per_zone=(1e9, 1e9),
+    delay=(1.0, 1.0),
+    region=(1e9, 1e9),
+    regrown=0.0,
+    overlaid=0.0,
+)
 
 
 @inlined

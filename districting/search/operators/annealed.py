@@ -16,6 +16,7 @@ from districting.search.operators.apart import held_apart, too_near
 from districting.search.operators.member import Member, assess
 from districting.search.operators.steering import steered
 from districting.search.operators.task import OffspringTask, Variation
+from districting.search.operators.tolerances import is_small
 
 # Plans met on the way are offered to the archive, as many as hold this many nodes in all.
 _VISITED_NODES = 20_000
@@ -24,6 +25,8 @@ _TARGETING_EFFORT = 2
 # A plan that moves less than this share of the load is near the start.
 _NEAR = 0.15
 _MOST_ROUNDS, _SLOW_ROUNDS, _APART_ROUNDS = 4, 3, 40
+# The most, from a deviation to none.
+_TIGHTENING_STEPS = 5
 
 
 def _varied(instance: Instance, task: OffspringTask) -> Ints:
@@ -44,18 +47,27 @@ def _balance_is_hard(instance: Instance, rules: Rules, parent: Member | None) ->
     return instance.load_spread > room + 1e-9 or bool(parent and parent.violation)
 
 
-def _mutation_effort(instance: Instance, zones: int) -> int:
+def mutation_effort(instance: Instance, zones: int) -> int:
     """Enough to visit most zones."""
     nodes = len(instance.atom)
     return max(min(100 * nodes**2, _LEAST_WORK), int(800 * np.sqrt(nodes * zones)))
 
 
 def _constants(instance: Instance, task: OffspringTask) -> tuning.Tuning:
-    """Near the start, few offspring regrow regions: they would be kept for their balance alone."""
-    goals, parent = instance.problem.objectives, task.parent
+    """A regrown region is kept if it is nearer to its bounds, however much worse it is.
+
+    So few are regrown near the start, or from a plan of the front that is to meet a tighter bound.
+    """
+    goals, parent, drawn = instance.problem.objectives, task.parent, task.scalarisation
     changes = [n for n, goal in enumerate(goals) if goal.option == "start"]
     near = task.variation is Variation.START or (parent and (parent.costs[changes] < _NEAR).all())
-    if changes and near and task.seed % 5:
+    column, most = drawn.bound or (0, np.inf)
+    tightening = (
+        parent
+        and drawn.anchor
+        and (parent.deviation > drawn.tolerance or parent.costs[column] > most)
+    )
+    if ((changes and near) or tightening) and task.seed % 5:
         return tuning.TUNING._replace(regrown=0.0)
     return tuning.TUNING
 
@@ -70,7 +82,7 @@ def _once(
     # Enough work to dwarf the call from Python.
     effort = min(100 * nodes**2, _LEAST_WORK)
     if not from_scratch or task.variation is Variation.START:
-        effort = _mutation_effort(instance, zones)
+        effort = mutation_effort(instance, zones)
     if scalarisation.targeted >= 0 and not from_scratch:
         effort *= _TARGETING_EFFORT
     keeps_visited = len(instance.terms) > 1 or bool(instance.tracked.shares)
@@ -116,7 +128,7 @@ def _apart(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Me
 
     best, met, work = task.parent, [], 0
     for round_ in range(_APART_ROUNDS):
-        if stop[0] or work > 2 * _mutation_effort(instance, task.zones):
+        if stop[0] or work > 2 * mutation_effort(instance, task.zones):
             break
         again = task._replace(variation=Variation.MUTATION, parent=best, seed=task.seed + round_)
         members, spent = _once(instance, again, stop)
@@ -145,10 +157,41 @@ def _made_valid(
     return members, work
 
 
+def _is_tightening(instance: Instance, task: OffspringTask) -> bool:
+    """Region by region, a plan with all its zones out of the tolerance seldom gets within it."""
+    parent = task.parent
+    if (
+        parent is None
+        or parent.violation
+        or parent.zones != task.zones
+        or is_small(instance.problem)
+    ):
+        return False
+    inherits = task.variation in (Variation.MUTATION, Variation.OVERLAY)
+    return inherits and parent.deviation > task.scalarisation.tolerance and task.seed % 7 > 0
+
+
+def _tightened(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Member], int]:
+    """In steps, which add to the front too, and then by the usual mutation."""
+    assert task.parent
+    task, drawn, met, work = task._replace(variation=Variation.MUTATION), task.scalarisation, [], 0
+    last, span = task.parent, task.parent.deviation - drawn.tolerance
+    steps = int(np.ceil(_TIGHTENING_STEPS * span / last.deviation))
+    for step in range(steps, 0, -1):
+        own = drawn._replace(tolerance=drawn.tolerance + span * (step - 1) / steps)
+        given = task._replace(scalarisation=own, parent=last, seed=task.seed + step)
+        (last, *_), spent = _once(instance, given, stop, tuning.TIGHTENING)
+        met, work = met + [last] * (not last.violation), work + spent
+    members, spent = _once(instance, task._replace(parent=last), stop)
+    return members + met, work + spent
+
+
 def annealed(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Member], int]:
     """An offspring that targets a score goes on from itself for as long as that gains."""
     if task.scalarisation.rivals and task.parent and task.parent.zones == task.zones:
         return _apart(instance, task, stop)
+    if _is_tightening(instance, task):
+        return _tightened(instance, task, stop)
     members, work = _once(instance, task, stop)
     if task.variation is Variation.START:
         return _made_valid(instance, task, members, work, stop)

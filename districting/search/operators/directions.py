@@ -14,9 +14,10 @@ from districting.kernels.instance import CUT_EDGES, Instance
 from districting.kernels.level import LOAD
 from districting.model.front import non_dominated
 from districting.model.overlap import within
+from districting.search.operators.blocks import evolves_cells
 from districting.search.operators.member import Member, costs_of
 from districting.search.operators.scalarisation import Scalarisation, best_for
-from districting.search.operators.tolerances import draw_tolerances
+from districting.search.operators.tolerances import draw_tolerances, is_small
 
 # Before any plan is known, moving this share of the load weighs as much as all cut edges.
 _FIRST_MOVED = 0.01
@@ -30,6 +31,8 @@ _WITH_BALANCE, _OF_TWO = np.array([0.35, 0, 0, 0, 0.65]), np.array([0.35, 0, 0.2
 # An end gets its usual share once more for each such gain in a generation, up to so many times.
 _GAINING, _MOST_FOR_AN_END = 0.001, 5.0
 _MANY_NODES = 5000
+# Of those for one or two objectives, the share that ignore the rest; and where those are named.
+_IGNORING = (0.85, 0.3)
 # With `--apart`, the share that work on the alternatives.
 _ALTERNATIVES = 0.6
 # What an objective that only breaks ties counts for, from least to most.
@@ -71,6 +74,12 @@ class _Front:
         self._of_ends = np.ones(len(self._ends)) + np.fmin(rising / _GAINING, _MOST_FOR_AN_END)
         pairs = self._preference.pairs()
         self._pairs = {pair: w for pair, w in pairs.items() if self._priced[list(pair)].all()}
+        # A small graph has little to contract, and one of whole cells would grow without its areas.
+        keeps_all = is_small(instance.problem) or evolves_cells(instance, known[0].zones)
+        local = (n for n in self._ends if scores[n].parts and instance.places[n] != CUT_EDGES)
+        self._ignorable = [] if keeps_all else list(local)
+        # Islands have too few generations on a large graph, and too few plans for many objectives.
+        self._islands_keep_up = len(instance.atom) < _MANY_NODES and len(scores) <= 3
         self._alternatives: list[int] = []
         if apart := instance.problem.apart:
             plans, load = [each.plan for each in known], instance.level.node_weights[:, LOAD]
@@ -89,37 +98,51 @@ class _Front:
         shares *= [self._of_ends.mean(), named, named, 1, 1]
         kind = rng.choice(len(shares), p=shares / shares.sum())
         if kind == 0:
-            return self._at_an_end(self._roomy(drawn), self._of_ends)
+            return self._at_an_end(self._roomy(drawn), self._an_end(self._of_ends))
         if kind == 1:
             return self._against_balance(drawn)
         if kind == 2:
             return self._between_two(drawn)
-        return self._near(drawn, self._favourite) if kind == 3 else drawn
+        return self._near(drawn, self._favourite) if kind == 3 else self._anchored(drawn, 1.0)
+
+    def _anchored(self, drawn: Scalarisation, unanchored: float) -> Scalarisation:
+        """With this chance it is left to an island's own plans, if those can keep up."""
+        if self._rng.random() < (unanchored if self._islands_keep_up else 0.1):
+            return drawn
+        return drawn._replace(anchor=best_for([drawn], self._known)[0])
 
     def _roomy(self, drawn: Scalarisation) -> Scalarisation:
         return drawn._replace(tolerance=np.inf, parent_tolerance=np.inf)
 
     def _against_balance(self, drawn: Scalarisation) -> Scalarisation:
-        """The drawn tolerances crowd toward exact balance, so half are spread evenly instead."""
-        if self._rng.random() < 0.5:
-            deviations = [each.deviation for each in self._known]
-            tolerance = self._rng.uniform(min(deviations), max(deviations))
-            drawn = drawn._replace(
-                tolerance=tolerance, parent_tolerance=tolerance * 1.5 ** self._rng.random()
-            )
-        return self._at_an_end(drawn, np.where(self._named, 3.0, 1.0)[self._ends])
-
-    def _at_an_end(self, drawn: Scalarisation, chances: Floats) -> Scalarisation:
-        alone = np.arange(len(drawn.prices)) == self._rng.choice(
-            self._ends, p=chances / chances.sum()
+        """The drawn tolerances crowd toward exact balance, so others go to gaps in the front."""
+        end = self._an_end(np.where(self._named, 1.5, 1.0)[self._ends])
+        if self._rng.random() < (0.5 if self._islands_keep_up else 0.15):
+            return self._at_an_end(drawn, end)
+        tighter, looser = self._gap(int(self._priced.argmin()), end)
+        least, most = (self._known[row].deviation for row in (tighter, looser))
+        drawn = self._at_an_end(
+            drawn._replace(tolerance=least + self._rng.random() ** 2 * (most - least)), end
         )
+        return drawn._replace(anchor=self._known[tighter if self._rng.random() < 0.25 else looser])
+
+    def _an_end(self, chances: Floats) -> int:
+        return int(self._rng.choice(self._ends, p=chances / chances.sum()))
+
+    def _at_an_end(self, drawn: Scalarisation, end: int) -> Scalarisation:
+        alone = np.arange(len(drawn.prices)) == end
         ties = np.where(self._named, 1 / self._steps, drawn.prices) * _TIES[0]
         prices = np.where(alone, 1 / self._steps, ties)
-        drawn = drawn._replace(prices=prices)
-        # On a large graph there are too few generations for each island to reach the end itself.
-        if self._rng.random() < (0.5 if len(self._instance.atom) < _MANY_NODES else 0.1):
+        return self._anchored(self._ignoring_all_but(drawn._replace(prices=prices), end), 0.5)
+
+    def _ignoring_all_but(self, drawn: Scalarisation, *sought: int) -> Scalarisation:
+        """Or else the others break ties, as they mostly should where the user named the goal."""
+        named = all(self._named[n] for n in sought)
+        if self._rng.random() > _IGNORING[named]:
             return drawn
-        return drawn._replace(anchor=best_for([drawn], self._known)[0])
+        ignored = tuple(n for n in self._ignorable if n not in sought)
+        prices = np.where(np.isin(np.arange(len(drawn.prices)), ignored), 0.0, drawn.prices)
+        return drawn._replace(prices=prices, ignored=ignored)
 
     def _near(self, drawn: Scalarisation, row: int, weights: Floats | float = 1.0) -> Scalarisation:
         """Prices at which a like share of each of this plan's regrets is worth about the same."""
@@ -128,21 +151,27 @@ class _Front:
         prices = weights * noise / regrets * (drawn.prices > 0) * self._priced
         return self._roomy(drawn)._replace(prices=prices, anchor=self._known[row])
 
-    def _between_two(self, drawn: Scalarisation) -> Scalarisation:
-        """The best on one objective under a bound on another, most often where plans are few."""
-        rng, weights = self._rng, np.array(list(self._pairs.values())) ** 1.5
-        pair = list(self._pairs)[rng.choice(len(weights), p=weights / weights.sum())]
-        bounded, sought = rng.permutation(pair)
+    def _gap(self, bounded: int, sought: int) -> tuple[int, int]:
+        """Two neighbours on the front of these two, the likelier the farther apart they are."""
+        pair = [bounded, sought]
         rows = non_dominated(self._costs[:, pair])
         rows = rows[np.argsort(self._costs[rows, bounded], kind="stable")]
         gaps = np.abs(np.diff(self._points[rows][:, pair], axis=0)).sum(axis=1)
-        gaps = np.sqrt(np.append(gaps, 0.3))
-        place = rng.choice(len(rows), p=gaps / gaps.sum())
-        tighter, looser = rows[place], rows[min(place + 1, len(rows) - 1)]
+        gaps = np.append(gaps, 0.3)
+        place = self._rng.choice(len(rows), p=gaps / gaps.sum())
+        return rows[place], rows[min(place + 1, len(rows) - 1)]
+
+    def _between_two(self, drawn: Scalarisation) -> Scalarisation:
+        """The best on one objective under a bound on another."""
+        rng, weights = self._rng, np.array(list(self._pairs.values()))
+        pair = list(self._pairs)[rng.choice(len(weights), p=weights / weights.sum())]
+        bounded, sought = rng.permutation(pair)
+        tighter, looser = self._gap(bounded, sought)
         least, most = self._costs[[tighter, looser], bounded]
         counts = _TIES[0] * (_TIES[1] / _TIES[0]) ** rng.random(len(self._steps))
         counts[[bounded, sought]] = 0.1 ** rng.random(), 1.0
         drawn = self._near(drawn, tighter if rng.random() < 0.6 else looser, counts)
+        drawn = self._ignoring_all_but(drawn, bounded, sought)
         return drawn._replace(bound=(int(bounded), least + rng.random() * (most - least)))
 
     def _for_an_alternative(self, drawn: Scalarisation) -> Scalarisation:

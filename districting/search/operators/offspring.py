@@ -5,7 +5,7 @@ from functools import partial
 
 from districting.arrays import Ints
 from districting.kernels.instance import Instance
-from districting.search.operators import areas, bisection, blocks, tight_balance
+from districting.search.operators import areas, bisection, blocks, subproblem, tight_balance
 from districting.search.operators.annealed import annealed
 from districting.search.operators.climb import climb
 from districting.search.operators.member import Member
@@ -17,7 +17,8 @@ _by_units = partial(
     partial(tight_balance.make_offspring, partial(areas.make_offspring, annealed)),
 )
 _compiled_search = partial(
-    blocks.make_offspring, _by_units, partial(tight_balance.make_offspring, annealed)
+    subproblem.make_offspring,
+    partial(blocks.make_offspring, _by_units, partial(tight_balance.make_offspring, annealed)),
 )
 
 

@@ -31,6 +31,8 @@ class Scalarisation(NamedTuple):
     rivals: tuple[Ints, ...] = ()
     # The costs of the valid plans known, which tell whether a relaxed plan is worth finishing.
     front: Floats | None = None
+    # The objectives that it takes no heed of, even to break ties.
+    ignored: tuple[int, ...] = ()
 
     def weights(self, instance: Instance, zones: int) -> Floats:
         weights = instance.weights(self.prices, zones)

@@ -120,6 +120,9 @@ def make_offspring(
     mate = task.mate if task.mate and task.mate.zones == zones else parent
     leader = min(parent, mate, key=lambda member: (member.violation, _splits(area_graph, member)))
     rules = task.rules or instance.rules(zones, task.scalarisation.place)
+    if task.scalarisation.anchor and parent.deviation <= task.scalarisation.tolerance < np.inf:
+        # It was sent to find fewer splits at this balance.
+        leader, rules = parent, task.rules or task.scalarisation.rules(instance, zones)
     can_gain = leader.violation or _splits(area_graph, leader) > fewest_splits(
         area_graph, rules.upper
     )

@@ -37,6 +37,11 @@ _OPEN_NODES, _VISITED_NODES = 20_000, 50_000
 _CHEAP = 2
 
 
+def evolves_cells(instance: Instance, zones: int) -> bool:
+    cells, total = cells_of(instance.at(zones)), instance.problem.loads[0].total
+    return cells is not None and bool(_MANY * cells.typical[0] * zones <= total)
+
+
 def make_offspring(
     inner: Operator, balancing: Operator, instance: Instance, task: OffspringTask, stop: Ints
 ) -> tuple[list[Member], int]:
@@ -44,14 +49,11 @@ def make_offspring(
     cells, parent = cells_of(instance), task.parent
     if cells is None or task.zones < 2:
         return inner(instance, task, stop)
-    rng, many = (
-        np.random.default_rng((task.seed, 3)),
-        _MANY * cells.typical[0] * task.zones <= instance.problem.loads[0].total,
-    )
+    rng = np.random.default_rng((task.seed, 3))
     offspring = _Offspring(inner, balancing, instance, cells, task, rng, stop)
     if parent is None or parent.zones != task.zones or task.variation is Variation.GROWTH:
         parent = None
-    if many:
+    if evolves_cells(instance, task.zones):
         reworking = parent and not parent.violation and rng.random() < _OPEN[1]
         return offspring.relaxed(parent, bool(reworking)), offspring.work
     if parent and rng.random() < _OPEN[0] ** (0.3 if task.scalarisation.bound else 1):
