@@ -8,9 +8,11 @@ import pandas as pd
 import pytest
 
 import districting
+from districting.api.partitioning import make_budget, search
 from districting.errors import InputError, NoValidPlanError
 from districting.kernels.instance import Instance
 from districting.model.scorer import costs
+from districting.spec import Spec
 from tests.api.layers import problem_of, town, town_layer
 from tests.enumeration import _connected
 
@@ -220,6 +222,34 @@ def test_a_saved_run_keeps_its_sites_and_repeats(tmp_path):
     with pytest.warns(UserWarning, match="Criteria taken"):
         again = districting.score(tmp_path / "run")
     assert again["valid"].all() and np.allclose(again["mean-travel"], result.scores["mean-travel"])
+
+
+def test_a_search_that_must_zone_each_set_of_sites_does_not_stop_too_soon():
+    names = ["mean-travel", "split-areas"]
+    result = run(zones=3, objectives=names, keep_together="county", generations=None)
+    assert front(result.scores, names) == front(every_plan(SCHOOLS, [3]), names)
+
+
+@pytest.mark.parametrize("objectives", ["mean-travel,site-cost", "mean-travel,split-areas"])
+def test_a_stopped_search_is_resumed_with_its_plans(tmp_path, objectives):
+    options = {"zones": 3, "objectives": objectives, "keep_together": "county", "generations": 8}
+    names, path = objectives.split(","), tmp_path / "checkpoint.npz"
+
+    def interrupt(progress):
+        if progress.generations >= 2:
+            budget.stop[0] = 1
+
+    spec = Spec.of({"sites": SCHOOLS, "balance": "pop", "workers": 1} | options)
+    budget = make_budget(spec, interrupt)
+    early = search(town(), spec, budget, given={}, checkpoint=path)
+    assert early.record.interrupted and early.record.generations < 8
+    same = run(**options | {"generations": early.record.generations}, checkpoint=path, resume=True)
+    assert front(same.scores, names) == front(early.scores, names)
+    resumed = run(**options | {"generations": None}, checkpoint=path, resume=True)
+    assert resumed.record.generations > early.record.generations
+    assert front(resumed.scores, names) == front(every_plan(SCHOOLS, [3]), names)
+    with pytest.raises(InputError, match="have changed"):
+        run(**options, sites=SCHOOLS.assign(capacity=60), checkpoint=path, resume=True)
 
 
 @pytest.mark.parametrize(

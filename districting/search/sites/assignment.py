@@ -7,7 +7,8 @@ from districting.kernels.jit import inlined, kernel, non_allocating
 from districting.kernels.rng import Rng, below, uniform
 from districting.search.sites.interchange import Singles
 
-_STAGES = 50
+# Penalties adapt after each stage, so a long run has more stages, of so many moves for each unit.
+_STAGES, _SWEEPS = 50, 10
 _COOLING = 0.04
 # A zone that does not hang together within so many units of one is taken to need it.
 _MOST_TRACED = 120
@@ -223,8 +224,9 @@ def anneal(
         penalty[zone], outside = abs(price[zone]) + 0.3 * base, outside + excess[zone]
     best_outside, best_value, slack = outside, value, 1e-11 * total
     heat *= scale
-    for stage in range(_STAGES):
-        for move in range(moves // _STAGES + 1, 0, -1):
+    stages = max(_STAGES, moves // (_SWEEPS * count))
+    for stage in range(stages):
+        for move in range(moves // stages + 1, 0, -1):
             if (count < 600 or move == 1) and (
                 outside < best_outside - slack
                 or (outside <= best_outside + slack and value < best_value)
@@ -300,11 +302,11 @@ def anneal(
             excess[origin], excess[zone], value = from_excess, to_excess, value + rise
         if stop[0]:
             break
-        heat *= _COOLING ** (1 / _STAGES)
-        late = stage >= 0.8 * _STAGES and best_outside > slack
+        heat *= _COOLING ** (1 / stages)
+        late = stage >= 0.8 * stages and best_outside > slack
         for zone in range(zones):
             if excess[zone] > 0:
-                penalty[zone] *= 2.0 if late else 1.25
+                penalty[zone] = min(penalty[zone] * (2.0 if late else 1.25), 1e9 * base)
             elif not late:
                 penalty[zone] = max(0.95 * penalty[zone], abs(price[zone]) + 0.05 * base)
 

@@ -135,7 +135,7 @@ class Relocation:
         held = np.zeros(len(units), dtype=bool)
         held[seeds[self._tied[own]]] = True
         moves = min(int(len(units) * 60 * 25 ** rng.random() ** 2) + 500, _MOST_MOVES)
-        heat = 0.2 * 0.1 ** rng.random() * min(np.sqrt(15 * len(zones) / len(units)), 1.0)
+        heat = 0.5 * 0.04 ** rng.random() * min(np.sqrt(15 * len(zones) / len(units)), 1.0)
         assignment.anneal(
             *(cost, loads, lower, upper, price, held, *graph, self._contiguous),
             *(float(costs.cut), costs.big, heat, moves, label, self._kernel_rng, self.stop),

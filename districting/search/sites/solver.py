@@ -101,7 +101,9 @@ class _Run:
             shares.append(self.seconds / max(budget.time_limit, 1e-9))
         if not shares:
             units, problem = len(self.problem), self.problem
-            allowed = min(2e6 * units**2, 3e9 * units**0.3) * len(problem.objectives) ** 0.3
+            # Zoning a set of sites takes a while, however few the units are.
+            allowed = min(max(2e6 * units**2, 4e9 * schedule.zones_too), 3e9 * units**0.3)
+            allowed *= len(problem.objectives) ** 0.3
             # On a large map, much of the time goes to reading and scoring.
             allowed = min(allowed, 4e10, 1e10 + 2.5e14 / units)
             own = not (self.instance.siting.fewest or self.instance.siting.any_number)
