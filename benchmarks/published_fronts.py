@@ -21,13 +21,18 @@ def published(shared):
     return fronts
 
 
-def our_fronts(options, graph, zones, objective):
-    """For each seed, rows of the objective's cost and the deviation in persons."""
+def our_fronts(options, graph, zones, objective, points):
+    """For each seed, rows of the cost and the deviation in persons. It ends with all points met."""
     path = options.shared / "fronts" / f"{graph}.json"
     problem = problem_of(path, zones, tolerance=0.01, objectives=f"{objective},deviation")
+    scale = [1, problem.load.sum() / zones]
+
+    def has_all(front):
+        return all(standing(front * scale, point)[0] >= 0 for point in points)
+
     for seed in range(options.seeds):
         budget = Budget(seed=seed, time_limit=options.seconds, workers=options.workers)
-        yield search(problem, budget)[0] * [1, problem.load.sum() / zones]
+        yield search(problem, budget, has_all)[0] * scale
 
 
 def standing(front, point):
@@ -49,7 +54,7 @@ def main(options):
     for (graph, zones, objective), points in published(options.shared).items():
         if options.rows and not any(word in f"{graph}:{objective}" for word in options.rows):
             continue
-        fronts = list(our_fronts(options, graph, zones, objective))
+        fronts = list(our_fronts(options, graph, zones, objective, points))
         marks = []
         for point in points:
             mark, ours = sorted(standing(front, point) for front in fronts)[(len(fronts) - 1) // 2]

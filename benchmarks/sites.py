@@ -12,6 +12,7 @@ import time
 import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
 import geopandas as gpd
 import numpy as np
@@ -21,7 +22,10 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
 import districting
+from districting.search.sites import solver
 
+# A gap, in percent, that is only the rounding of a published value.
+EQUAL = 1.5e-4
 FREE = {"no_contiguity": True, "tolerance": "none"}
 
 
@@ -34,6 +38,8 @@ class Case(NamedTuple):
     seconds: float
     # For spopt: the model, units × sites, the loads, the number of sites, and a radius or capacity.
     peer: tuple | None = None
+    # Whether no plan beats `best`.
+    proven: bool = True
 
 
 def among_units(name, ways, load, count, score, best, seconds=10, peer=None, **options):
@@ -115,7 +121,7 @@ def kong(folder):
         options = {"sites": folder / f"sites/kong/{row.instance}.csv", "zones": count}
         options |= {"balance": "TOTPOP", "objectives": "total-cost", "travel_price": 0.001}
         name = f"{row.instance} {count or 'any'}{' proven' * row.proven}"
-        yield Case(name, territory, options, {"total-cost": row.best}, 30)
+        yield Case(name, territory, options, {"total-cost": row.best}, 30, proven=bool(row.proven))
 
 
 def large(folder):
@@ -180,12 +186,34 @@ def gap(score, best, value):
     return 100 * (value / best - 1) * (-1 if score.startswith("covered") else 1)
 
 
-def measured(case, seed, share, workers):
+def measured(case, seed, given):
+    """The gap, and the seconds of search and of the whole call. It ends at the best known."""
+    look, aim = solver._Run.look, EQUAL if case.proven else -EQUAL
+
+    def watched(run):
+        if (valid := run.schedule.archive.valid) and len(case.best) == 1:
+            goal, found = run.problem.objectives[0], min(abs(each.costs[0]) for each in valid)
+            if goal.name in case.best:
+                run.stop[0] |= gap(goal.name, case.best[goal.name], found) < aim
+        look(run)
+
     began = time.perf_counter()
-    budget = {"seed": seed, "time_limit": share * case.seconds, "workers": workers}
-    result = districting.partition(case.territory, **case.options, **budget)
+    budget = {"seed": seed, "time_limit": given.share * case.seconds, "workers": given.workers}
+    with mock.patch.object(solver._Run, "look", watched):
+        result = districting.partition(case.territory, **case.options, **budget)
     ends = {n: result.scores[n].agg("max" if n.startswith("covered") else "min") for n in case.best}
-    return max(gap(n, case.best[n], end) for n, end in ends.items()), time.perf_counter() - began
+    worst = max(gap(n, case.best[n], end) for n, end in ends.items())
+    return worst, result.record.search_seconds, time.perf_counter() - began
+
+
+def median_run(case, given):
+    """Of three seeds. Where two end at the same value, that is the median without the third."""
+    runs = []
+    for seed in range(given.seeds):
+        runs.append(measured(case, seed, given))
+        if len(runs) == 2 == given.seeds - 1 and abs(runs[0][0] - runs[1][0]) < EQUAL:
+            return np.max(runs, axis=0)
+    return np.median(runs, axis=0)
 
 
 def main():
@@ -196,22 +224,24 @@ def main():
     parser.add_argument("--rows", default="::", help="a slice of each family, as in 0::4")
     parser.add_argument("--share", type=float, default=1.0, help="of each case's time")
     parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--no-peer", action="store_true")
+    parser.add_argument("--peer-every", type=int, default=1, help="spopt gets each Nth; 0 for none")
     given = parser.parse_args()
     warnings.simplefilter("ignore")
     rows = slice(*(int(part) if part else None for part in given.rows.split(":")))
     for family in given.families:
         gaps = []
-        for case in list(FAMILIES[family](given.folder))[rows]:
-            runs = [measured(case, seed, given.share, given.workers) for seed in range(given.seeds)]
-            worst, seconds = np.median(runs, axis=0)
-            peer = "" if given.no_peer or not case.peer else peer_text(case)
-            print(f"{family} {case.name:18} {worst:+.3f}% in {seconds:4.1f} s  {peer}", flush=True)
+        for row, case in enumerate(list(FAMILIES[family](given.folder))[rows]):
+            worst, search, whole = median_run(case, given)
+            every = 1 if family == "san_francisco" and given.peer_every else given.peer_every
+            peer = peer_text(case) if case.peer and every and row % every == 0 else ""
+            ours = f"{worst:+.3f}% in {search:4.1f} s ({whole:4.1f} in all)"
+            print(f"{family} {case.name:18} {ours}  {peer}", flush=True)
             gaps.append(worst)
         memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
         print(
             f"{family}: mean {np.mean(gaps):+.3f}%, worst {max(gaps):+.3f}%, at the best known in "
-            f"{sum(each < 1e-4 for each in gaps)} of {len(gaps)}; {memory:.2f} GB at most\n"
+            f"{sum(each < EQUAL for each in gaps)} of {len(gaps)}, and past it in "
+            f"{sum(each < -EQUAL for each in gaps)}; {memory:.2f} GB at most\n"
         )
 
 

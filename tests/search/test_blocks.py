@@ -62,3 +62,10 @@ def test_a_split_precinct_of_the_start_is_closed_for_little_change():
     problem = state(16, 0.15, start=wrong, objectives=["cut-edges", "moved"])
     found = np.array([costs(problem, plan) for plan in solve(problem, Budget(steps=48)).plans])
     assert found[found[:, 3] == 0, 1].min() == pytest.approx(costs(problem, start)[1])
+
+
+def test_a_range_of_zones_starts_from_neighbours_that_split_precincts():
+    problem = replace(state(3, 0.001), zone_counts=(3, 4, 5))
+    plans = solve(problem, Budget(generations=5)).plans
+    assert not any(breaches(problem, plan) for plan in plans)
+    assert {int(plan.max()) + 1 for plan in plans} == {3, 4, 5}

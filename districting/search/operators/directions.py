@@ -17,6 +17,7 @@ from districting.model.overlap import within
 from districting.search.operators.blocks import evolves_cells
 from districting.search.operators.member import Member, costs_of
 from districting.search.operators.scalarisation import Scalarisation, best_for
+from districting.search.operators.subproblem import NODES_HELD
 from districting.search.operators.tolerances import draw_tolerances, is_small
 
 # Before any plan is known, moving this share of the load weighs as much as all cut edges.
@@ -74,8 +75,10 @@ class _Front:
         self._of_ends = np.ones(len(self._ends)) + np.fmin(rising / _GAINING, _MOST_FOR_AN_END)
         pairs = self._preference.pairs()
         self._pairs = {pair: w for pair, w in pairs.items() if self._priced[list(pair)].all()}
-        # A small graph has little to contract, and one of whole cells would grow without its areas.
+        # A small graph has little to contract, one of whole cells would grow without its areas,
+        # and a huge one cannot be held twice.
         keeps_all = is_small(instance.problem) or evolves_cells(instance, known[0].zones)
+        keeps_all |= len(instance.atom) > NODES_HELD // 4
         local = (n for n in self._ends if scores[n].parts and instance.places[n] != CUT_EDGES)
         self._ignorable = [] if keeps_all else list(local)
         # Islands have too few generations on a large graph, and too few plans for many objectives.

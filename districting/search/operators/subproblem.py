@@ -16,8 +16,8 @@ from districting.search.operators.annealed import mutation_effort
 from districting.search.operators.member import Member, assess
 from districting.search.operators.task import OffspringTask, Operator, Variation
 
-# Each subproblem holds its own copy of the graph. All together have at most so many nodes.
-_NODES_HELD = 1_000_000
+# Each subproblem holds its own copy of the graph. Past so many nodes in all, the oldest goes.
+NODES_HELD = 1_000_000
 # The rounds of one offspring, and how many plans of the earlier ones go to the archive.
 _ROUNDS, _MET = 3, 6
 
@@ -31,7 +31,7 @@ def _on(instance: Instance, kept: list[int]) -> Instance:
         known, key = _SUBPROBLEMS.setdefault(instance, {}), tuple(kept)
         objectives = tuple(instance.problem.objectives[column] for column in kept)
         found = known.pop(key, None) or Instance(replace(instance.problem, objectives=objectives))
-        if len(known) * len(instance.atom) > _NODES_HELD:
+        if len(known) * len(instance.atom) > NODES_HELD:
             del known[next(iter(known))]
         known[key] = found
         return found
