@@ -135,7 +135,7 @@ def blocks(options):
         ):
             names, scores = ["splits:COUNTY", "splits:PRECINCT", "cut-edges"], result.scores
             chosen = "{:.0f} + {:.0f}, {:,.0f}".format(*map(result.plan().scores.get, names))
-            cuts = scores["cut-edges"][(scores[names[:2]] <= most).all(axis=1)].min()
+            cuts = scores["cut-edges"][(scores[names[:2]] <= list(most)).all(axis=1)].min()
             print_row(zones, seed, chosen, "{} + {}".format(*most), f"{cuts:,.0f}")
 
 

@@ -77,12 +77,12 @@ class _Front:
         self._pairs = {pair: w for pair, w in pairs.items() if self._priced[list(pair)].all()}
         # A small graph has little to contract, one of whole cells would grow without its areas,
         # and a huge one cannot be held twice.
-        keeps_all = is_small(instance.problem) or evolves_cells(instance, known[0].zones)
-        keeps_all |= len(instance.atom) > NODES_HELD // 4
+        of_cells, nodes = evolves_cells(instance, known[0].zones), len(instance.atom)
+        keeps_all = is_small(instance.problem) or of_cells or nodes > NODES_HELD // 4
         local = (n for n in self._ends if scores[n].parts and instance.places[n] != CUT_EDGES)
         self._ignorable = [] if keeps_all else list(local)
-        # Islands have too few generations on a large graph, and too few plans for many objectives.
-        self._islands_keep_up = len(instance.atom) < _MANY_NODES and len(scores) <= 3
+        # An island is too small for such a front. But only islands hold plans of whole cells.
+        self._is_wide = len(scores) > 3 and not of_cells
         self._alternatives: list[int] = []
         if apart := instance.problem.apart:
             plans, load = [each.plan for each in known], instance.level.node_weights[:, LOAD]
@@ -106,11 +106,14 @@ class _Front:
             return self._against_balance(drawn)
         if kind == 2:
             return self._between_two(drawn)
-        return self._near(drawn, self._favourite) if kind == 3 else self._anchored(drawn, 1.0)
+        if kind == 3:
+            return self._near(drawn, self._favourite)
+        return self._anchored(drawn) if self._is_wide else drawn
 
-    def _anchored(self, drawn: Scalarisation, unanchored: float) -> Scalarisation:
-        """With this chance it is left to an island's own plans, if those can keep up."""
-        if self._rng.random() < (unanchored if self._islands_keep_up else 0.1):
+    def _anchored(self, drawn: Scalarisation) -> Scalarisation:
+        """Nearly all, where an island has too few plans or generations to get there by itself."""
+        hurried = self._is_wide or len(self._instance.atom) >= _MANY_NODES
+        if self._rng.random() < (0.1 if hurried else 0.5):
             return drawn
         return drawn._replace(anchor=best_for([drawn], self._known)[0])
 
@@ -120,7 +123,7 @@ class _Front:
     def _against_balance(self, drawn: Scalarisation) -> Scalarisation:
         """The drawn tolerances crowd toward exact balance, so others go to gaps in the front."""
         end = self._an_end(np.where(self._named, 1.5, 1.0)[self._ends])
-        if self._rng.random() < (0.5 if self._islands_keep_up else 0.15):
+        if self._rng.random() < (0.15 if self._is_wide else 0.5):
             return self._at_an_end(drawn, end)
         tighter, looser = self._gap(int(self._priced.argmin()), end)
         least, most = (self._known[row].deviation for row in (tighter, looser))
@@ -136,7 +139,7 @@ class _Front:
         alone = np.arange(len(drawn.prices)) == end
         ties = np.where(self._named, 1 / self._steps, drawn.prices) * _TIES[0]
         prices = np.where(alone, 1 / self._steps, ties)
-        return self._anchored(self._ignoring_all_but(drawn._replace(prices=prices), end), 0.5)
+        return self._anchored(self._ignoring_all_but(drawn._replace(prices=prices), end))
 
     def _ignoring_all_but(self, drawn: Scalarisation, *sought: int) -> Scalarisation:
         """Or else the others break ties, as they mostly should where the user named the goal."""
@@ -166,7 +169,10 @@ class _Front:
 
     def _between_two(self, drawn: Scalarisation) -> Scalarisation:
         """The best on one objective under a bound on another."""
-        rng, weights = self._rng, np.array(list(self._pairs.values()))
+        rng, weights = (
+            self._rng,
+            np.array(list(self._pairs.values())) ** (1 if self._is_wide else 1.5),
+        )
         pair = list(self._pairs)[rng.choice(len(weights), p=weights / weights.sum())]
         bounded, sought = rng.permutation(pair)
         tighter, looser = self._gap(bounded, sought)
