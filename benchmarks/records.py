@@ -32,14 +32,14 @@ def race(options, row):
     stop_at = int(row["target_cut"]) if row["status"] == "optimal" else None
     histories = {}
     for name, run in {"moea": moea_cuts, **{name: PEERS[name] for name in options.peers}}.items():
-        seconds = SECONDS[row["status"]]
+        seconds = options.seconds or SECONDS[row["status"]]
         seeds = range(options.seeds if name == "moea" else options.peer_seeds)
         histories[name] = [run(problem, seconds, seed, options.workers, stop_at) for seed in seeds]
     return histories
 
 
 def table(options, status):
-    seconds, cuts, targets = SECONDS[status], [], []
+    seconds, cuts, targets = options.seconds or SECONDS[status], [], []
     more = ["First valid plan, s"] * (status == "many-zones")
     columns = ["Graph", "Zones", "Target", "moea", "Worst seed", "At target after, s"]
     columns += options.peers
@@ -67,6 +67,7 @@ def table(options, status):
 
 if __name__ == "__main__":
     parser = command_line(__doc__)
+    parser.add_argument("--seconds", type=float, help="in place of each table's own")
     parser.add_argument("--peer-seeds", type=int, default=3)
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS))
     parser.add_argument("--status", nargs="+", choices=SECONDS, default=list(SECONDS))

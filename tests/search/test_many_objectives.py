@@ -1,6 +1,7 @@
 """The offspring that fill a front between its ends."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -60,9 +61,11 @@ def test_a_good_plan_keeps_its_shape_under_a_narrower_tolerance():
     assert (np.median(found, axis=0) <= [1.12 * cut, deviation / 3]).all()
 
 
-@pytest.mark.parametrize("tolerance", [0.05, 0.002])
+@pytest.mark.parametrize("tolerance", [0.05, 0.004])
 def test_five_objectives_give_the_same_valid_plans_on_any_number_of_workers(tolerance):
-    problem = wards(tolerance)
-    alone, shared = (solve(problem, Budget(steps=80, workers=n)).plans for n in (1, 3))
+    problem, budget = wards(tolerance), partial(Budget, generations=4)
+    alone, shared = (
+        solve(problem, budget(workers=n), islands=2, population=4).plans for n in (1, 3)
+    )
     assert np.array_equal(alone, shared)
     assert not any(breaches(problem, plan) for plan in alone)

@@ -10,7 +10,7 @@ import shapely
 
 import districting
 from districting import memory
-from districting.display.arcs import Arcs
+from districting.display.arcs import Arcs, unit_arcs
 from districting.page import topology
 from districting.territory import packed
 from districting.territory.geometry import segments
@@ -61,6 +61,14 @@ def test_borders_are_the_same_when_short_hashes_collide(monkeypatch):
     assert len(grid_edges(12)) * 0.8 < len(units) and set(lengths) == {1000}
     assert set(map(tuple, units.tolist())) <= grid_edges(12)
     assert borders(districting.read(frame)) == pytest.approx(borders(usual))
+
+
+def test_chunks_whose_sides_all_belong_to_earlier_ones(monkeypatch):
+    monkeypatch.setattr(segments, "_CACHED_UNITS", 1)
+    middle_last = np.array(squares(3))[[0, 1, 2, 3, 8, 5, 6, 7, 4]]
+    territory = districting.read(layer(middle_last))
+    assert len(territory.edges) == 12
+    assert shapely.length(unit_arcs(territory).lines).sum() == pytest.approx(24_000)
 
 
 def test_arcs_are_simplified_as_shapely_does():

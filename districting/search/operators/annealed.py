@@ -173,10 +173,10 @@ def _is_tightening(instance: Instance, task: OffspringTask) -> bool:
 
 def _tightened(instance: Instance, task: OffspringTask, stop: Ints) -> tuple[list[Member], int]:
     """In steps, which add to the front too, and then by the usual mutation."""
-    assert task.parent
-    task, drawn, met, work = task._replace(variation=Variation.MUTATION), task.scalarisation, [], 0
-    last, span = task.parent, task.parent.deviation - drawn.tolerance
-    steps = int(np.ceil(_TIGHTENING_STEPS * span / last.deviation))
+    last, drawn, met, work = task.parent, task.scalarisation, list[Member](), 0
+    assert last
+    task, span = task._replace(variation=Variation.MUTATION), last.deviation - drawn.tolerance
+    steps = 1 if task.rules else int(np.ceil(_TIGHTENING_STEPS * span / last.deviation))
     for step in range(steps, 0, -1):
         own = drawn._replace(tolerance=drawn.tolerance + span * (step - 1) / steps)
         given = task._replace(scalarisation=own, parent=last, seed=task.seed + step)

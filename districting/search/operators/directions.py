@@ -127,9 +127,8 @@ class _Front:
             return self._at_an_end(drawn, end)
         tighter, looser = self._gap(int(self._priced.argmin()), end)
         least, most = (self._known[row].deviation for row in (tighter, looser))
-        drawn = self._at_an_end(
-            drawn._replace(tolerance=least + self._rng.random() ** 2 * (most - least)), end
-        )
+        tolerance = least + self._rng.random() ** 2 * (most - least)
+        drawn = self._at_an_end(drawn._replace(tolerance=tolerance), end)
         return drawn._replace(anchor=self._known[tighter if self._rng.random() < 0.25 else looser])
 
     def _an_end(self, chances: Floats) -> int:
@@ -169,10 +168,8 @@ class _Front:
 
     def _between_two(self, drawn: Scalarisation) -> Scalarisation:
         """The best on one objective under a bound on another."""
-        rng, weights = (
-            self._rng,
-            np.array(list(self._pairs.values())) ** (1 if self._is_wide else 1.5),
-        )
+        rng = self._rng
+        weights = np.array(list(self._pairs.values())) ** (1 if self._is_wide else 1.5)
         pair = list(self._pairs)[rng.choice(len(weights), p=weights / weights.sum())]
         bounded, sought = rng.permutation(pair)
         tighter, looser = self._gap(bounded, sought)

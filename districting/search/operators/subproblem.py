@@ -42,16 +42,11 @@ def _repeated(
 ) -> tuple[list[Member], int]:
     """Few offspring come to each subproblem, and they are cheap, so each goes on from itself."""
     members, work = inner(instance, task, stop)
-    for round_ in range(1, _ROUNDS):
-        if (
-            stop[0]
-            or members[0].violation
-            or work > _ROUNDS * mutation_effort(instance, task.zones)
-        ):
+    most = _ROUNDS * mutation_effort(instance, task.zones)
+    for seed in range(task.seed + 1, task.seed + _ROUNDS):
+        if stop[0] or members[0].violation or work > most:
             break
-        again = task._replace(
-            variation=Variation.MUTATION, parent=members[0], seed=task.seed + round_
-        )
+        again = task._replace(variation=Variation.MUTATION, parent=members[0], seed=seed)
         found, spent = inner(instance, again, stop)
         members, work = found + members[:_MET], work + spent
     return members, work

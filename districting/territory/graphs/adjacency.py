@@ -127,10 +127,8 @@ def _bridges(territory: Territory, component: Ints, barred: Ints) -> Ints:
         near[territory.edges[near[territory.edges].any(axis=1)]] = True
         places[near] = shapes[near]
     if territory.water is None:
-        rows = np.flatnonzero(shapely.is_geometry(places))
-        return rows[find_bridges(places[rows], component[rows], shore[rows], barred)].astype(
-            np.int32
-        )
+        rows = np.flatnonzero(shapely.is_geometry(places)).astype(np.int32)
+        return rows[find_bridges(places[rows], component[rows], shore[rows], barred)]
     # Land is joined to land first, or a bridge would lead through the water again.
     land, among_land = np.flatnonzero(~territory.water), np.cumsum(~territory.water) - 1
     islands = np.unique(component[land], return_inverse=True)[1]
