@@ -101,7 +101,6 @@ class Instance:
         self._unit_of = reverse_cuthill_mckee(graph + graph.T, symmetric_mode=True)
         self._node_of: Ints = np.argsort(self._unit_of)
         self.level = self._finest_level()
-        self.tails, self.heads = self.level.ends.T
         self._banned = problem.locks.banned.copy() if problem.locks else None
         # The nodes that move as one: each on its own, unless areas may not be split.
         self.atom = np.arange(units, dtype=np.int32)
@@ -156,7 +155,6 @@ class Instance:
         view = copy(self)
         view.level = level = contract(self.level, parent, len(examples))
         view._unit_of, view._node_of = self._unit_of[examples], parent[self._node_of]
-        view.tails, view.heads = level.ends.T
         view.atom = np.unique(self.atom[examples], return_inverse=True)[1].astype(np.int32)
         view.load_spread, view._by_count = float(level.node_weights[:, LOAD].std()), {}
         return view

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from districting.arrays import Bools, Floats, Ints
@@ -93,7 +93,12 @@ class ScoredPlan:
 
 def components(units: int, edges: Ints) -> Ints:
     """The connected component of each unit, numbered from 0."""
-    graph = coo_array((np.ones(len(edges), dtype=bool), tuple(edges.T)), shape=(units, units))
+    tails, heads = edges.T
+    if (tails[1:] < tails[:-1]).any():
+        tails, heads = edges[np.argsort(tails)].T
+    # In the form that SciPy works on, which spares it three passes.
+    starts = np.append(0, np.cumsum(np.bincount(tails, minlength=units))).astype(np.int32)
+    graph = csr_array((np.ones(len(edges)), heads.astype(np.int32), starts), shape=(units, units))
     return connected_components(graph, directed=False)[1]
 
 

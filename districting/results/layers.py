@@ -17,7 +17,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from districting.arrays import Geometries, Ints
+from districting.arrays import Ints
 from districting.errors import listing
 from districting.files.fields import DATE, stored_as
 from districting.model.levels import Level
@@ -36,7 +36,6 @@ from districting.results.columns import (
 from districting.results.sites import site_table
 from districting.results.summary import ProblemSummary
 from districting.results.zones import zone_layer
-from districting.territory.chunks import by_chunks
 from districting.territory.core import Territory
 from districting.territory.packed import Packed
 
@@ -112,23 +111,15 @@ def _held(fields: dict[str, _Field], driver: str) -> dict[str, _Field]:
 
 
 def _geometry_options(geometry: Packed) -> dict[str, Any]:
-    def described(some: Geometries) -> tuple[Any, set[str], bool]:
-        return (
-            shapely.to_wkb(some),
-            {*gpd.GeoSeries(some).geom_type.dropna()},
-            shapely.has_z(some).any(),
-        )
-
-    records, of_chunks, raised = zip(*by_chunks(described, geometry), strict=True)
-    kinds = set[str]().union(*of_chunks)
+    kinds = geometry.kinds
     single = {kind.removeprefix("Multi") for kind in kinds}
     # ArcGIS opens no layer that mixes single and multipart shapes.
     mixed = len(kinds) > 1 and len(single) == 1
     kind = "Unknown" if len(single) != 1 else f"Multi{single.pop()}" if mixed else kinds.pop()
     crs = geometry.crs
     return {
-        "geometry": np.concatenate(records),
-        "geometry_type": f"{kind} Z" if kind != "Unknown" and any(raised) else kind,
+        "geometry": geometry.as_wkb(),
+        "geometry_type": f"{kind} Z" if kind != "Unknown" and geometry.has_z else kind,
         "promote_to_multi": mixed,
         "crs": crs and (f"EPSG:{code}" if (code := crs.to_epsg()) else crs.to_wkt()),
     }

@@ -175,7 +175,9 @@ def solve(
             run.evolution = latest
             run.save(when_due=True)
             del tasks, results, kept, offspring
-            release_freed(len(problem))
+            # What the first generation prepared with is the most that any frees.
+            if run.evolution.generations == 1:
+                release_freed(len(problem))
     if budget.stop[0] or (checkpoint and checkpoint.keep):
         run.save(when_due=False)
     details = run.details | {"moves_tried": latest.work}

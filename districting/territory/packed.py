@@ -5,6 +5,8 @@ GEOS objects are made only for the rows that are asked for, so a state's blocks 
 
 from __future__ import annotations
 
+import struct
+import sys
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,6 +14,7 @@ from typing import Any, NamedTuple
 import geopandas as gpd
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from districting.arrays import Bools, Floats, Geometries, Ints
 from districting.territory.chunks import by_chunks, in_chunks
@@ -98,6 +101,24 @@ class Rings(NamedTuple):
                 shapely.multipolygons(made[multi], indices=unit[multi], out=found)
         return found
 
+    def as_wkb(self) -> NDArray[np.object_]:
+        """What `shapely.to_wkb` gives. A polygon of one ring is only a header before its points."""
+        first, size = self.first_points, self.points.strides[0]
+        plain = ~self.multi & (np.diff(self.of_part[self.of_unit]) == 1)
+        header, held = (
+            struct.Struct("=BIII").pack,
+            self.points.reshape(-1).view(np.uint8).data,
+        )
+        order, records = int(sys.byteorder == "little"), np.empty(len(plain), dtype=object)
+        records[plain] = [
+            header(order, 3, 1, end - start) + held[start * size : end * size]
+            for start, end in zip(
+                first[:-1][plain].tolist(), first[1:][plain].tolist(), strict=True
+            )
+        ]
+        records[~plain] = shapely.to_wkb(self.polygons(np.flatnonzero(~plain)))
+        return records
+
 
 class Measures(NamedTuple):
     area: Floats
@@ -165,6 +186,19 @@ class Packed:
     def vertices(self) -> int:
         live = self._live
         return len(self.rings.points) if live is None else shapely.get_num_coordinates(live).sum()
+
+    @property
+    def kinds(self) -> set[str]:
+        if self._live is None:
+            return {("Polygon", "MultiPolygon")[multi] for multi in set(self.rings.multi.tolist())}
+        return set(self.series.geom_type.dropna())
+
+    @property
+    def has_z(self) -> bool:
+        return (live := self._live) is not None and bool(shapely.has_z(live).any())
+
+    def as_wkb(self) -> NDArray[np.object_]:
+        return self.rings.as_wkb() if (live := self._live) is None else shapely.to_wkb(live)
 
     def coordinates(self) -> Floats:
         live = self._live

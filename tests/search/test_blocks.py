@@ -43,6 +43,19 @@ def test_a_plan_of_whole_cells_has_the_same_costs_on_the_contracted_graph():
     assert found.tolist() == costs(problem, squares(6) % 3).tolist()
 
 
+def test_plans_scored_on_cells_have_their_plain_costs_where_some_blocks_have_no_precinct():
+    problem = state(3, 0.002, objectives=["cut-edges", "polsby-popper", "spread"])
+    loose = np.where(squares(6) % 7 == 0, 64 + np.arange(SIDE * SIDE), squares(6))
+    precincts = Areas("precinct", np.unique(loose, return_inverse=True)[1].astype(np.int32))
+    problem = replace(problem, areas=(problem.areas[0], precincts))
+    kinds = instances_of(OBJECTIVES["splits"], problem)
+    problem = replace(problem, objectives=(*problem.objectives[:3], *kinds))
+    assert cells_of(Instance(problem)) is not None
+    outcome = solve(problem, Budget(generations=3))
+    plain = sorted(costs(problem, plan).round(6).tolist() for plan in outcome.plans)
+    np.testing.assert_allclose(sorted(outcome.history[-1][1].round(6).tolist()), plain, atol=1e-5)
+
+
 @pytest.mark.parametrize("zones", [3, 5])
 def test_balance_to_one_person_splits_one_county_and_one_precinct_for_each_zone(zones):
     problem = state(zones, 0)

@@ -37,6 +37,7 @@ def test_any_rows_come_back_as_they_were():
     held = Packed(Rings.of(polygons))
     for rows in (slice(None), slice(5, 5), rng.integers(9000, size=50), rng.random(9000) < 0.1):
         assert shapely.to_wkb(held[rows]).tolist() == shapely.to_wkb(polygons[rows]).tolist()
+    assert held.as_wkb().tolist() == shapely.to_wkb(polygons).tolist()
     assert held.measures.area.tolist() == shapely.area(polygons).tolist()
     assert held.extent.tolist() == shapely.total_bounds(polygons).tolist()
     rows = np.array([8999, 3, 4096])

@@ -209,6 +209,8 @@ def share_done(problem: Problem, evolution: Evolution) -> float:
     """
     units = len(problem)
     allowed = min(1e5 * units**2, 2.5e7 * units**0.35, 5e8)
+    # Each move costs more there, and reading and saving take their time too.
+    allowed *= 0.75 if units >= _HUGE else 1.0
     if not problem.most_zones:
         allowed *= min(len(problem.zone_counts), 9) ** 0.5
     if not evolution.valid_plans:

@@ -10,18 +10,21 @@ from districting.model.ranking import best_first
 from districting.search.operators.member import Member, costs_of, violations_of
 from districting.search.operators.tight_balance.selection import RELAXED
 
+# Of more edges than this, an even sample.
+_EDGES_COMPARED = 200_000
+
 
 class Population:
     """Two plans are as far apart as the number of edges that only one of them cuts."""
 
     def __init__(self, instance: Instance, members: Sequence[Member], size: int) -> None:
-        self._instance, self._size = instance, size
+        ends = instance.level.ends[:: 1 + len(instance.level.ends) // _EDGES_COMPARED]
+        self._ends, self._size = ends.T.astype(np.intp, order="C"), size
         self.members = list(members)
         self._cuts = [self._cut(member) for member in members]
 
     def _cut(self, member: Member) -> Ints:
-        plan, instance = member.plan, self._instance
-        return np.packbits(plan.take(instance.tails) != plan.take(instance.heads))
+        return np.packbits(np.not_equal(*member.plan.take(self._ends)))
 
     def ranked(self) -> list[Member]:
         return [self.members[row] for row in self._ranking()]

@@ -123,7 +123,9 @@ class _Front:
     def _against_balance(self, drawn: Scalarisation) -> Scalarisation:
         """The drawn tolerances crowd toward exact balance, so others go to gaps in the front."""
         end = self._an_end(np.where(self._named, 1.5, 1.0)[self._ends])
-        if self._rng.random() < (0.15 if self._is_wide else 0.5):
+        if self._rng.random() < (
+            0.15 if self._is_wide and not is_small(self._instance.problem) else 0.5
+        ):
             return self._at_an_end(drawn, end)
         tighter, looser = self._gap(int(self._priced.argmin()), end)
         least, most = (self._known[row].deviation for row in (tighter, looser))

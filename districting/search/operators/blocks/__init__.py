@@ -92,12 +92,12 @@ class _Offspring:
         self.work += work
         return members
 
-    def _assessed(self, members: list[Member], of_node: Ints) -> list[Member]:
-        plans = np.array(
-            [each.plan[of_node] for each in members[: 1 + _VISITED_NODES // len(of_node)]]
-        )
-        self.work += plans.size // 2
-        return assess(self._instance, plans, self._task.zones)
+    def _assessed(self, view: Instance, members: list[Member], of_node: Ints) -> list[Member]:
+        """On a view with the instance's own rules, which gives the same scores far sooner."""
+        plans = np.array([each.plan for each in members[: 1 + _VISITED_NODES // len(of_node)]])
+        self.work += len(plans) * len(of_node) // 2
+        found = assess(view, plans, self._task.zones)
+        return [each._replace(plan=each.plan[of_node]) for each in found]
 
     def partly_open(
         self, parent: Member, chance: float | None = None, closing: bool = False
@@ -133,7 +133,8 @@ class _Offspring:
             if members[0].violation <= RELAXED or self._stop[0]:
                 break
             task = task._replace(parent=members[0], seed=task.seed + round_ + 1)
-        return self._assessed([each for each in members if not each.violation] or members, of_node)
+        valid = [each for each in members if not each.violation]
+        return self._assessed(view, valid or members, of_node)
 
     def _estimated(self, view: Instance, plan: Ints) -> tuple[Member, int]:
         """A plan of cells at the costs that it will have once opened, and the cells to open."""
@@ -178,7 +179,7 @@ class _Offspring:
         if child.violation > RELAXED:
             rescuing = task.scalarisation.front is None and rng.random() < _RESCUED
             return [for_island, *(self.partly_open(for_island, 1.0) if rescuing else ())]
-        found = [] if needed else self._assessed(members, cells.of_node)
+        found = [] if needed else self._assessed(cells.whole, members, cells.of_node)
         if (needed or tolerance < least) and rng.random() < self._promise(child):
             found += self._opened(child.plan)
         return [for_island, *found]

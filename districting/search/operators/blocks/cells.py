@@ -88,7 +88,7 @@ def _cells(instance: Instance) -> Cells | None:
         if 0 <= column - AREAS < instance.rules(zones).area_kinds:
             # An area of one unit is never split.
             labels = np.where(np.bincount(labels)[labels] > 1, labels, -1)
-        alike &= labels[instance.tails] == labels[instance.heads]
+        alike &= np.equal(*labels[level.ends.T])
     cell, load = components(len(level.labels), level.ends[alike]), level.node_weights[:, [LOAD]]
     heavy = (sums_by(cell, load)[:, 0] > problem.bounds(zones).target[:, 0].min() / 2)[cell]
     cell[heavy] = len(cell) + np.flatnonzero(heavy)
