@@ -19,6 +19,8 @@ from districting.model.zones import zone_count
 NEAR = 0.1
 # The least scales of regret: for a share, as of people moved, and for a count, as of splits.
 _SMALL = {"share": 0.05, "count": 5.0}
+# So many more splits of the smaller areas for each zone are still near the best.
+_LESSER_SPLITS = 0.4
 # This much worse than today's plan is about as good, and worth this many times `NEAR` in change.
 _AS_TODAY, _CHANGE_FOR_TODAY = 0.05, 2.5
 # What balance beyond the tolerance counts for at the knee, beside any other objective.
@@ -99,8 +101,7 @@ class Preference(NamedTuple):
         for column, goal in enumerate(self.goals):
             if goal.format.form == "share" or not (goal.maximise or goal.custom):
                 least[column] = _SMALL.get(goal.format.form, least[column])
-        # Exact balance splits one of the smaller areas for each zone.
-        least[self.lesser_areas] = self.zones / NEAR
+        least[self.lesser_areas] = _LESSER_SPLITS * self.zones / NEAR
         scales = np.fmax(np.abs(costs.min(axis=0)), least)
         return np.where(scales > 0, scales, 1.0)
 

@@ -67,6 +67,12 @@ def test_counties_come_first_and_precincts_are_traded_against_shape():
     assert chosen(names, front, names[1:], zones=5)[0] == (1100, 4, 4)
 
 
+def test_dozens_of_split_precincts_are_not_worth_a_slightly_shorter_border():
+    front = [(3700, 90, 80), (4900, 33, 45), (4950, 33, 28), (5250, 33, 13), (6200, 33, 1)]
+    names = ["cut-edges", "splits:COUNTY", "splits:PRECINCT"]
+    assert chosen(names, front, names[1:], zones=36)[0] == (5250, 33, 13)
+
+
 def test_a_zone_is_not_emptied_for_a_shorter_border():
     front, names = [(2.0, 200), (2.05, 180), (2.1, 140), (3.0, 130)], ["mean-travel", "cut-edges"]
     fills = np.array([[0.2, 0.9, 1.1], [0.15, 0.8, 1.2], [0.2, 0.01, 1.2], [0.01, 0.01, 1.3]])
