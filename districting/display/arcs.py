@@ -64,9 +64,8 @@ class Arcs:
     def between(self, groups: Ints) -> Arcs:
         """The arcs that part groups of units, numbered from 0, with groups for sides."""
         padded = np.append(groups, OUTSIDE)
-        return replace(self, left=padded[self.left], right=padded[self.right])[
-            padded[self.left] != padded[self.right]
-        ]
+        left, right = padded[self.left], padded[self.right]
+        return replace(self, left=left, right=right)[left != right]
 
     def within(self, tolerance: Floats) -> Arcs:
         """With the points that Douglas and Peucker keep. GEOS is spared those that go straight."""
